@@ -1,0 +1,25 @@
+/* How PC code reports a failure to its caller: one line that names the cause and the cure. */
+#ifndef COMMON_HOST_FAULT_H
+#define COMMON_HOST_FAULT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct fault {
+    char text[1024]; /* no program name and no final newline */
+};
+
+void fault_format(struct fault *fault, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Sets the text and is false, for `return FAIL(fault, ...)`. */
+#define FAIL(fault, ...) (fault_format((fault), __VA_ARGS__), false)
+
+/* Running out of memory ends the process. The caller frees these; new arrays are zeroed. */
+void *must_allocate(size_t count, size_t size);
+void *must_resize(void *array, size_t count, size_t size);
+char *must_format(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#endif

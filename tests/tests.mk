@@ -1,0 +1,22 @@
+# Every tests/{unit,scenario,system}/*_test.c is one cmocka program, built with ASan and UBSan
+# and run from the project's root. `make run/unit/wide` runs one of them.
+TESTS := $(patsubst tests/%_test.c,%,$(wildcard $(foreach kind,system scenario unit,tests/$(kind)/*_test.c)))
+TEST_SUPPORT := $(patsubst %.c,$(BUILD)/san/obj/%.o,$(wildcard tests/support/*.c))
+
+$(BUILD)/san/libsupport.a: $(TEST_SUPPORT)
+	@rm -f $@ && $(AR) rcs $@ $^
+
+$(BUILD)/tests/%: $(BUILD)/san/obj/tests/%_test.o $(BUILD)/san/libsupport.a $(BUILD)/san/libmotesync.a
+	$(call say,LINK,$@)
+	@$(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -o $@ $^ $(LDLIBS) -lcmocka
+
+run/%: $(BUILD)/tests/%
+	@BUILD=$(abspath $(BUILD)) $<
+
+$(addprefix run/,$(filter system/%,$(TESTS))): all $(BUILD)/san/motesync $(BUILD)/san/motesyncd
+
+.PHONY: test run-tests
+test:
+	@.ci/packages build test
+	@$(MAKE) --output-sync=target run-tests
+run-tests: $(addprefix run/,$(TESTS))
