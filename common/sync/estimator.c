@@ -1,0 +1,141 @@
+#include "common/sync/estimator.h"
+
+#include "common/bytes.h"
+#include "common/sync/methods.h"
+
+/* How far the offset may move, in 65536ths of the time passed, before it is a break. */
+#define LEEWAY_NO_SKEW 2048 /* 3%: three times the largest skew */
+#define LEEWAY_WITH_SKEW 64 /* 1000 ppm off the line */
+
+uint16_t estimator_history_size(const struct estimator_config XDATA *config)
+{
+    if (config->method == METHOD_MLE_PAPER)
+        return (uint16_t)((uint16_t)config->window * config->burst);
+    return (uint16_t)(config->window + config->burst);
+}
+
+static void forget(struct estimator XDATA *estimator)
+{
+    bytes_clear(&estimator->kept, sizeof *estimator - offsetof(struct estimator, kept));
+    bytes_clear(&estimator->estimate, sizeof estimator->estimate);
+    estimator->estimate.offset_bound = NARROW_MAX;
+}
+
+void estimator_init(struct estimator XDATA *estimator, const struct estimator_config XDATA *config,
+                    struct pair XDATA *history)
+{
+    bytes_copy(&estimator->config, config, sizeof *config);
+    if (config->method == METHOD_DIRECT || config->method == METHOD_AUTO)
+        estimator->config.window = 2;
+    estimator->history = history;
+    forget(estimator);
+}
+
+struct pair XDATA *history_append(struct estimator XDATA *estimator, uint8_t size)
+{
+    struct pair XDATA *history = estimator->history;
+
+    if (estimator->kept < estimator->config.window)
+        estimator->kept++;
+    else
+        bytes_copy(history, history + size, sizeof *history * size * (estimator->kept - 1U));
+    estimator->memory = estimator->kept - 1;
+    return history + (uint16_t)size * estimator->memory;
+}
+
+/* Whether any pair of the round could come after `before` on the same two clocks. */
+static bool follows(const struct estimator XDATA *estimator, const struct point XDATA *before,
+                    bool with_skew)
+{
+    SCRATCH struct point span;
+    SCRATCH int64_t expected;
+    const struct pair XDATA *pair = estimator->pairs;
+
+    for (uint8_t left = estimator->count; left; left--, pair++) {
+        point_copy(&span, &pair->at);
+        point_sub(&span, before);
+        if (wide_narrow(&span.x) <= 0)
+            continue;
+        if (with_skew) {
+            line_at(&estimator->estimate.line, &expected, &pair->at.x);
+            wide_diff(&span.y, &pair->at.y, &expected);
+        } else {
+            wide_sub(&span.y, &span.x);
+        }
+        wide_abs(&span.y);
+        wide_mul32(&span.x, with_skew ? LEEWAY_WITH_SKEW : LEEWAY_NO_SKEW, 2);
+        if (wide_since(&span.y, &span.x) <= (int32_t)estimator->config.slack)
+            return true;
+    }
+    return false;
+}
+
+bool estimator_admit(struct estimator XDATA *estimator, const struct pair XDATA *pairs,
+                     uint8_t count)
+{
+    struct estimate XDATA *estimate = &estimator->estimate;
+    bool admitted = true;
+
+    estimator->pairs = pairs;
+    estimator->count = count < estimator->config.burst ? count : estimator->config.burst;
+    estimate->flags &= ESTIMATE_HAS_SKEW;
+    estimate->prediction_error = 0;
+    estimate->used = 0;
+
+    /* One round that breaks with the past is a bad stamp; a second that follows it is a restart. */
+    if (estimator->started && !follows(estimator, &estimator->last, estimate->flags)) {
+        admitted = estimator->broken && follows(estimator, &estimator->stray, false);
+        if (admitted)
+            forget(estimator);
+        estimate->flags |= admitted ? ESTIMATE_RESTARTED : ESTIMATE_SKIPPED;
+    }
+    point_copy(&estimate->heard, &pairs->at);
+    point_copy(&estimator->stray, &pairs->at);
+    estimator->broken = !admitted;
+
+    estimate->innovation = 0;
+    if (estimate->flags & ESTIMATE_HAS_SKEW)
+        estimate->innovation = line_residual(&estimate->line, &pairs->at);
+    if (estimate->flags == ESTIMATE_HAS_SKEW) {
+        estimate->prediction_error = estimate->innovation;
+        estimate->flags |= ESTIMATE_PREDICTED;
+    }
+    return admitted;
+}
+
+void estimator_conclude(struct estimator XDATA *estimator)
+{
+    struct estimate XDATA *estimate = &estimator->estimate;
+    struct uncertainty XDATA *uncertainty = &estimator->uncertainty;
+
+    if (estimate->flags & ESTIMATE_SKIPPED)
+        return;
+    if (estimate->flags & ESTIMATE_PREDICTED) {
+        recent_add(&uncertainty->innovations, estimate->innovation);
+        estimate->offset_bound = recent_bound(&uncertainty->innovations, estimator->config.tick);
+    }
+    if (estimate->flags & ESTIMATE_HAS_SKEW) {
+        if (!uncertainty->skews) {
+            const uint32_t noise = screen_noise(&estimator->screen, estimator->config.tick);
+
+            uncertainty_begin(uncertainty, noise, &estimator->last, &estimate->heard);
+        }
+        estimate->skew_bound = uncertainty_track(uncertainty, &estimate->line, estimator->memory);
+    }
+    point_copy(&estimator->last, &estimate->heard);
+    estimator->started = true;
+}
+
+void estimator_update(struct estimator XDATA *estimator, const struct pair XDATA *pairs,
+                      uint8_t count)
+{
+    if (!estimator_admit(estimator, pairs, count))
+        return;
+    if (estimator->config.method <= METHOD_LR)
+        lr_update(estimator);
+    else if (estimator->config.method == METHOD_MLE_PAPER)
+        paper_update(estimator);
+    else
+        mle_update(estimator);
+    estimator_conclude(estimator);
+}

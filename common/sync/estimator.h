@@ -1,0 +1,88 @@
+/*
+ * The one interface to the skew estimators; docs/estimators.md defines them. Stamps may be in any
+ * unit, the same at both ends, and must not wrap. Every length of time below is in that unit.
+ */
+#ifndef COMMON_SYNC_ESTIMATOR_H
+#define COMMON_SYNC_ESTIMATOR_H
+
+#include "common/sync/bank.h"
+#include "common/sync/screen.h"
+#include "common/sync/uncertainty.h"
+
+/* These numbers are stored in settings and sent in records. */
+enum method {
+    METHOD_DIRECT,
+    METHOD_LR,
+    METHOD_MLE_PAPER,
+    METHOD_MLE,
+    METHOD_AUTO,
+    METHOD_KF, /* on the PC only */
+    METHOD_COUNT
+};
+
+struct estimator_config {
+    uint8_t method;
+    uint8_t window; /* W, 2 to WINDOW_MAX; `direct` and `auto` ignore it */
+    uint8_t burst;  /* N, 1 to BURST_MAX */
+    uint32_t tick;  /* the stamps' resolution, at least 1 */
+    uint32_t slack; /* ESTIMATOR_SLACK_NS in the stamps' unit */
+};
+
+/* No late stamp is this late; an offset that jumps further has broken with the past. */
+#define ESTIMATOR_SLACK_NS 5000000
+
+#define ESTIMATE_HAS_SKEW 0x01  /* `line` is valid */
+#define ESTIMATE_PREDICTED 0x02 /* `prediction_error` is valid */
+#define ESTIMATE_SKIPPED 0x04   /* the round was not believed and `line` is as before */
+#define ESTIMATE_RESTARTED 0x08 /* a clock restarted or the sender changed; the past is dropped */
+
+struct estimate {
+    struct line line;         /* from the sender's time to the receiver's */
+    struct point heard;       /* this round alone, as the method reads it; always valid */
+    int32_t prediction_error; /* the round's first receiver stamp less what was predicted */
+    int32_t innovation;       /* the same for `heard`; 0 if there was no prediction */
+    uint32_t skew_bound;      /* 95% bound on the skew's error, in the skew's unit */
+    uint32_t offset_bound;    /* 95% bound on the next innovation; NARROW_MAX while unknown */
+    uint8_t used;             /* pairs that went into the estimate */
+    uint8_t flags;
+};
+
+struct estimator {
+    struct estimate estimate; /* the rest is private */
+    struct estimator_config config;
+    struct pair XDATA *history;
+    const struct pair XDATA *pairs; /* the round in hand */
+    uint8_t count;
+
+    /* From here on, all zero at a start. */
+    uint8_t kept;      /* rounds in the history, oldest first */
+    uint8_t memory;    /* rounds until the skew no longer depends on today's data */
+    bool started;      /* `last` is set */
+    bool broken;       /* `stray` is set */
+    struct point last; /* of the latest round that followed on from the one before */
+    struct point stray;
+    struct uncertainty uncertainty;
+    struct screen screen;
+    struct bank bank;
+};
+
+/* How many pairs of history an estimator needs. */
+uint16_t estimator_history_size(const struct estimator_config XDATA *config);
+
+/* The caller keeps `history` alive. Calling it again starts afresh. */
+void estimator_init(struct estimator XDATA *estimator, const struct estimator_config XDATA *config,
+                    struct pair XDATA *history);
+
+/* Takes a round of 1 to N pairs in the order sent, and updates `estimate`. */
+void estimator_update(struct estimator XDATA *estimator, const struct pair XDATA *pairs,
+                      uint8_t count);
+
+/*
+ * The two ends of estimator_update(), for a method kept elsewhere: if the round is admitted, the
+ * method sets the estimate's line, `used` and ESTIMATE_HAS_SKEW, then concludes.
+ */
+bool estimator_admit(struct estimator XDATA *estimator, const struct pair XDATA *pairs,
+                     uint8_t count);
+void estimator_conclude(struct estimator XDATA *estimator);
+
+#endif

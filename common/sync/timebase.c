@@ -1,0 +1,69 @@
+#include "common/sync/timebase.h"
+
+#define STRIDE_MIN ((uint32_t)1 << 23) /* 0.26 s */
+#define SPAN_MAX ((uint32_t)1 << 26)   /* 2.1 s: its nanoseconds fit in 31 bits */
+
+uint32_t timebase_counts_to_ns(uint32_t counts)
+{
+    return (counts << 5) - counts + (counts >> 2);
+}
+
+void timebase_init(struct timebase XDATA *timebase, uint32_t count)
+{
+    timebase->origin = count - STRIDE_MIN;
+    timebase->count = count;
+    timebase->now = count / COUNTS_PER_JIFFY;
+    wide_set(&timebase->origin_ns, (int32_t)(count / 4));
+    wide_mul32(&timebase->origin_ns, 125, 0);
+    timebase_set_tick(timebase, 1);
+}
+
+void timebase_set_tick(struct timebase XDATA *timebase, uint16_t tick)
+{
+    uint32_t stride = 4 * (uint32_t)tick;
+
+    while (stride < STRIDE_MIN)
+        stride *= 2;
+    timebase->stride = stride;
+    timebase->tick = tick;
+}
+
+void timebase_advance(struct timebase XDATA *timebase, uint32_t count)
+{
+    timebase->now += (count - (timebase->count & ~(uint32_t)0xFF)) / COUNTS_PER_JIFFY;
+    timebase->count = count;
+    while (count - timebase->origin >= 2 * timebase->stride) {
+        timebase->origin += timebase->stride;
+        wide_add32(&timebase->origin_ns, (int32_t)timebase_counts_to_ns(timebase->stride));
+    }
+}
+
+bool timebase_covers(const struct timebase XDATA *timebase, uint32_t count)
+{
+    return count - timebase->origin < SPAN_MAX;
+}
+
+uint32_t timebase_floor(const struct timebase XDATA *timebase, uint32_t count)
+{
+    return timebase->tick == 1 ? count : count - (count - timebase->origin) % timebase->tick;
+}
+
+void timebase_to_ns(const struct timebase XDATA *timebase, int64_t XDATA *local_ns, uint32_t count)
+{
+    wide_set(local_ns, (int32_t)timebase_counts_to_ns(count - timebase->origin));
+    wide_add(local_ns, &timebase->origin_ns);
+}
+
+uint32_t timebase_to_count(const struct timebase XDATA *timebase, const int64_t XDATA *local_ns)
+{
+    SCRATCH int64_t counts;
+
+    wide_diff(&counts, local_ns, &timebase->origin_ns);
+    wide_mul32(&counts, 137438953, 4); /* 2^32 / 31.25 */
+    return timebase->origin + (uint32_t)wide_narrow(&counts);
+}
+
+int32_t timebase_until(const struct timebase XDATA *timebase, uint32_t deadline)
+{
+    return (int32_t)(deadline - timebase->now);
+}

@@ -1,0 +1,103 @@
+#include "daemon/analysis/method.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/host/fault.h"
+#include "common/sync/timebase.h"
+#include "daemon/analysis/kalman.h"
+
+struct method_state {
+    struct estimator estimator;
+    struct estimator_config config;
+    struct kalman kalman;
+    struct recent prediction_errors;
+    struct method_result result;
+    double ns_per_unit;
+    struct pair history[];
+};
+
+uint8_t method_usual_window(enum method method)
+{
+    return method == METHOD_LR || method == METHOD_KF ? 8 : 2;
+}
+
+struct method_setup method_setup_of_node(enum method method, uint8_t window, uint8_t burst,
+                                         uint16_t tick_counts)
+{
+    return (struct method_setup){method, window, burst, timebase_counts_to_ns(tick_counts), 1e9};
+}
+
+struct method_state *method_create(const struct method_setup *setup)
+{
+    const struct estimator_config config = {
+        .method = (uint8_t)setup->method,
+        .window = setup->window ? setup->window : method_usual_window(setup->method),
+        .burst = setup->burst,
+        .tick = setup->tick < 1 ? 1 : (uint32_t)fmin(setup->tick, NARROW_MAX),
+        .slack = (uint32_t)fmin(ESTIMATOR_SLACK_NS * (setup->units_per_s / 1e9), NARROW_MAX - 1),
+    };
+    struct method_state *state =
+        must_allocate(1, sizeof *state + estimator_history_size(&config) * sizeof(struct pair));
+
+    state->config = config;
+    state->ns_per_unit = 1e9 / setup->units_per_s;
+    method_reset(state);
+    return state;
+}
+
+void method_destroy(struct method_state *state)
+{
+    free(state);
+}
+
+void method_reset(struct method_state *state)
+{
+    estimator_init(&state->estimator, &state->config, state->history);
+    state->prediction_errors = (struct recent){0};
+}
+
+static void score_prediction(struct method_state *state, const struct estimate *estimate)
+{
+    struct method_result *result = &state->result;
+    struct recent *errors = &state->prediction_errors;
+
+    if (result->restarted)
+        *errors = (struct recent){0};
+    if (!(estimate->flags & ESTIMATE_PREDICTED))
+        return;
+    result->prediction_error_ns = estimate->prediction_error * state->ns_per_unit;
+    if (errors->count)
+        result->prediction_bound_ns = recent_bound(errors, state->config.tick) * state->ns_per_unit;
+    recent_add(errors, estimate->prediction_error);
+}
+
+const struct method_result *method_update(struct method_state *state, const struct pair *pairs,
+                                          uint8_t count)
+{
+    const struct estimate *estimate = &state->estimator.estimate;
+
+    if (state->config.method != METHOD_KF) {
+        estimator_update(&state->estimator, pairs, count);
+    } else if (estimator_admit(&state->estimator, pairs, count)) {
+        kalman_update(&state->kalman, &state->estimator, 1e9 / state->ns_per_unit);
+        estimator_conclude(&state->estimator);
+    }
+
+    const bool has_skew = estimate->flags & ESTIMATE_HAS_SKEW;
+    /* Two of the baselines read a round's first pair only; they do not reject the others. */
+    const uint8_t offered = state->config.method <= METHOD_LR ? 1 : state->estimator.count;
+    state->result = (struct method_result){
+        .skew_ppb = has_skew ? (double)estimate->line.skew / SKEW_PER_PPB : NAN,
+        .skew_bound_ppb = has_skew ? estimate->skew_bound / SKEW_PER_PPB : NAN,
+        .prediction_error_ns = NAN,
+        .prediction_bound_ns = NAN,
+        .used = estimate->used,
+        .rejected = (uint8_t)(offered - estimate->used),
+        .skipped = estimate->flags & ESTIMATE_SKIPPED,
+        .restarted = estimate->flags & ESTIMATE_RESTARTED,
+        .exact = estimate,
+    };
+    score_prediction(state, estimate);
+    return &state->result;
+}
