@@ -1,0 +1,50 @@
+#include "common/wire/radio.h"
+
+#include "common/bytes.h"
+
+void radio_address(struct radio_header XDATA *header, const struct board XDATA *board, uint16_t to,
+                   uint8_t type)
+{
+    header->control = RADIO_CONTROL;
+    header->pan = board->pan;
+    header->to = to;
+    header->from = board->id;
+    header->version = RADIO_VERSION;
+    header->type = type;
+}
+
+uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
+{
+    static const uint8_t LEAST[] = {
+        [RADIO_SYNC] = sizeof(struct radio_sync),
+        [RADIO_PROBE] = sizeof(struct radio_probe),
+        [RADIO_UPLOAD] = sizeof(struct radio_header) + UPLOAD_HEADER_SIZE,
+        [RADIO_RECEIPT] = sizeof(struct radio_receipt),
+        [RADIO_CONFIG] = sizeof(struct radio_header) + CONFIG_HEADER_SIZE,
+    };
+    const struct radio_header XDATA *header = frame;
+
+    if (size < sizeof *header || header->control != RADIO_CONTROL ||
+        header->version != RADIO_VERSION || header->type >= sizeof LEAST)
+        return 0;
+    return size < LEAST[header->type] ? 0 : header->type;
+}
+
+bool config_apply(struct settings XDATA *settings, const struct config XDATA *config, uint8_t size)
+{
+    SCRATCH struct settings changed;
+    const struct config_change XDATA *change = config->changes;
+
+    if (size > sizeof *config)
+        return false;
+    bytes_copy(&changed, settings, sizeof changed);
+    for (; size >= CONFIG_HEADER_SIZE + sizeof *change; size -= (uint8_t)sizeof *change, change++) {
+        if (change->key >= SETTING_COUNT)
+            return false;
+        changed.value[change->key] = change->value;
+    }
+    if (!settings_valid(&changed))
+        return false;
+    bytes_copy(settings, &changed, sizeof changed);
+    return true;
+}

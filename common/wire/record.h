@@ -1,0 +1,111 @@
+/*
+ * What nodes upload; docs/protocols.md specifies it. A later release may add types, and fields at
+ * the end of any record but RECORD_PAIRS, so a reader skips what it does not know.
+ */
+#ifndef COMMON_WIRE_RECORD_H
+#define COMMON_WIRE_RECORD_H
+
+#include "common/wire/settings.h"
+
+enum record_type {
+    RECORD_SETTINGS = 1,
+    RECORD_SAMPLE,
+    RECORD_PAIRS,
+    RECORD_ROUND
+};
+
+enum sync_state {
+    STATE_UNSYNCHRONISED,
+    STATE_SYNCHRONISED,
+    STATE_HOLDOVER /* it was synchronised, and the floods have stopped */
+};
+
+struct PACKED probe_id {
+    uint32_t session; /* drawn when the sink boots or starts a run; never 0 */
+    uint32_t time_s;  /* since then */
+};
+
+struct PACKED record_header {
+    uint8_t size; /* of the whole record */
+    uint8_t type;
+    struct probe_id probe; /* the last one that the node had heard; all 0 if none */
+};
+
+/* Sent at the first probe after a boot, a new session or a config. */
+struct PACKED record_settings {
+    struct record_header header;
+    uint8_t ieee[8];  /* least significant first */
+    uint16_t request; /* the last config heard, or 0 */
+    uint8_t refused;  /* 1 if that config was not applied */
+    struct settings settings;
+};
+
+/* The node's stamp of the probe in its header. */
+struct PACKED record_sample {
+    struct record_header header;
+    int64_t local_ns;
+    int64_t network_ns;
+    uint32_t bound_ns;    /* 95%, against the root */
+    uint32_t frames_sent; /* sync frames since boot */
+    uint16_t timeline;    /* network times compare only within one; 0 for none */
+    uint16_t root;
+    uint16_t parent;        /* 0 at the root or with no flood heard */
+    int16_t temperature_cc; /* hundredths of a degree Celsius */
+    uint8_t state;          /* enum sync_state */
+    uint8_t hops;
+    int8_t signal_dbm; /* of the probe */
+};
+
+#define RECORD_PAIRS_MAX 4
+
+struct PACKED record_pair {
+    int64_t sender_ns;   /* network time at the sender's stamp, plus the round's `delay_ns` */
+    int64_t receiver_ns; /* local time */
+    uint8_t index;
+};
+
+/* Some of a round's pairs, ahead of its RECORD_ROUND. The size tells how many. */
+struct PACKED record_pairs {
+    struct record_header header;
+    uint32_t round; /* counts from 0 at boot */
+    struct record_pair pairs[RECORD_PAIRS_MAX];
+};
+
+/* A round and the node's estimate after it, with all that the PC needs to repeat the sum. */
+struct PACKED record_round {
+    struct record_header header;
+    uint32_t round;
+    uint32_t flood;
+    uint16_t root;
+    uint16_t parent;
+    uint16_t delay_ns;
+    uint16_t tick;
+    uint8_t method;
+    uint8_t window;
+    uint8_t burst;
+    uint8_t pairs; /* how many arrived */
+    uint8_t hops;
+    uint8_t fresh; /* 1 if the estimator was reset just before */
+    /* The rest is struct estimate's. */
+    uint8_t flags;
+    uint8_t used;
+    int64_t anchor_sender_ns;
+    int64_t anchor_receiver_ns;
+    int64_t skew;
+    uint32_t skew_bound;
+};
+
+/* Leaves 14 bytes of a frame free, for an 802.15.4 security header and tag. */
+#define UPLOAD_RECORDS_MAX 87
+#define UPLOAD_HEADER_SIZE 13
+
+struct PACKED upload {
+    uint16_t node;     /* where it began, whoever sends the frame */
+    uint8_t relays;    /* hops that it has been passed on */
+    uint16_t tag;      /* from the IEEE address: tells apart two nodes with one id */
+    uint32_t boot;     /* drawn at boot */
+    uint32_t sequence; /* of the first record, from 0 at boot; the others follow on */
+    uint8_t records[UPLOAD_RECORDS_MAX];
+};
+
+#endif
