@@ -1,0 +1,40 @@
+/*
+ * The database. A store remembers its first failure and does nothing more until that is collected,
+ * so a caller makes a series of reads or writes and asks once, with store_ok() or store_commit().
+ */
+#ifndef DAEMON_STORE_STORE_H
+#define DAEMON_STORE_STORE_H
+
+#include "common/host/fault.h"
+
+#include <stdint.h>
+
+struct store;
+
+/* Creates or migrates the file, and refuses it if another writer has it. NULL on failure. */
+struct store *store_open_writer(const char *path, struct fault *fault);
+
+/* Never changes the file, and is safe beside a writer. NULL on failure. */
+struct store *store_open_reader(const char *path, struct fault *fault);
+
+/* Undoes what is not committed. Takes NULL. */
+void store_close(struct store *store);
+
+/* Whether all went well since it was last asked. */
+bool store_ok(struct store *store, struct fault *fault);
+
+/* Begins a transaction unless one is open. A reader sees one state of the data until it commits. */
+void store_begin(struct store *store);
+
+/* Once this is true, what was written survives a power cut. If false, all of it was undone. */
+bool store_commit(struct store *store, struct fault *fault);
+
+int64_t store_run_count(struct store *store);
+
+/* Whether another store has the file open for writing. */
+bool store_has_writer(const struct store *store);
+
+/* The size of the write-ahead log, which cannot be reused while a reader holds on to it. */
+int64_t store_log_bytes(const struct store *store);
+
+#endif
