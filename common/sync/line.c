@@ -6,7 +6,8 @@
 
 void point_copy(struct point XDATA *to, const struct point XDATA *from)
 {
-    bytes_copy(to, from, sizeof *to);
+    wide_copy(&to->x, &from->x);
+    wide_copy(&to->y, &from->y);
 }
 
 void point_add(struct point XDATA *to, const struct point XDATA *value)

@@ -1,79 +1,5 @@
 #include "common/sync/wide.h"
 
-#include "common/bytes.h"
-
-void wide_copy(void XDATA *to, const void XDATA *from)
-{
-    bytes_copy(to, from, sizeof(int64_t));
-}
-
-void wide_set(int64_t XDATA *to, int32_t value)
-{
-    *to = value;
-}
-
-int32_t wide_narrow(const int64_t XDATA *value)
-{
-    if (*value > NARROW_MAX)
-        return NARROW_MAX;
-    if (*value < -NARROW_MAX)
-        return -NARROW_MAX;
-    return (int32_t)*value;
-}
-
-void wide_add(int64_t XDATA *to, const int64_t XDATA *value)
-{
-    *to = (int64_t)((uint64_t)*to + (uint64_t)*value);
-}
-
-void wide_sub(int64_t XDATA *to, const int64_t XDATA *value)
-{
-    *to = (int64_t)((uint64_t)*to - (uint64_t)*value);
-}
-
-void wide_abs(int64_t XDATA *value)
-{
-    if (*value < 0)
-        *value = (int64_t)(0 - (uint64_t)*value);
-}
-
-void wide_add32(int64_t XDATA *to, int32_t value)
-{
-    SCRATCH int64_t widened;
-
-    wide_set(&widened, value);
-    wide_add(to, &widened);
-}
-
-void wide_diff(int64_t XDATA *to, const int64_t XDATA *a, const int64_t XDATA *b)
-{
-    *to = (int64_t)((uint64_t)*a - (uint64_t)*b);
-}
-
-int32_t wide_since(const int64_t XDATA *a, const int64_t XDATA *b)
-{
-    SCRATCH int64_t difference;
-
-    wide_diff(&difference, a, b);
-    return wide_narrow(&difference);
-}
-
-void wide_mul32(int64_t XDATA *to, int32_t factor, uint8_t shift)
-{
-    SCRATCH int64_t widened;
-
-    wide_set(&widened, factor);
-    wide_mul(to, &widened, shift);
-}
-
-void wide_div32(int64_t XDATA *to, int32_t divisor)
-{
-    SCRATCH int64_t widened;
-
-    wide_set(&widened, divisor);
-    wide_div(to, &widened, 0);
-}
-
 uint32_t narrow_abs(int32_t value)
 {
     return value < 0 ? 0 - (uint32_t)value : (uint32_t)value;
@@ -85,3 +11,130 @@ uint32_t narrow_times(uint32_t value, uint8_t factor)
 
     return high >= ((uint32_t)NARROW_MAX >> 8) - 255 ? (uint32_t)NARROW_MAX : value * factor;
 }
+
+/* The 8051 has the rest in wide_mcs51.c. Nothing here needs a 128-bit type. */
+#ifndef __SDCC
+
+#include <string.h>
+
+static uint64_t magnitude(int64_t value)
+{
+    return value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+}
+
+static int64_t with_sign(uint64_t value, bool negative)
+{
+    return (int64_t)(negative ? 0 - value : value);
+}
+
+void wide_copy(void *to, const void *from)
+{
+    memmove(to, from, sizeof(int64_t));
+}
+
+void wide_set(int64_t *to, int32_t value)
+{
+    *to = value;
+}
+
+int32_t wide_narrow(const int64_t *value)
+{
+    if (*value > NARROW_MAX)
+        return NARROW_MAX;
+    return *value < -NARROW_MAX ? -NARROW_MAX : (int32_t)*value;
+}
+
+void wide_add(int64_t *to, const int64_t *value)
+{
+    *to = (int64_t)((uint64_t)*to + (uint64_t)*value);
+}
+
+void wide_add32(int64_t *to, int32_t value)
+{
+    wide_add(to, &(int64_t){value});
+}
+
+void wide_sub(int64_t *to, const int64_t *value)
+{
+    wide_diff(to, to, value);
+}
+
+void wide_diff(int64_t *to, const int64_t *a, const int64_t *b)
+{
+    *to = (int64_t)((uint64_t)*a - (uint64_t)*b);
+}
+
+int32_t wide_since(const int64_t *a, const int64_t *b)
+{
+    int64_t difference;
+
+    wide_diff(&difference, a, b);
+    return wide_narrow(&difference);
+}
+
+void wide_abs(int64_t *value)
+{
+    *value = (int64_t)magnitude(*value);
+}
+
+/* The upper 64 bits of a product. */
+static uint64_t high_product(uint64_t a, uint64_t b)
+{
+    const uint64_t a_low = (uint32_t)a;
+    const uint64_t b_low = (uint32_t)b;
+    const uint64_t first = (a >> 32) * b_low + (a_low * b_low >> 32);
+    const uint64_t second = a_low * (b >> 32) + (uint32_t)first;
+
+    return (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32);
+}
+
+void wide_mul(int64_t *to, const int64_t *factor, uint8_t shift)
+{
+    const uint64_t a = magnitude(*to);
+    const uint64_t b = magnitude(*factor);
+    uint64_t product = a * b;
+
+    if (shift) {
+        const uint64_t halves = product >> (8 * shift - 1);
+
+        product = (high_product(a, b) << (64 - 8 * shift)) + (halves >> 1) + (halves & 1);
+    }
+    *to = with_sign(product, (*to < 0) != (*factor < 0));
+}
+
+void wide_mul32(int64_t *to, int32_t factor, uint8_t shift)
+{
+    wide_mul(to, &(int64_t){factor}, shift);
+}
+
+/* Long division, bringing down as many zeros at a time as the remainder has room for. */
+static uint64_t rounded_quotient(uint64_t rest, uint64_t by, int zeros)
+{
+    uint64_t quotient = 0;
+
+    do {
+        const int room = __builtin_clzll(rest | 1);
+        const int step = room < zeros ? room : zeros;
+
+        rest <<= step;
+        quotient = (quotient << step) + rest / by;
+        rest %= by;
+        zeros -= step;
+    } while (zeros);
+    return quotient + (rest >= by - rest);
+}
+
+void wide_div(int64_t *to, const int64_t *divisor, uint8_t shift)
+{
+    const uint64_t by = magnitude(*divisor);
+    const uint64_t quotient = by ? rounded_quotient(magnitude(*to), by, 8 * shift) : 0;
+
+    *to = with_sign(quotient, (*to < 0) != (*divisor < 0));
+}
+
+void wide_div32(int64_t *to, int32_t divisor)
+{
+    wide_div(to, &(int64_t){divisor}, 0);
+}
+
+#endif
