@@ -2,6 +2,7 @@
 
 #define STRIDE_MIN ((uint32_t)1 << 23) /* 0.26 s */
 #define SPAN_MAX ((uint32_t)1 << 26)   /* 2.1 s: its nanoseconds fit in 31 bits */
+#define IDLE_MAX (30 * JIFFIES_PER_S)
 
 uint32_t timebase_counts_to_ns(uint32_t counts)
 {
@@ -32,6 +33,7 @@ void timebase_advance(struct timebase XDATA *timebase, uint32_t count)
 {
     timebase->now += (count - (timebase->count & ~(uint32_t)0xFF)) / COUNTS_PER_JIFFY;
     timebase->count = count;
+    timebase->idle = IDLE_MAX;
     while (count - timebase->origin >= 2 * timebase->stride) {
         timebase->origin += timebase->stride;
         wide_add32(&timebase->origin_ns, (int32_t)timebase_counts_to_ns(timebase->stride));
@@ -66,4 +68,20 @@ uint32_t timebase_to_count(const struct timebase XDATA *timebase, const int64_t 
 int32_t timebase_until(const struct timebase XDATA *timebase, uint32_t deadline)
 {
     return (int32_t)(deadline - timebase->now);
+}
+
+bool timebase_due(struct timebase XDATA *timebase, uint32_t deadline)
+{
+    const int32_t until = (int32_t)(deadline - timebase->now);
+
+    if (until <= 0)
+        return true;
+    if (until < timebase->idle)
+        timebase->idle = until;
+    return false;
+}
+
+uint32_t timebase_wake_count(const struct timebase XDATA *timebase)
+{
+    return (timebase->now + (uint32_t)timebase->idle) * COUNTS_PER_JIFFY;
 }

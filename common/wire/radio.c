@@ -2,17 +2,6 @@
 
 #include "common/bytes.h"
 
-void radio_address(struct radio_header XDATA *header, const struct board XDATA *board, uint16_t to,
-                   uint8_t type)
-{
-    header->control = RADIO_CONTROL;
-    header->pan = board->pan;
-    header->to = to;
-    header->from = board->id;
-    header->version = RADIO_VERSION;
-    header->type = type;
-}
-
 uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
 {
     static const uint8_t LEAST[] = {

@@ -111,10 +111,6 @@ struct PACKED radio_config {
     struct config config;
 };
 
-/* Fills in all but the sequence number. */
-void radio_address(struct radio_header XDATA *header, const struct board XDATA *board, uint16_t to,
-                   uint8_t type);
-
 /* The frame's type if it is ours and long enough for that type, or 0. */
 uint8_t radio_type_of(const void XDATA *frame, uint8_t size);
 

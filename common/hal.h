@@ -1,0 +1,57 @@
+/*
+ * All that the firmwares' logic sees of the hardware. common/cc2530 implements it on the chip and
+ * sim/native.c on the PC. A `count` is the 32 MHz counter of common/sync/timebase.h.
+ */
+#ifndef COMMON_HAL_H
+#define COMMON_HAL_H
+
+#include "common/wire/radio.h"
+
+uint32_t hal_count(void);
+/* Spins until a count that is at most a few milliseconds away. */
+void hal_wait_until(uint32_t count);
+
+/* A frame that passed the address filter and its FCS. */
+struct hal_frame {
+    uint32_t stamp[2]; /* the count at its SFD, by enum stamps */
+    bool stamped;      /* false if those might be another frame's */
+    int8_t signal_dbm;
+    uint8_t size;
+    uint8_t bytes[RADIO_FRAME_MAX];
+};
+
+/* Listens on the board's channel and PAN, for its id and for broadcasts. */
+void hal_radio_open(const struct board XDATA *board);
+/* The oldest frame not yet released, or NULL. */
+const struct hal_frame XDATA *hal_radio_peek(void);
+void hal_radio_release(void);
+
+#define HAL_NO_STAMP 0xFF
+
+/*
+ * Starts to send a copy of the frame, or is false if the channel is busy. With an enum stamps, the
+ * last four bytes are replaced in flight by the count at the SFD.
+ */
+bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps);
+
+void hal_serial_open(const struct board XDATA *board);
+/* The bytes must stay as they are until hal_serial_busy() is false. */
+void hal_serial_send(const uint8_t XDATA *bytes, uint16_t size);
+bool hal_serial_busy(void);
+/* The next byte received, or -1. */
+int16_t hal_serial_read(void);
+
+/* Two pages of flash for settings. A write only clears bits, in aligned words of four bytes. */
+#define HAL_FLASH_PAGE 2048U
+void hal_flash_read(uint16_t offset, void XDATA *to, uint8_t size);
+void hal_flash_write(uint16_t offset, const void XDATA *from, uint8_t size);
+void hal_flash_erase(uint8_t page);
+
+/* Makes a pin an output at this level; PIN_NONE does nothing. */
+void hal_pin_set(uint8_t pin, bool high);
+
+uint16_t hal_random(void);
+int16_t hal_temperature_cc(void);      /* hundredths of a degree Celsius */
+void hal_ieee(uint8_t XDATA *address); /* eight bytes, least significant first */
+
+#endif

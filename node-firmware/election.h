@@ -1,0 +1,40 @@
+/*
+ * Whose time counts. Of two timelines the older wins, so a rebooted node cannot pull a network
+ * back to zero. On one timeline the configured root wins, and after it the lowest id.
+ */
+#ifndef NODE_FIRMWARE_ELECTION_H
+#define NODE_FIRMWARE_ELECTION_H
+
+#include "common/sync/line.h"
+#include "common/wire/radio.h"
+
+struct node;
+
+struct election {
+    struct flood_id flood; /* the latest joined or led; all 0 before any */
+    uint32_t silent_at;    /* when the root counts as silent */
+    uint32_t due;          /* of the next flood if leading, or else of taking the lead */
+    uint8_t floods_led;    /* since taking the lead or new settings, up to a limit */
+    bool leading;
+};
+
+enum verdict {
+    VERDICT_STALE,   /* nothing to follow */
+    VERDICT_CURRENT, /* of the flood in hand */
+    VERDICT_NEW,     /* of a flood to join */
+    VERDICT_YOUNGER  /* of a timeline that should give way to ours */
+};
+
+void election_start(struct node XDATA *node);
+/* Sets the deadlines anew after a change of settings. */
+void election_restart(struct node XDATA *node);
+
+/* `heard` is the frame's network time and the local time of its arrival. */
+uint8_t election_judge(struct node XDATA *node, const struct radio_sync XDATA *sync,
+                       const struct point XDATA *heard);
+void election_follow(struct node XDATA *node, const struct radio_sync XDATA *sync,
+const struct point XDATA *heard);
+
+bool election_serve(struct node XDATA *node);
+
+#endif

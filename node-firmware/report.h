@@ -1,0 +1,23 @@
+/* Writing the records that a node uploads. */
+#ifndef NODE_FIRMWARE_REPORT_H
+#define NODE_FIRMWARE_REPORT_H
+
+#include "common/hal.h"
+
+struct node;
+
+struct report {
+    struct probe_id probe; /* the last one heard */
+    uint32_t rounds;       /* reported since boot */
+    uint16_t request;      /* of the last config */
+    bool refused;
+    bool owes_settings;
+};
+
+void report_probe(struct node XDATA *node, const struct hal_frame XDATA *frame);
+/* The flood's round, which the estimator has just taken. */
+void report_round(struct node XDATA *node);
+/* The answer goes out with the next probe, so that it falls in the run that the config began. */
+void report_config(struct report XDATA *report, uint16_t request, bool refused);
+
+#endif

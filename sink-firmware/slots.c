@@ -1,0 +1,58 @@
+#include "sink-firmware/slots.h"
+
+#define SLOT_LEAST_MS 24U /* three uploads, on the air and on the serial line */
+#define SLOT_MOST_MS 100
+#define JOIN_LEAST_MS 200
+#define TAIL_MS 250 /* lets the PC commit the last upload before the next probe */
+#define SILENCE_MAX 30
+
+uint8_t slots_claim(struct slots XDATA *slots, uint16_t node, uint16_t tag)
+{
+    struct slot XDATA *slot = slots->slot;
+    uint8_t chosen = SLOT_NONE;
+
+    for (uint8_t i = 0; i < slots->count; i++, slot++) {
+        if (slot->node == node && slot->tag == tag) {
+            slot->silence = 0;
+            return i;
+        }
+        if (slot->silence == SILENCE_MAX)
+            chosen = i;
+    }
+    if (slots->count < NODES_MAX)
+        chosen = slots->count++;
+    if (chosen != SLOT_NONE) {
+        slot = &slots->slot[chosen];
+        slot->node = node;
+        slot->tag = tag;
+        slot->silence = 0;
+    }
+    return chosen;
+}
+
+uint8_t slots_plan(struct slots XDATA *slots, struct radio_probe XDATA *probe, uint8_t interval_s)
+{
+    const uint16_t fixed_ms = SLOTS_START_MS + JOIN_LEAST_MS + TAIL_MS;
+    const uint8_t count = slots->count;
+    struct slot XDATA *slot = slots->slot;
+
+    for (uint8_t left = count; left; left--, slot++)
+        if (slot->silence < SILENCE_MAX)
+            slot->silence++;
+
+    while (interval_s * 1000U < fixed_ms + count * SLOT_LEAST_MS)
+        interval_s++;
+    const uint16_t room_ms = (uint16_t)(interval_s * 1000U - fixed_ms);
+    /* While there could be newcomers, a quarter is kept for them if slots can spare it. */
+    const uint16_t share_ms = count < NODES_MAX ? (uint16_t)(room_ms - room_ms / 4) : room_ms;
+    uint16_t slot_ms = count ? share_ms / count : SLOT_MOST_MS;
+
+    if (slot_ms > SLOT_MOST_MS)
+        slot_ms = SLOT_MOST_MS;
+    if (slot_ms < SLOT_LEAST_MS)
+        slot_ms = SLOT_LEAST_MS;
+    probe->slots = count;
+    probe->slot_ms = (uint8_t)slot_ms;
+    probe->join_ms = (uint16_t)(JOIN_LEAST_MS + room_ms - count * slot_ms);
+    return interval_s;
+}
