@@ -11,6 +11,9 @@
 
 struct store;
 
+/* Where both programs look when no file is named; docs/database.md has the rule. */
+const char *store_default_path(void);
+
 /* Creates or migrates the file, and refuses it if another writer has it. NULL on failure. */
 struct store *store_open_writer(const char *path, struct fault *fault);
 
@@ -36,5 +39,11 @@ bool store_has_writer(const struct store *store);
 
 /* The size of the write-ahead log, which cannot be reused while a reader holds on to it. */
 int64_t store_log_bytes(const struct store *store);
+
+/* Empties the log unless a reader holds on to it, without waiting. No transaction may be open. */
+bool store_trim_log(struct store *store);
+
+/* The path of a file that belongs beside the database, links resolved. The caller frees it. */
+char *store_sibling(const struct store *store, const char *suffix);
 
 #endif

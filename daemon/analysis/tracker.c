@@ -1,0 +1,32 @@
+#include "daemon/analysis/tracker.h"
+
+#include "common/wire/settings.h"
+
+bool tracker_can_use(const struct stored_round *round)
+{
+    const struct record_round *record = &round->record;
+
+    return round->count && record->burst <= NODE_BURST_MAX &&
+           round->pairs[round->count - 1].index < record->burst && record->tick &&
+           record->tick <= SETTING_RANGES[SETTING_TICK].most;
+}
+
+bool tracker_prepare(struct round_tracker *tracker, const struct method_setup *setup)
+{
+    const struct method_setup *old = &tracker->setup;
+
+    if (tracker->state && old->method == setup->method && old->window == setup->window &&
+        old->burst == setup->burst && old->tick == setup->tick)
+        return false;
+    tracker_reset(tracker);
+    tracker->state = method_create(setup);
+    tracker->setup = *setup;
+    return true;
+}
+
+void tracker_reset(struct round_tracker *tracker)
+{
+    if (tracker->state)
+        method_destroy(tracker->state);
+    tracker->state = NULL;
+}

@@ -1,0 +1,70 @@
+/* What the files of the store share. Nothing outside daemon/store includes this. */
+#ifndef DAEMON_STORE_SQL_H
+#define DAEMON_STORE_SQL_H
+
+#include "daemon/store/store.h"
+
+#include <sqlite3.h>
+
+#define SQL_CACHE_SIZE 251 /* a prime, well above the number of statements */
+
+struct store {
+    sqlite3 *db;
+    char *path; /* as the user gave it */
+    char *real; /* with links resolved */
+    int lock;   /* a descriptor of the file, or -1 */
+    bool writer;
+    bool failed;
+    struct fault fault;
+    struct {
+        const char *text;
+        sqlite3_stmt *statement;
+    } cache[SQL_CACHE_SIZE];
+};
+
+/* Remembers the connection's error as the store's failure, unless there is one already. */
+void sql_fail(struct store *store);
+
+/* Runs statements that have no parameters. */
+void sql_script(struct store *store, const char *text);
+
+/*
+ * The statement for `text`, which must be a constant, with its first parameters bound.
+ * After a failure it is NULL, which SQLite's bind functions and those below accept.
+ */
+sqlite3_stmt *sql_bind(struct store *store, const char *text, const int64_t *values, size_t count);
+
+#define SQL(store, text, ...)                                 \
+    sql_bind((store), (text), (const int64_t[]){__VA_ARGS__}, \
+             sizeof((const int64_t[]){__VA_ARGS__}) / sizeof(int64_t))
+#define SQL_PLAIN(store, text) sql_bind((store), (text), NULL, 0)
+
+/* Steps to the next row. Whoever stops before this is false calls sqlite3_reset(). */
+bool sql_row(struct store *store, sqlite3_stmt *statement);
+
+void sql_run(struct store *store, sqlite3_stmt *statement);
+
+/* The first `count` columns of the first row. If there is none, `values` are left alone. */
+bool sql_first(struct store *store, sqlite3_stmt *statement, int64_t *values, int count);
+
+/* The first column of the first row, or 0. */
+int64_t sql_value(struct store *store, sqlite3_stmt *statement);
+
+void sql_integers(sqlite3_stmt *statement, int64_t *values, int count);
+
+/* NULL is NAN. */
+double sql_real(sqlite3_stmt *statement, int column);
+
+/* Copies a column as far as it fits. NULL is "". */
+void sql_text(sqlite3_stmt *statement, int column, char *text, size_t size);
+
+/* Drops the prepared statements. */
+void sql_forget(struct store *store);
+
+/* Replaces one database with a consistent copy of another. */
+void sql_copy(struct store *store, sqlite3 *to, sqlite3 *from);
+
+/* Checks that the file is ours and of a version that we know, and migrates it. */
+void schema_prepare(struct store *store);
+
+#endif

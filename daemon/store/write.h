@@ -1,0 +1,112 @@
+/* What the ingest writes. Sessions and streams go by the store's own ids, which are never 0. */
+#ifndef DAEMON_STORE_WRITE_H
+#define DAEMON_STORE_WRITE_H
+
+#include "common/wire/serial.h"
+#include "daemon/store/store.h"
+
+struct session {
+    int64_t id;
+    int64_t run;    /* 0 while only nodes have named it */
+    int64_t last_s; /* the latest of its times that was seen */
+    uint32_t token;
+};
+
+/* Finds the session or adds it, outside every run. */
+struct session store_session(struct store *store, uint32_t token);
+
+/* Puts it at the end of the latest run if that has this token, or else at the start of a new one.
+ */
+void store_join_run(struct store *store, struct session *session, uint32_t run_token);
+
+/* Saves `last_s`, and moves the run's later sessions out of its way. */
+void store_extend_session(struct store *store, const struct session *session);
+
+/* Labels a session with the PC's time at its start. */
+void store_date_session(struct store *store, uint32_t token, int64_t began_unix, bool trusted);
+
+void store_put_status(struct store *store, int64_t session, uint32_t time_s,
+                      const struct serial_status *status);
+void store_put_note(struct store *store, int64_t run, const char *key, const char *value);
+void store_put_truth(struct store *store, int64_t run, const struct serial_truth *truth,
+                     size_t count);
+
+struct damage {
+    struct probe_id after; /* the sink's time in the last sound frame */
+    int64_t bad_frames;
+    int64_t foreign_frames;
+};
+
+/* Adds to what is stored for that time, or with `add` false only raises it, as a replay must. */
+void store_put_damage(struct store *store, const struct damage *damage, bool add);
+
+/* Finds the upload's stream or adds it. */
+int64_t store_stream(struct store *store, const struct upload *upload);
+
+/* Sequence numbers that were received: `first` up to but not including `beyond`. */
+struct received {
+    int64_t first, beyond;
+    int64_t next; /* where the following range begins, or INT64_MAX */
+    int64_t session;
+};
+
+/* The range that holds `sequence` or ends just before it; or else an empty one that starts there.
+ */
+struct received store_find_received(struct store *store, int64_t stream, int64_t sequence);
+
+/* Saves a range, and joins it to the following one if they now touch. */
+void store_put_received(struct store *store, int64_t stream, const struct received *range);
+
+/* What a stream has added to a session. Times and rounds are -1 if there was none. */
+struct presence {
+    int64_t session;
+    int64_t records, samples;
+    int64_t last_s, last_sample_s;
+    int64_t first_round, last_round;
+};
+
+void store_add_presence(struct store *store, int64_t stream, const struct presence *presence);
+
+/* Where a record belongs. */
+struct place {
+    int64_t stream, sequence;
+    int64_t session, time_s;
+    uint16_t node;
+};
+
+void store_put_settings(struct store *store, const struct place *place,
+                        const struct record_settings *record);
+void store_put_sample(struct store *store, const struct place *place,
+                      const struct record_sample *record);
+void store_put_pairs(struct store *store, const struct place *place,
+                     const struct record_pairs *record, size_t count);
+void store_put_round(struct store *store, const struct place *place,
+                     const struct record_round *record);
+void store_put_unread(struct store *store, const struct place *place,
+                      const struct record_header *record);
+
+/* Says that a probe needs scoring, for the first time or again. */
+void store_mark_probe(struct store *store, int64_t session, int64_t time_s);
+
+struct stale_probe {
+    int64_t session, time_s;
+};
+
+/* Lists marked probes in order, but for those of session `open` from `open_s` on. */
+size_t store_stale_probes(struct store *store, int64_t open, int64_t open_s,
+                          struct stale_probe *probes, size_t room);
+
+/* Takes the mark away. An error that is not known is NAN. */
+void store_put_probe(struct store *store, struct stale_probe probe, size_t heard, size_t counted,
+                     double local_ns, double global_ns);
+
+#define STORE_ESTIMATES 4 /* mle, lr, kf and direct, in that order */
+
+struct stored_estimate {
+    double skew_ppb, prediction_error_ns; /* NAN if not known */
+};
+
+void store_put_estimates(struct store *store, int64_t stream, int64_t round,
+                         const struct stored_estimate estimates[STORE_ESTIMATES]);
+
+#endif
