@@ -71,6 +71,9 @@ void chip_uart_rx(struct chip *chip, uint8_t byte);
 /* Cycles that a byte takes on USART0 as now set up; 0 while its receiver is off. */
 uint32_t chip_uart_byte_cycles(const struct chip *chip);
 
+/* Drives USART0's CTS input. It starts low, as from an adapter that is ready. */
+void chip_uart_cts(struct chip *chip, bool high);
+
 /* Holds the CPU, as a foreign interrupt handler would; the peripherals run on. */
 void chip_stall(struct chip *chip, uint32_t cycles);
 

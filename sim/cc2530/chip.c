@@ -1,0 +1,149 @@
+/* The chip's life and its time: reset, the parts' deadlines, and the loop that serves them. */
+#include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/cc2530/model.h"
+
+static void (*const handlers[CHIP_EVENTS])(struct chip *chip) = {
+    [EVENT_CRYSTAL] = chip_crystal_event,   [EVENT_SLEEP_TIMER] = chip_sleep_timer_event,
+    [EVENT_WATCHDOG] = chip_watchdog_event, [EVENT_TIMER2] = chip_timer2_update,
+    [EVENT_TIMERS] = chip_timers_update,    [EVENT_RADIO] = chip_radio_event,
+    [EVENT_UART] = chip_uart_event,         [EVENT_ADC] = chip_adc_event,
+    [EVENT_FLASH] = chip_flash_event,
+};
+
+void chip_stop(struct chip *chip, const char *format, ...)
+{
+    char cause[256];
+    va_list arguments;
+
+    if (chip->failed)
+        return;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    fault_format(&chip->fault, "the emulated chip stopped at PC 0x%04X: %s", chip->is.cpu.opcode_at,
+                 cause);
+    chip->failed = true;
+    chip->is.cpu.limit = 0;
+}
+
+void chip_schedule(struct chip *chip, enum chip_event event, uint64_t cycle)
+{
+    if (chip->due[event] == cycle)
+        return;
+    chip->due[event] = cycle;
+    chip->next_due = CHIP_NEVER;
+    for (size_t i = 0; i < CHIP_EVENTS; i++)
+        chip->next_due = earlier(chip->next_due, chip->due[i]);
+    if (cycle < chip->is.cpu.limit)
+        chip->is.cpu.limit = 0;
+}
+
+static void fill_with_noise(struct chip *chip, uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        bytes[i] = (uint8_t)rng_next(&chip->noise);
+}
+
+void chip_reset(struct chip *chip, enum chip_reset_cause cause)
+{
+    chip_radio_abort(chip);
+    chip_flash_apply(chip);
+
+    memset(&chip->is, 0, sizeof chip->is);
+    chip->is.cpu.time = chip->is.timers.counted_to = chip->now;
+    chip->next_due = CHIP_NEVER;
+    for (size_t i = 0; i < CHIP_EVENTS; i++)
+        chip->due[i] = CHIP_NEVER;
+    if (cause == RESET_POWER)
+        fill_with_noise(chip, chip->ram, sizeof chip->ram);
+    fill_with_noise(chip, chip->registers, sizeof chip->registers);
+
+    chip_bus_reset(chip);
+    chip_flash_map_code(chip);
+    chip_clocks_reset(chip, cause);
+    chip_timer2_reset(chip, cause == RESET_POWER ? chip->config.timer2_start : 0);
+    chip_pins_update(chip);
+}
+
+struct chip *chip_create(const uint8_t *image, size_t size, const struct chip_config *config,
+                         const struct chip_wiring *wiring)
+{
+    struct chip *chip = must_allocate(1, sizeof *chip);
+
+    assert(size <= CHIP_FLASH_SIZE);
+    chip->config = *config;
+    if (config->cycle_factor == 0)
+        chip->config.cycle_factor = 1;
+    chip->wiring = *wiring;
+    chip->noise = rng_seeded(config->seed, config->ieee_address);
+    memset(chip->flash, 0xFF, sizeof chip->flash);
+    memcpy(chip->flash, image, size);
+    chip_pins_reset(chip);
+    chip_reset(chip, RESET_POWER);
+    return chip;
+}
+
+void chip_destroy(struct chip *chip)
+{
+    free(chip);
+}
+
+void chip_power_cycle(struct chip *chip)
+{
+    chip_reset(chip, RESET_POWER);
+}
+
+static void serve_next_event(struct chip *chip)
+{
+    enum chip_event event = 0;
+
+    while (chip->due[event] != chip->next_due)
+        event++;
+    chip_schedule(chip, event, CHIP_NEVER);
+    handlers[event](chip);
+}
+
+bool chip_run(struct chip *chip, uint64_t cycle, struct fault *fault)
+{
+    while (!chip->failed && cycle >= chip->now) {
+        uint64_t limit = earlier(cycle, chip->next_due);
+
+        if (!chip_cpu_run(chip, limit))
+            continue;
+        chip->now = limit;
+        if (limit == chip->next_due)
+            serve_next_event(chip);
+        else if (limit == cycle)
+            break;
+    }
+    if (chip->failed)
+        *fault = chip->fault;
+    return !chip->failed;
+}
+
+uint64_t chip_next_action(const struct chip *chip)
+{
+    const struct chip_cpu *cpu = &chip->is.cpu;
+
+    if (chip->is.flash.state != FLASH_IDLE || (cpu->idle && !chip_interrupt_due(chip)))
+        return chip->next_due;
+    return earlier(later(chip->now, cpu->time), chip->next_due);
+}
+
+void chip_stall(struct chip *chip, uint32_t cycles)
+{
+    uint64_t until = later(chip->is.cpu.time, chip->now) + cycles;
+
+    chip_profile_leave_out(chip, until - chip->is.cpu.time);
+    chip->is.cpu.time = until;
+}
+
+struct chip_usage chip_usage(const struct chip *chip)
+{
+    return chip->usage;
+}

@@ -1,0 +1,204 @@
+/* How the chip's parts call each other. Private to sim/cc2530. */
+#ifndef SIM_CC2530_MODEL_H
+#define SIM_CC2530_MODEL_H
+
+#include "sim/cc2530/registers.h"
+#include "sim/cc2530/state.h"
+
+#define CYCLES_PER_US UINT64_C(32)
+#define RADIO_BYTE_CYCLES (32 * CYCLES_PER_US)
+
+/* A register's stored value. */
+#define REG(chip, address) ((chip)->registers[(address) % CHIP_REGISTERS])
+
+/* With no `read` or `write`, that access is to the stored value. */
+struct chip_register {
+    uint16_t address;
+    const char *name;
+    uint8_t reset;
+    uint8_t fixed; /* bits that select something unmodelled unless they keep their reset value */
+    uint8_t (*read)(struct chip *chip, uint16_t address);
+    void (*write)(struct chip *chip, uint16_t address, uint8_t value);
+};
+#define NAMED(address) address, #address
+
+/* Each part's registers, up to one with no name. */
+extern const struct chip_register chip_cpu_registers[], chip_interrupt_registers[],
+    chip_clock_registers[], chip_timer2_registers[], chip_timers_registers[],
+    chip_radio_registers[], chip_rx_registers[], chip_uart_registers[], chip_pin_registers[],
+    chip_adc_registers[], chip_flash_registers[], chip_dma_registers[];
+
+static inline uint64_t earlier(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t later(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* chip.c */
+enum chip_reset_cause {
+    RESET_POWER = 0,
+    RESET_WATCHDOG = 2
+};
+void chip_reset(struct chip *chip, enum chip_reset_cause cause);
+void chip_schedule(struct chip *chip, enum chip_event event, uint64_t cycle);
+/* Ends the run for good. The first message stands, with the PC added. */
+void chip_stop(struct chip *chip, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* bus.c */
+void chip_bus_reset(struct chip *chip);
+uint8_t chip_register_read(struct chip *chip, uint16_t address);
+/* The read of a read-modify-write instruction. */
+uint8_t chip_register_read_to_modify(struct chip *chip, uint16_t address);
+void chip_register_write(struct chip *chip, uint16_t address, uint8_t value);
+uint8_t chip_xdata_read(struct chip *chip, uint16_t address);
+void chip_xdata_write(struct chip *chip, uint16_t address, uint8_t value);
+void chip_write_ignored(struct chip *chip, uint16_t address, uint8_t value);
+void chip_write_clears(struct chip *chip, uint16_t address, uint8_t value); /* the guide's R/W0 */
+/* Sets source flags at this very cycle, and returns those that were not set before. */
+uint8_t chip_set_flags(struct chip *chip, uint16_t address, uint8_t bits);
+
+/* cpu.c */
+/* Runs the instructions that end by `limit`. False if it broke off early and wants a new limit. */
+bool chip_cpu_run(struct chip *chip, uint64_t limit);
+void chip_cpu_set_speed(struct chip *chip);
+
+/* profile.c */
+void chip_profile_jump(struct chip *chip, uint16_t target);
+void chip_profile_leave_out(struct chip *chip, uint64_t cycles);
+
+/* interrupts.c */
+enum chip_interrupt {
+    IRQ_RFERR = 0,
+    IRQ_ADC = 1,
+    IRQ_URX0 = 2,
+    IRQ_SLEEP_TIMER = 5,
+    IRQ_UTX0 = 7,
+    IRQ_DMA = 8,
+    IRQ_T1 = 9,
+    IRQ_T2 = 10,
+    IRQ_T3 = 11,
+    IRQ_T4 = 12,
+    IRQ_RF = 16,
+    IRQ_WATCHDOG = 17,
+};
+void chip_interrupt_request(struct chip *chip, enum chip_interrupt number);
+bool chip_interrupt_requested(const struct chip *chip, enum chip_interrupt number);
+/* The interrupt that the CPU should take now, or NULL. */
+const struct chip_interrupt_source *chip_interrupt_due(const struct chip *chip);
+/* Returns the vector. */
+uint16_t chip_interrupt_enter(struct chip *chip, const struct chip_interrupt_source *source);
+void chip_interrupt_return(struct chip *chip);
+
+/* clocks.c */
+void chip_clocks_reset(struct chip *chip, enum chip_reset_cause cause);
+void chip_crystal_event(struct chip *chip);
+void chip_sleep_timer_event(struct chip *chip);
+void chip_watchdog_event(struct chip *chip);
+/* Stops the run, naming `user`, unless the chip runs from the crystal at 32 MHz. */
+bool chip_needs_crystal(struct chip *chip, const char *user);
+/* When the 32 kHz clock will have risen `edges` more times. */
+uint64_t chip_slow_edge(const struct chip *chip, uint64_t edges);
+uint64_t chip_slow_count(const struct chip *chip, uint64_t cycle);
+
+/* counter.c: distances are in steps, at least 1, or CHIP_NEVER */
+uint64_t chip_counter_steps_to(struct chip_counter counter, uint32_t value);
+uint64_t chip_counter_steps_to_period(struct chip_counter counter);
+/* Returns how often it reached its period. */
+uint64_t chip_counter_advance(struct chip_counter *counter, uint64_t steps);
+
+/*
+ * timer2.c, timers.c. The timers count only when looked at: `update` brings one up to now and plans
+ * its next interrupt. Call it before and after changing the clock or the timer's CPU flag.
+ */
+void chip_timer2_reset(struct chip *chip, uint32_t overflows);
+void chip_timer2_update(struct chip *chip);
+void chip_timer2_capture(struct chip *chip);
+void chip_timers_update(struct chip *chip);
+
+/* radio.c */
+enum {
+    RF0_SFD = 0x02,
+    RF0_FIFOP = 0x04,
+    RF0_MATCH_DONE = 0x08,
+    RF0_ACCEPTED = 0x20
+};
+enum {
+    RF0_RX_DONE = 0x40,
+    RF0_MASK_ZERO = 0x80,
+    RF1_TX_DONE = 0x02,
+    RF1_IDLE = 0x04
+};
+enum {
+    RFERR_RX_ABORT = 0x02,
+    RFERR_RX_OVERFLOW = 0x04,
+    RFERR_RX_UNDERFLOW = 0x08
+};
+enum {
+    RFERR_TX_OVERFLOW = 0x10,
+    RFERR_TX_UNDERFLOW = 0x20,
+    RFERR_STROBE = 0x40
+};
+enum {
+    FRMCTRL0_AUTOCRC = 0x40,
+    RSSI_OFFSET_DB = 73
+};
+void chip_radio_event(struct chip *chip);
+void chip_radio_flag(struct chip *chip, uint16_t address, uint8_t bits);
+void chip_radio_set_sfd(struct chip *chip, bool high);
+/* Enters a state, to leave it after `cycles` (0: stay). */
+void chip_radio_enter(struct chip *chip, enum chip_radio_state state, uint64_t cycles);
+void chip_radio_search(struct chip *chip);
+/* Cuts short whatever is being sent or received. */
+void chip_radio_abort(struct chip *chip);
+/* The signal that RFC_OBS_CTRLn's low six bits select. */
+bool chip_radio_signal(struct chip *chip, uint8_t select);
+
+/* radio_tx.c */
+/* Starts the next byte; false if the frame is over, whole or not. */
+bool chip_tx_next_byte(struct chip *chip);
+void chip_tx_append(struct chip *chip, uint16_t address, uint8_t value);
+void chip_tx_flush(struct chip *chip);
+
+/* radio_rx.c */
+void chip_rx_next_byte(struct chip *chip);
+void chip_rx_flush(struct chip *chip);
+bool chip_rx_fifo(const struct chip *chip);
+bool chip_rx_fifop(const struct chip *chip);
+
+/* radio_frame.c */
+uint16_t chip_frame_crc(uint16_t crc, uint8_t byte);
+enum chip_verdict {
+    FRAME_UNDECIDED,
+    FRAME_ACCEPTED,
+    FRAME_REJECTED
+};
+/* Judges the first `size` bytes of a frame, its length byte included. */
+enum chip_verdict chip_frame_filter(const struct chip *chip, const uint8_t *frame, size_t size);
+
+/* uart.c */
+void chip_uart_event(struct chip *chip);
+void chip_uart_try_to_send(struct chip *chip);
+/* The RTS pin as 8 * port + bit, and its level; false if no pin has that job. */
+bool chip_uart_rts(const struct chip *chip, uint8_t *pin, bool *high);
+
+/* pins.c */
+void chip_pins_reset(struct chip *chip);
+void chip_pins_update(struct chip *chip);
+bool chip_pin_is_peripheral(const struct chip *chip, uint8_t pin);
+
+/* adc.c */
+void chip_adc_event(struct chip *chip);
+
+/* flash.c */
+void chip_flash_event(struct chip *chip);
+void chip_flash_apply(struct chip *chip); /* as much of the operation as it has had time for */
+void chip_flash_map_code(struct chip *chip);
+
+/* dma.c */
+void chip_dma_flash_trigger(struct chip *chip);
+
+#endif

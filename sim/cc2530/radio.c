@@ -1,0 +1,379 @@
+/* The radio's state machine (the guide's figure 23-20), strobes, status and interrupts. */
+#include "sim/cc2530/model.h"
+
+#define TURNAROUND_CYCLES (192 * CYCLES_PER_US)
+#define RAMP_DOWN_CYCLES (2 * CYCLES_PER_US)
+#define RSSI_CYCLES (128 * CYCLES_PER_US)
+#define CCA_LAG_CYCLES 4
+#define NOISE_FLOOR_DBM (-100) /* the receiver's own */
+
+enum strobe {
+    ISSTOP = 0xE2,
+    ISRXON,
+    ISRXMASKBITSET,
+    ISRXMASKBITCLR,
+    ISTXON = 0xE9,
+    ISTXONCCA,
+    ISSAMPLECCA,
+    ISFLUSHRX = 0xED,
+    ISFLUSHTX,
+    ISRFOFF,
+    ISCLEAR = 0xFF,
+};
+
+enum {
+    RX_ACTIVE = 0x01,
+    TX_ACTIVE = 0x02,
+    LOCKED = 0x04,
+    CALIBRATING = 0x40
+};
+
+static const struct {
+    uint8_t fsmstat0, fsmstat1;
+} states[] = {
+    [RADIO_IDLE] = {0, 0},
+    [RADIO_RX_CALIBRATION] = {2 | CALIBRATING, RX_ACTIVE},
+    [RADIO_SEARCH] = {6, RX_ACTIVE | LOCKED},
+    [RADIO_RX] = {7, RX_ACTIVE | LOCKED},
+    [RADIO_RX_REJECTED] = {16, RX_ACTIVE | LOCKED},
+    [RADIO_RX_PAUSE] = {14, RX_ACTIVE | LOCKED},
+    [RADIO_RX_OVERFLOW] = {17, 0},
+    [RADIO_TX_CALIBRATION] = {32 | CALIBRATING, TX_ACTIVE},
+    [RADIO_TX_PREAMBLE] = {34, TX_ACTIVE | LOCKED},
+    [RADIO_TX] = {37, TX_ACTIVE | LOCKED},
+    [RADIO_TX_FINAL] = {39, TX_ACTIVE | LOCKED},
+    [RADIO_TX_TO_RX] = {40, TX_ACTIVE},
+};
+
+static bool is(const struct chip *chip, uint8_t status)
+{
+    return (states[chip->is.radio.state].fsmstat1 & status) == status;
+}
+
+static void request_if_enabled(struct chip *chip, uint16_t address, uint8_t bits)
+{
+    uint16_t mask = address == RFIRQF0 ? RFIRQM0 : address == RFIRQF1 ? RFIRQM1 : RFERRM;
+
+    if (bits & REG(chip, mask))
+        chip_interrupt_request(chip, address == RFERRF ? IRQ_RFERR : IRQ_RF);
+}
+
+void chip_radio_flag(struct chip *chip, uint16_t address, uint8_t bits)
+{
+    request_if_enabled(chip, address, chip_set_flags(chip, address, bits));
+}
+
+/* Clearing a flag asks again for the others that share its interrupt. */
+static void write_flags(struct chip *chip, uint16_t address, uint8_t value)
+{
+    if (!(REG(chip, address) & ~value))
+        return;
+    REG(chip, address) &= value;
+    if (address == RFERRF) {
+        request_if_enabled(chip, RFERRF, REG(chip, RFERRF));
+    } else {
+        request_if_enabled(chip, RFIRQF0, REG(chip, RFIRQF0));
+        request_if_enabled(chip, RFIRQF1, REG(chip, RFIRQF1));
+    }
+}
+
+void chip_radio_set_sfd(struct chip *chip, bool high)
+{
+    chip->is.radio.sfd = high;
+    if (high) {
+        chip_timer2_capture(chip);
+        chip_radio_flag(chip, RFIRQF0, RF0_SFD);
+    }
+}
+
+void chip_radio_enter(struct chip *chip, enum chip_radio_state state, uint64_t cycles)
+{
+    struct chip_radio *radio = &chip->is.radio;
+
+    if (!is(chip, RX_ACTIVE | LOCKED)) {
+        radio->rssi_valid_at = chip->now + RSSI_CYCLES;
+        radio->quiet = false;
+    }
+    if (state == RADIO_IDLE && radio->state != RADIO_IDLE)
+        chip_radio_flag(chip, RFIRQF1, RF1_IDLE);
+    radio->state = state;
+    radio->entered_at = chip->now;
+    chip_schedule(chip, EVENT_RADIO, cycles ? chip->now + cycles : CHIP_NEVER);
+    chip_pins_update(chip);
+}
+
+void chip_radio_search(struct chip *chip)
+{
+    if (!REG(chip, RXENABLE))
+        chip_radio_enter(chip, RADIO_IDLE, 0);
+    else
+        chip_radio_enter(chip, chip->is.rx.overflowed ? RADIO_RX_OVERFLOW : RADIO_SEARCH, 0);
+}
+
+void chip_radio_abort(struct chip *chip)
+{
+    enum chip_radio_state state = chip->is.radio.state;
+
+    if (state == RADIO_RX) {
+        chip->is.rx.arrived = 0; /* what has come stays in the FIFO */
+        chip_radio_flag(chip, RFERRF, RFERR_RX_ABORT);
+    } else if (state >= RADIO_TX_CALIBRATION && state <= RADIO_TX) {
+        chip->is.tx.needs_flush |= state == RADIO_TX;
+        chip->wiring.tx_end(chip->wiring.context, chip->now, false);
+    }
+    chip->is.radio.sfd = false;
+}
+
+/* The synthesiser takes a new frequency only here. */
+static void calibrate(struct chip *chip, enum chip_radio_state state)
+{
+    int offset_mhz = (REG(chip, FREQCTRL) & 0x7F) - 11;
+
+    if (!chip_needs_crystal(chip, "the radio"))
+        return;
+    if (offset_mhz < 0 || offset_mhz > 75 || offset_mhz % 5 != 0) {
+        chip_stop(chip, "FREQCTRL (0x%X) = 0x%02X is no 802.15.4 channel; use 11 + 5 * (k - 11)",
+                  FREQCTRL, REG(chip, FREQCTRL));
+        return;
+    }
+    chip_radio_abort(chip);
+    chip->is.radio.channel = (uint8_t)(11 + offset_mhz / 5);
+    chip_radio_enter(chip, state, TURNAROUND_CYCLES);
+    if (state == RADIO_TX_CALIBRATION)
+        chip->wiring.tx_begin(chip->wiring.context, chip->now + TURNAROUND_CYCLES,
+                              chip->is.radio.channel);
+}
+
+static void transmit(struct chip *chip)
+{
+    if (chip_tx_next_byte(chip))
+        chip_radio_enter(chip, RADIO_TX, RADIO_BYTE_CYCLES);
+    else
+        chip_radio_enter(chip, RADIO_TX_FINAL, RAMP_DOWN_CYCLES);
+}
+
+void chip_radio_event(struct chip *chip)
+{
+    switch (chip->is.radio.state) {
+    case RADIO_RX:
+        chip_rx_next_byte(chip);
+        break;
+    case RADIO_TX_CALIBRATION:
+        chip_radio_enter(chip, RADIO_TX_PREAMBLE, 5 * RADIO_BYTE_CYCLES);
+        break;
+    case RADIO_TX_PREAMBLE:
+        chip->is.tx.sent = 0;
+        chip_radio_set_sfd(chip, true);
+        transmit(chip);
+        break;
+    case RADIO_TX:
+        transmit(chip);
+        break;
+    case RADIO_TX_FINAL:
+        chip_radio_set_sfd(chip, false);
+        if (REG(chip, RXENABLE))
+            chip_radio_enter(chip, RADIO_TX_TO_RX, TURNAROUND_CYCLES - RAMP_DOWN_CYCLES);
+        else
+            chip_radio_enter(chip, RADIO_IDLE, 0);
+        break;
+    default:
+        chip_radio_search(chip);
+    }
+}
+
+static bool rssi_valid(const struct chip *chip, uint64_t for_cycles)
+{
+    return is(chip, RX_ACTIVE | LOCKED) && chip->now >= chip->is.radio.rssi_valid_at + for_cycles;
+}
+
+static int rssi(const struct chip *chip)
+{
+    int8_t dbm = chip->wiring.air_dbm(chip->wiring.context, chip->now, chip->is.radio.channel);
+
+    return (dbm > NOISE_FLOOR_DBM ? dbm : NOISE_FLOOR_DBM) + RSSI_OFFSET_DB;
+}
+
+static bool channel_is_clear(struct chip *chip)
+{
+    struct chip_radio *radio = &chip->is.radio;
+    bool by_energy = REG(chip, CCACTRL1) & 0x08;
+    bool by_frame = REG(chip, CCACTRL1) & 0x10;
+    int hysteresis = radio->quiet ? 0 : REG(chip, CCACTRL1) & 7;
+
+    if (!rssi_valid(chip, CCA_LAG_CYCLES))
+        return !by_energy && !by_frame;
+    radio->quiet = rssi(chip) < (int8_t)REG(chip, CCACTRL0) - hysteresis;
+    return (!by_energy || radio->quiet) &&
+           (!by_frame || (radio->state != RADIO_RX && radio->state != RADIO_RX_REJECTED));
+}
+
+/* A soft switch: a frame in progress is finished first. */
+static void set_rx_enable(struct chip *chip, int mask)
+{
+    if (REG(chip, RXENABLE) && !mask)
+        chip_radio_flag(chip, RFIRQF0, RF0_MASK_ZERO);
+    REG(chip, RXENABLE) = (uint8_t)mask;
+    if (mask && chip->is.radio.state == RADIO_IDLE)
+        calibrate(chip, RADIO_RX_CALIBRATION);
+    else if (!mask && chip->is.radio.state == RADIO_SEARCH)
+        chip_radio_enter(chip, RADIO_IDLE, 0);
+}
+
+static void write_rx_mask(struct chip *chip, uint16_t address, uint8_t value)
+{
+    uint8_t mask = REG(chip, RXENABLE);
+
+    set_rx_enable(chip, address == RXMASKSET ? mask | value : mask & ~value);
+}
+
+static void turn_off(struct chip *chip)
+{
+    if (chip->is.radio.state == RADIO_IDLE)
+        chip_radio_flag(chip, RFERRF, RFERR_STROBE);
+    chip_radio_abort(chip);
+    set_rx_enable(chip, 0);
+    chip_radio_enter(chip, RADIO_IDLE, 0);
+}
+
+static void flush_rx(struct chip *chip)
+{
+    if (is(chip, RX_ACTIVE) || chip->is.radio.state == RADIO_RX_OVERFLOW)
+        calibrate(chip, RADIO_RX_CALIBRATION);
+    chip_rx_flush(chip);
+}
+
+static void write_strobe(struct chip *chip, uint16_t address, uint8_t value)
+{
+    switch (value) {
+    case ISRXON:
+        REG(chip, RXENABLE) |= 0x80;
+        calibrate(chip, RADIO_RX_CALIBRATION);
+        break;
+    case ISRXMASKBITSET:
+    case ISRXMASKBITCLR:
+        write_rx_mask(chip, value == ISRXMASKBITSET ? RXMASKSET : RXMASKCLR, 0x20);
+        break;
+    case ISTXON:
+        REG(chip, RXENABLE) |= REG(chip, FRMCTRL1) & 1 ? 0x40 : 0;
+        calibrate(chip, RADIO_TX_CALIBRATION);
+        break;
+    case ISTXONCCA:
+    case ISSAMPLECCA:
+        chip->is.radio.sampled_cca = channel_is_clear(chip);
+        if (value == ISTXONCCA && chip->is.radio.sampled_cca && is(chip, RX_ACTIVE))
+            calibrate(chip, RADIO_TX_CALIBRATION);
+        break;
+    case ISFLUSHRX:
+        flush_rx(chip);
+        break;
+    case ISFLUSHTX:
+        chip_tx_flush(chip);
+        break;
+    case ISRFOFF:
+        turn_off(chip);
+        break;
+    case ISSTOP: /* the strobe processor never has a program */
+    case ISCLEAR:
+        break;
+    default:
+        chip_stop(chip,
+                  "RFST (0x%02X) = 0x%02X is a strobe or a strobe program that is not "
+                  "modelled; see docs/emulator.md",
+                  address, value);
+    }
+    chip_pins_update(chip);
+}
+
+static uint8_t read_status(struct chip *chip, uint16_t address)
+{
+    const struct chip_radio *radio = &chip->is.radio;
+
+    switch (address) {
+    case FSMSTAT0:
+        return states[radio->state].fsmstat0;
+    case FSMSTAT1:
+        return (uint8_t)(chip_rx_fifo(chip) << 7 | chip_rx_fifop(chip) << 6 | radio->sfd << 5 |
+                         channel_is_clear(chip) << 4 | radio->sampled_cca << 3 |
+                         states[radio->state].fsmstat1);
+    case RSSI:
+        return rssi_valid(chip, 0) ? (uint8_t)rssi(chip) : 0x80;
+    case RSSISTAT:
+        return rssi_valid(chip, 0);
+    case RFRND:
+        return rssi_valid(chip, 0) ? rng_next(&chip->noise) & 3 : 0;
+    default:
+        return chip->is.tx.count;
+    }
+}
+
+bool chip_radio_signal(struct chip *chip, uint8_t select)
+{
+    enum chip_radio_state state = chip->is.radio.state;
+
+    switch (select) {
+    case 0x00:
+    case 0x01:
+        return select;
+    case 0x0E:
+        return chip->is.radio.sampled_cca;
+    case 0x0F:
+        return chip->is.radio.sfd;
+    case 0x10:
+        return is(chip, TX_ACTIVE);
+    case 0x11:
+        return is(chip, RX_ACTIVE);
+    case 0x12:
+        return chip_rx_fifo(chip);
+    case 0x13:
+        return chip_rx_fifop(chip);
+    case 0x19:
+        return is(chip, LOCKED);
+    case 0x28: /* power amplifier down */
+        return state < RADIO_TX_CALIBRATION || state > RADIO_TX_FINAL;
+    case 0x2A: /* low-noise amplifier down */
+        return !is(chip, RX_ACTIVE) && state != RADIO_TX_TO_RX;
+    default:
+        chip_stop(chip,
+                  "RFC_OBS_CTRL selects signal 0x%02X, which is not modelled; see "
+                  "docs/emulator.md",
+                  select);
+        return false;
+    }
+}
+
+const struct chip_register chip_radio_registers[] = {
+    {NAMED(RFST), 0xD0, 0, NULL, write_strobe},
+    {NAMED(RFIRQF0), 0, 0, NULL, write_flags},
+    {NAMED(RFIRQF1), 0, 0, NULL, write_flags},
+    {NAMED(RFERRF), 0, 0, NULL, write_flags},
+    {NAMED(RFIRQM0), 0, 0, NULL, NULL},
+    {NAMED(RFIRQM1), 0, 0, NULL, NULL},
+    {NAMED(RFERRM), 0, 0, NULL, NULL},
+    {NAMED(FRMCTRL0), FRMCTRL0_AUTOCRC, 0xB3, NULL, NULL},
+    {NAMED(FRMCTRL1), 0x01, 0, NULL, NULL},
+    {NAMED(RXENABLE), 0, 0, NULL, chip_write_ignored},
+    {NAMED(RXMASKSET), 0, 0, NULL, write_rx_mask},
+    {NAMED(RXMASKCLR), 0, 0, NULL, write_rx_mask},
+    {NAMED(FREQTUNE), 0x0F, 0x0F, NULL, NULL},
+    {NAMED(FREQCTRL), 0x0B, 0, NULL, NULL},
+    {NAMED(FSMCTRL), 0x01, 0, NULL, NULL},
+    {NAMED(CCACTRL0), 0xE0, 0, NULL, NULL},
+    {NAMED(CCACTRL1), 0x1A, 0, NULL, NULL},
+    {NAMED(FSMSTAT0), 0, 0, read_status, chip_write_ignored},
+    {NAMED(FSMSTAT1), 0, 0, read_status, chip_write_ignored},
+    {NAMED(RSSI), 0, 0, read_status, chip_write_ignored},
+    {NAMED(RSSISTAT), 0, 0, read_status, chip_write_ignored},
+    {NAMED(RFRND), 0, 0, read_status, chip_write_ignored},
+    {NAMED(TXFIFOCNT), 0, 0, read_status, chip_write_ignored},
+    {NAMED(MDMCTRL0), 0x85, 0xDE, NULL, NULL},
+    /* Analogue settings: kept, without effect. */
+    {NAMED(TXPOWER), 0xF5, 0, NULL, NULL},
+    {NAMED(TXCTRL), 0x69, 0, NULL, NULL},
+    {NAMED(MDMCTRL1), 0x14, 0, NULL, NULL},
+    {NAMED(RXCTRL), 0x3F, 0, NULL, NULL},
+    {NAMED(FSCTRL), 0x5A, 0, NULL, NULL},
+    {NAMED(FSCAL1), 0x2B, 0, NULL, NULL},
+    {NAMED(AGCCTRL1), 0x11, 0, NULL, NULL},
+    {NAMED(TXFILTCFG), 0x0F, 0, NULL, NULL},
+    {0},
+};
