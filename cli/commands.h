@@ -7,4 +7,10 @@
 /* Prints the fault and returns EXIT_FAILURE, for `return command_fail(&fault)`. */
 int command_fail(const struct fault *fault);
 
+int command_status(int argc, char **argv);
+int command_runs(int argc, char **argv);
+int command_nodes(int argc, char **argv);
+int command_errors(int argc, char **argv);
+int command_compare(int argc, char **argv);
+
 #endif

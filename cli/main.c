@@ -19,6 +19,11 @@ struct command {
 static int command_help(int argc, char **argv);
 
 static const struct command commands[] = {
+    {"status", command_status, "what a database holds, and the state of the port"},
+    {"runs", command_runs, "list the runs"},
+    {"nodes", command_nodes, "list a run's nodes"},
+    {"errors", command_errors, "local and global error"},
+    {"compare", command_compare, "the estimators side by side"},
     {"help", command_help, "show this list, or a command's flags"},
 };
 

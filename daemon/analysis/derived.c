@@ -66,7 +66,7 @@ static void estimate_round(void *context, const struct stored_round *round)
         struct round_tracker *tracker = &job->state->trackers[i];
 
         estimates[i] = (struct stored_estimate){NAN, NAN};
-        if (round->record.fresh)
+        if (tracker_is_fresh(round))
             tracker_reset(tracker);
         if (!usable)
             continue;

@@ -11,6 +11,11 @@ bool tracker_can_use(const struct stored_round *round)
            record->tick <= SETTING_RANGES[SETTING_TICK].most;
 }
 
+bool tracker_is_fresh(const struct stored_round *round)
+{
+    return round->record.fresh || round->record.round == 0;
+}
+
 bool tracker_prepare(struct round_tracker *tracker, const struct method_setup *setup)
 {
     const struct method_setup *old = &tracker->setup;

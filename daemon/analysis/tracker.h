@@ -14,6 +14,9 @@ struct round_tracker {
 /* Whether a round has pairs, and settings that a node could have had. */
 bool tracker_can_use(const struct stored_round *round);
 
+/* Whether the node's estimator began afresh with this round. */
+bool tracker_is_fresh(const struct stored_round *round);
+
 /* Gets ready for a round, starting afresh if the setup is new. Returns whether it did. */
 bool tracker_prepare(struct round_tracker *tracker, const struct method_setup *setup);
 

@@ -1,0 +1,150 @@
+/* motesync compare: every estimator over the same raw pairs. */
+#include "cli/commands.h"
+#include "cli/reading.h"
+#include "cli/results.h"
+#include "common/host/parse.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum knob {
+    KNOB_PERIOD,
+    KNOB_BURST,
+    KNOB_WINDOW,
+    KNOB_COUNT
+};
+
+static const char *const KNOB_FLAGS[KNOB_COUNT] = {"--period", "--burst", "--window"};
+
+static bool turn(struct compare_choice *choice, enum knob knob, const char *text,
+                 struct fault *fault)
+{
+    const bool burst = knob == KNOB_BURST;
+    int64_t value;
+
+    if (knob == KNOB_PERIOD)
+        return parse_time(text, 1, 86400, &choice->period_s, fault);
+    if (!parse_integer(text, burst ? 1 : 2, burst ? NODE_BURST_MAX : WINDOW_MAX, &value, fault))
+        return false;
+    *(burst ? &choice->burst : &choice->window) = (uint8_t)value;
+    return true;
+}
+
+/* Takes "VALUE" for every method or "METHOD=VALUE" for one. */
+static bool assign(struct compare_choice *choices, enum knob knob, char *item, struct fault *fault)
+{
+    char *equals = strchr(item, '=');
+    int method = 0;
+
+    if (equals) {
+        *equals = '\0';
+        return parse_choice(item, METHOD_NAMES, &method, fault) &&
+               turn(&choices[method], knob, equals + 1, fault);
+    }
+    while (method < METHOD_COUNT && turn(&choices[method], knob, item, fault))
+        method++;
+    return method == METHOD_COUNT;
+}
+
+static void read_knob(struct compare_choice *choices, enum knob knob,
+                      const struct options_list *list)
+{
+    struct fault fault;
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < list->count; i++) {
+        char *copy = must_format("%s", list->items[i]);
+
+        for (char *rest = copy; ok && rest;)
+            ok = assign(choices, knob, strsep(&rest, ","), &fault);
+        free(copy);
+    }
+    if (!ok)
+        options_refuse("%s: %s", KNOB_FLAGS[knob], fault.text);
+}
+
+static void read_methods(struct compare_choice *choices, const struct options_list *list)
+{
+    struct fault fault;
+    int method;
+
+    for (method = 0; method < METHOD_COUNT; method++)
+        choices[method].left_out = list->count;
+    for (size_t i = 0; i < list->count; i++) {
+        if (!parse_choice(list->items[i], METHOD_NAMES, &method, &fault))
+            options_refuse("--method: %s", fault.text);
+        choices[method].left_out = false;
+    }
+}
+
+static void show_progress(void *progress, const struct compared_round *round)
+{
+    progress_update(progress, round->progress);
+}
+
+static void move_member(cJSON *from, cJSON *to, const char *key)
+{
+    cJSON_AddItemToObject(to, key, cJSON_DetachItemFromObject(from, key));
+}
+
+/* A method has too many figures for one line of a terminal, so they go into several tables. */
+static void split_for_terminal(cJSON *document, bool simulated)
+{
+    cJSON *prediction = document_object(document, "prediction");
+    cJSON *truth = document_object(document, "against the simulated truth");
+    cJSON *method;
+
+    cJSON_ArrayForEach(method, cJSON_GetObjectItem(document, "methods"))
+    {
+        cJSON *predicted = document_object(prediction, method->string);
+        cJSON *skew = document_object(truth, method->string);
+
+        move_member(method, predicted, "prediction_error_us");
+        move_member(method, predicted, "convergence_s");
+        move_member(method, skew, "skew_error_ppb");
+        move_member(method, skew, "skew_rms_ppb");
+        move_member(method, skew, "cramer_rao_ppb");
+    }
+    if (!simulated)
+        cJSON_Delete(cJSON_DetachItemViaPointer(document, truth));
+}
+
+int command_compare(int argc, char **argv)
+{
+    struct reading reading = reading_begin();
+    struct options_list methods = {0}, knobs[KNOB_COUNT] = {0};
+    const struct options_entry entries[] = {
+        reading_db_option(&reading),
+        reading_run_option(&reading),
+        reading_from_option(&reading),
+        reading_to_option(&reading),
+        {"--method", "NAME", "run only this one; may be repeated", .list = &methods},
+        {"--period", "[METHOD=]T", "take a round only this often", .list = &knobs[KNOB_PERIOD]},
+        {"--burst", "[METHOD=]N", "take only a burst's first N frames", .list = &knobs[KNOB_BURST]},
+        {"--window", "[METHOD=]W", "rounds in the window", .list = &knobs[KNOB_WINDOW]},
+        format_option(&reading.format),
+    };
+    const struct options options = {
+        "motesync compare",
+        "Run every estimator over a run's raw pairs, and check the nodes' own sums.",
+        "motesync compare --db night.db --from 20m\n"
+        "motesync compare --db night.db --period mle=200s,lr=30s --window mle=2",
+        entries, COUNT_OF(entries)};
+    struct compare_request request = {.visit = show_progress, .context = &reading.progress};
+    struct comparison comparison;
+
+    options_parse(&options, argc, argv);
+    read_methods(request.choices, &methods);
+    for (int knob = 0; knob < KNOB_COUNT; knob++)
+        read_knob(request.choices, knob, &knobs[knob]);
+    request.span = reading.span;
+    if (!reading_open_run(&reading) || !compare_check(&reading.run, &request, &reading.fault))
+        return reading_end(&reading);
+    compare_run(reading.store, &reading.run, &request, &comparison);
+
+    cJSON *document = results_heading(&reading.run, reading.span);
+    results_comparison(document, &request, &comparison);
+    if (reading.format == FORMAT_TABLE)
+        split_for_terminal(document, reading.run.simulated);
+    return reading_print(&reading, document);
+}

@@ -1,0 +1,54 @@
+#include "daemon/analysis/audit.h"
+
+static bool is_whole(const struct stored_round *round)
+{
+    const struct record_round *record = &round->record;
+
+    return tracker_can_use(round) && round->count == record->pairs &&
+           record->method <= METHOD_AUTO && record->window >= 2 &&
+           record->window <= NODE_WINDOW_MAX;
+}
+
+static bool follows(const struct record_round *record, const struct record_round *last)
+{
+    return record->round == last->round + 1 && record->method == last->method &&
+           record->window == last->window && record->burst == last->burst &&
+           record->tick == last->tick;
+}
+
+static bool agrees(const struct record_round *record, const struct estimate *estimate)
+{
+    return record->flags == estimate->flags && record->used == estimate->used &&
+           record->anchor_sender_ns == estimate->line.anchor.x &&
+           record->anchor_receiver_ns == estimate->line.anchor.y &&
+           record->skew == estimate->line.skew && record->skew_bound == estimate->skew_bound;
+}
+
+enum verdict audit_round(struct audit *audit, const struct stored_round *round,
+                         const struct estimate *known)
+{
+    const struct record_round *record = &round->record;
+    const bool fresh = tracker_is_fresh(round);
+
+    audit->in_step =
+        is_whole(round) && (fresh || (audit->in_step && follows(record, &audit->last)));
+    audit->last = *record;
+    if (!audit->in_step)
+        return VERDICT_UNVERIFIED;
+    if (!known) {
+        const struct method_setup setup =
+            method_setup_of_node(record->method, record->window, record->burst, record->tick);
+
+        if (fresh)
+            tracker_reset(&audit->tracker);
+        tracker_prepare(&audit->tracker, &setup);
+        known = method_update(audit->tracker.state, round->pairs, round->count)->exact;
+    }
+    return agrees(record, known) ? VERDICT_SAME : VERDICT_MISMATCH;
+}
+
+void audit_free(struct audit *audit)
+{
+    tracker_reset(&audit->tracker);
+    *audit = (struct audit){0};
+}

@@ -1,0 +1,23 @@
+/* One method in a comparison: which rounds it takes, and how it fares. */
+#ifndef DAEMON_ANALYSIS_CONTENDER_H
+#define DAEMON_ANALYSIS_CONTENDER_H
+
+#include "daemon/analysis/compare.h"
+
+struct contender;
+
+/* `recorded_s` is the run's period, or 0 if that is not known. */
+struct contender *contender_create(enum method method, const struct compare_choice *choice,
+                                   double recorded_s);
+
+/* Says that the next round does not follow on from the last. */
+void contender_restart(struct contender *contender);
+
+/* Returns the method's result, or NULL if it passes the round over. */
+const struct method_result *contender_offer(struct contender *contender,
+                                            const struct stored_round *round, bool scored);
+
+/* Frees the contender. `jitter_ns` is the deviation of a simulated reception, or NAN. */
+struct method_score contender_finish(struct contender *contender, double jitter_ns);
+
+#endif
