@@ -14,9 +14,12 @@
  * no initialiser, and its function is never called from an interrupt.
  */
 #define SCRATCH static __xdata
+/* Marks what a file's functions share during one call: far less code than passing it around. */
+#define WORKSPACE static
 #else
 #define XDATA
 #define SCRATCH
+#define WORKSPACE static _Thread_local
 #endif
 
 #endif
