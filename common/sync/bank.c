@@ -1,11 +1,20 @@
 #include "common/sync/bank.h"
 
 #include "common/bytes.h"
+#include "common/sync/uncertainty.h"
 
-#define SCORE_SHIFT 4 /* a score remembers about 16 rounds */
-#define ERROR_MAX ((uint32_t)1 << 26)
+#define GAIN_ONE 4096
+#define ROUNDS_MAX 100 /* by then every tracker runs on its own gains */
+#define WEIGHT_MAX 64UL
+#define USUAL_WEIGHT 8 /* rounds that the usual error remembers */
 
-/* The share of a prediction error, in 256ths, that goes to offset, skew and drift. */
+/* Penalties. */
+#define OCTAVE 64       /* for an error twice as large */
+#define HALVING 32      /* halves a tracker's weight */
+#define PENALTY_MAX 512 /* lets a tracker come back soon when its time comes */
+#define FADING 64       /* rounds that they are remembered */
+
+/* The shares of a prediction error, in GAIN_ONEs, that go to offset, skew and drift. */
 struct gains {
     uint16_t offset;
     uint16_t skew;
@@ -13,86 +22,215 @@ struct gains {
     uint8_t memory; /* in rounds */
 };
 
-/*
- * The first is `mle` with W = 2. Those with no drift have the gains of a least-squares line over
- * 3, 5, 9 and 18 rounds; the others are fading-memory parabolas, for a temperature on the move.
- */
 static const struct gains GAINS[BANK_SIZE] = {
-    {256, 256, 0, 1}, {256, 320, 64, 1}, {213, 128, 0, 2}, {224, 160, 32, 2}, {154, 51, 0, 4},
-    {168, 62, 7, 4},  {97, 17, 0, 8},    {114, 23, 1, 8},  {52, 4, 0, 16},
+    /* Lines, near the steady Kalman gains for a random walk of frequency under ever more noise. */
+    {4096, 5120, 0, 1},
+    {4096, 3840, 0, 1},
+    {3072, 1840, 0, 2},
+    {2048, 680, 0, 5},
+    {1200, 200, 0, 11},
+    {330, 13, 0, 32},
+    /* A line for a random walk of phase, as RC and ceramic oscillators have. */
+    {3690, 1024, 0, 6},
+    /* Parabolas, for a temperature on the move. */
+    {4096, 4096, 3280, 1},
+    {4096, 4500, 610, 1},
+    {3280, 2250, 250, 2},
+    {2380, 940, 80, 4},
+    {1430, 290, 12, 9},
 };
 
-void bank_start(struct bank XDATA *bank, const struct line XDATA *line)
+/* What a round is to every tracker. */
+WORKSPACE struct {
+    int64_t span;
+    int64_t gained;     /* by y on x */
+    int64_t per_period; /* 2^56 over the period */
+    uint32_t floor;     /* added to errors, so that a lucky hit earns little */
+    uint32_t best_error;
+    struct gains young; /* of a least-squares line through all rounds so far */
+    struct gains gains; /* of the tracker in hand */
+    int32_t error;
+} lesson;
+
+void bank_start(struct bank XDATA *bank, const struct line XDATA *line,
+                const struct point XDATA *before)
 {
     bytes_clear(bank, sizeof *bank);
-    for (uint8_t i = 0; i < BANK_SIZE; i++)
-        line_copy(&bank->tracker[i].line, line);
+    point_copy(&bank->latest, &line->anchor);
+    wide_diff(&bank->period, &line->anchor.x, &before->x);
     bank->rounds = 2;
+    for (uint8_t i = 0; i < BANK_SIZE; i++)
+        wide_copy(&bank->tracker[i].skew, &line->skew);
 }
 
-/* `per_span` is 2^56 over the time since the last round. */
-static void track(struct tracker XDATA *tracker, const struct gains *gains,
-                  const struct point XDATA *round, const int64_t XDATA *per_span)
+/* Of a value above 0, in OCTAVEs; straight between powers of two. */
+static uint16_t logarithm(uint32_t value)
+{
+    uint16_t whole = 6 * OCTAVE;
+
+    for (; value >= (uint32_t)2 * OCTAVE << 8; value >>= 8)
+        whole += 8 * OCTAVE;
+    uint16_t rest = (uint16_t)value;
+    for (; rest >= 2 * OCTAVE; rest /= 2)
+        whole += OCTAVE;
+    for (; rest < OCTAVE; rest += rest)
+        whole -= OCTAVE;
+    return (uint16_t)(whole + rest);
+}
+
+static void take_span(struct bank XDATA *bank, const struct point XDATA *round)
+{
+    wide_diff(&lesson.span, &round->x, &bank->latest.x);
+    wide_diff(&lesson.gained, &round->y, &bank->latest.y);
+    wide_sub(&lesson.gained, &lesson.span);
+    point_copy(&bank->latest, round);
+
+    /* Two rounds close together say little about the skew. */
+    wide_mul32(&bank->period, 256 / 4, 1);
+    if (wide_since(&lesson.span, &bank->period) > 0)
+        wide_copy(&bank->period, &lesson.span);
+    wide_set(&lesson.per_period, 1);
+    wide_div(&lesson.per_period, &bank->period, 7);
+}
+
+static void count_round(struct bank XDATA *bank)
+{
+    if (bank->rounds < ROUNDS_MAX)
+        bank->rounds++;
+
+    const uint8_t n = bank->rounds;
+    lesson.young.skew = (uint16_t)(6U * GAIN_ONE / (uint16_t)(n * (n + 1U)));
+    lesson.young.offset = (uint16_t)(lesson.young.skew * (2U * n - 1) / 3);
+}
+
+/* Until there are rounds to fill its memory, a tracker weighs all of them alike. */
+static void choose_gains(uint8_t i)
+{
+    lesson.gains.offset = GAINS[i].offset;
+    lesson.gains.skew = GAINS[i].skew;
+    lesson.gains.drift = GAINS[i].drift;
+    if (lesson.gains.skew >= lesson.young.skew)
+        return;
+    lesson.gains.skew = lesson.young.skew;
+    lesson.gains.drift = 0;
+    if (lesson.gains.offset < lesson.young.offset)
+        lesson.gains.offset = lesson.young.offset;
+}
+
+static void scale(int64_t XDATA *value, uint16_t gain)
+{
+    wide_mul32(value, (int32_t)gain * (65536 / GAIN_ONE), 2);
+}
+
+static int32_t error_of(const struct tracker XDATA *tracker)
+{
+    SCRATCH int64_t expected;
+
+    wide_copy(&expected, &lesson.span);
+    wide_mul(&expected, &tracker->skew, SKEW_SHIFT);
+    wide_add32(&expected, tracker->offset);
+    return wide_since(&lesson.gained, &expected);
+}
+
+static void correct(struct tracker XDATA *tracker)
 {
     SCRATCH int64_t slope;
     SCRATCH int64_t step;
-    struct line XDATA *line = &tracker->line;
-    const int32_t error = line_residual(line, round);
-    const uint32_t size = narrow_abs(error);
 
-    tracker->score -= tracker->score >> SCORE_SHIFT;
-    tracker->score += size < ERROR_MAX ? size : ERROR_MAX;
+    wide_set(&step, -lesson.error);
+    scale(&step, GAIN_ONE - lesson.gains.offset);
+    tracker->offset = wide_narrow(&step);
 
-    point_copy(&line->anchor, round);
-    wide_set(&step, error);
-    wide_mul32(&step, (int32_t)gains->offset - 256, 1);
-    wide_add(&line->anchor.y, &step);
-
-    wide_set(&slope, error);
-    wide_mul(&slope, per_span, 7 - SKEW_SHIFT);
+    wide_set(&slope, lesson.error);
+    wide_mul(&slope, &lesson.per_period, 7 - SKEW_SHIFT);
     wide_copy(&step, &slope);
-    wide_mul32(&step, gains->skew, 1);
-    wide_add(&line->skew, &step);
-    if (gains->drift) {
-        wide_add32(&line->skew, tracker->drift);
-        wide_mul32(&slope, gains->drift, 1);
+    scale(&step, lesson.gains.skew);
+    wide_add(&tracker->skew, &step);
+    if (lesson.gains.drift) {
+        scale(&slope, lesson.gains.drift);
         wide_add32(&slope, tracker->drift);
         tracker->drift = wide_narrow(&slope);
+        wide_add(&tracker->skew, &slope);
     }
 }
 
-uint8_t bank_update(struct bank XDATA *bank, const struct point XDATA *round,
-                    struct line XDATA *best)
+/* By the logarithm, so that one wild round does not outweigh many ordinary ones. */
+static void penalise(struct tracker XDATA *tracker)
 {
-    SCRATCH int64_t span;
-    SCRATCH int64_t per_span;
-    const struct tracker XDATA *winner = bank->tracker;
-    const struct gains *young = GAINS;
-    uint8_t memory = 1;
+    const uint32_t size = narrow_abs(lesson.error);
 
-    wide_diff(&span, &round->x, &winner->line.anchor.x);
-    wide_set(&per_span, 1);
-    wide_div(&per_span, &span, 7);
+    if (!tracker->penalty)
+        lesson.best_error = size;
+    tracker->penalty -= tracker->penalty / FADING;
+    tracker->penalty += logarithm(size + lesson.floor);
+}
 
-    for (uint8_t i = 0; i < BANK_SIZE; i++) {
-        struct tracker XDATA *tracker = &bank->tracker[i];
-        const struct gains *gains = &GAINS[i];
+static void level_penalties(struct tracker XDATA *tracker)
+{
+    uint16_t least = UINT16_MAX;
 
-        /* Until there are rounds to fill its memory, a tracker acts as the longest line that has.
-         */
-        if (gains->memory > bank->rounds)
-            gains = young;
-        else if (!gains->drift)
-            young = gains;
-        track(tracker, gains, round, &per_span);
-        if (tracker->score < winner->score) {
-            winner = tracker;
-            memory = gains->memory;
-        }
+    for (uint8_t i = 0; i < BANK_SIZE; i++)
+        if (tracker[i].penalty < least)
+            least = tracker[i].penalty;
+    for (uint8_t left = BANK_SIZE; left; left--, tracker++) {
+        const uint16_t excess = tracker->penalty - least;
+
+        tracker->penalty = excess < PENALTY_MAX ? excess : PENALTY_MAX;
     }
-    if (bank->rounds < UINT8_MAX)
-        bank->rounds++;
-    line_copy(best, &winner->line);
-    line_limit(best);
-    return memory;
+}
+
+void bank_update(struct bank XDATA *bank, const struct point XDATA *round)
+{
+    struct tracker XDATA *tracker = bank->tracker;
+
+    take_span(bank, round);
+    count_round(bank);
+    lesson.floor = 3 * bank->usual_error + 1;
+    lesson.best_error = 0;
+    for (uint8_t i = 0; i < BANK_SIZE; i++, tracker++) {
+        choose_gains(i);
+        lesson.error = error_of(tracker);
+        correct(tracker);
+        penalise(tracker);
+    }
+    level_penalties(bank->tracker);
+
+    const uint8_t errors = bank->rounds - 2;
+    bank->usual_error = running_mean(bank->usual_error, lesson.best_error,
+                                     errors < USUAL_WEIGHT ? errors : USUAL_WEIGHT);
+}
+
+static uint8_t weight_of(const struct tracker XDATA *tracker)
+{
+    return (uint8_t)(WEIGHT_MAX >> (uint8_t)(tracker->penalty / HALVING));
+}
+
+uint8_t bank_blend(const struct bank XDATA *bank, struct line XDATA *line)
+{
+    SCRATCH struct point sum; /* of skews in x, of offsets in y */
+    SCRATCH struct point term;
+    const struct tracker XDATA *tracker = bank->tracker;
+    uint16_t total = 0;
+    uint16_t memory = 0;
+
+    bytes_clear(&sum, sizeof sum);
+    for (uint8_t i = 0; i < BANK_SIZE; i++, tracker++) {
+        const uint8_t weight = weight_of(tracker);
+
+        if (!weight)
+            continue;
+        wide_copy(&term.x, &tracker->skew);
+        wide_set(&term.y, tracker->offset);
+        point_scale(&term, weight);
+        point_add(&sum, &term);
+        total += weight;
+        memory += (uint16_t)(weight * GAINS[i].memory);
+    }
+    wide_div32(&sum.x, total);
+    wide_div32(&sum.y, total);
+    point_copy(&line->anchor, &bank->latest);
+    wide_add(&line->anchor.y, &sum.y);
+    wide_copy(&line->skew, &sum.x);
+    line_limit(line);
+    return (uint8_t)((memory + total / 2U) / total);
 }

@@ -1,27 +1,33 @@
-/* The heart of `auto`: trackers with short and long memories, and the best of late speaks. */
+/* The heart of `auto`: trackers of short and long memory, blended by how well they predict. */
 #ifndef COMMON_SYNC_BANK_H
 #define COMMON_SYNC_BANK_H
 
 #include "common/sync/line.h"
 
-#define BANK_SIZE 9
+#define BANK_SIZE 12
 
 struct tracker {
-    struct line line; /* its skew is the mean expected over the coming round */
+    int64_t skew;     /* the mean expected over the coming round */
+    int32_t offset;   /* of its line from the latest round */
     int32_t drift;    /* the skew's change in a round */
-    uint32_t score;   /* recent prediction error; lower is better */
+    uint16_t penalty; /* for recent errors; the best tracker's is 0 */
 };
 
 struct bank {
+    struct point latest;
+    int64_t period;       /* the time between rounds, but slow to shrink */
+    uint32_t usual_error; /* of the best tracker */
+    uint8_t rounds;       /* since the start, up to a limit */
     struct tracker tracker[BANK_SIZE];
-    uint8_t rounds; /* since the start, up to a limit */
 };
 
-/* Starts every tracker on a line through two rounds. */
-void bank_start(struct bank XDATA *bank, const struct line XDATA *line);
+/* Starts every tracker on a line from the round `before` to the round at its anchor. */
+void bank_start(struct bank XDATA *bank, const struct line XDATA *line,
+                const struct point XDATA *before);
 
-/* Takes a round and gives the best tracker's line. Returns that tracker's memory in rounds. */
-uint8_t bank_update(struct bank XDATA *bank, const struct point XDATA *round,
-                    struct line XDATA *best);
+void bank_update(struct bank XDATA *bank, const struct point XDATA *round);
+
+/* Gives the trackers' weighted mean, and returns its memory in rounds. */
+uint8_t bank_blend(const struct bank XDATA *bank, struct line XDATA *line);
 
 #endif

@@ -2,126 +2,86 @@
 
 #include "common/bytes.h"
 
-#define GROUP_WIDTH 6 /* deviations from one pair to another */
-#define KEEP_WIDTH 4  /* deviations from the group's mean */
+/* Neighbours in the ranking. */
+struct group {
+    uint8_t first;
+    uint8_t size;
+};
 
 void burst_compare(struct burst XDATA *burst, const struct line XDATA *line)
 {
+    burst->residuals.count = 0;
     for (uint8_t i = 0; i < burst->count; i++)
-        burst->residual[i] = line_residual(line, &burst->pairs[i].at);
+        ranking_insert(&burst->residuals, line_residual(line, &burst->pairs[i].at), i);
 }
 
-/* Where the lower median is. */
-static uint8_t find_median(const int32_t XDATA *values, uint8_t count)
+static const struct point XDATA *ranked(const struct burst XDATA *burst, uint8_t rank)
 {
-    uint8_t best = 0;
+    return &burst->pairs[burst->residuals.source[rank]].at;
+}
 
-    for (uint8_t i = 0; i < count; i++) {
-        const int32_t value = values[i];
-        uint8_t below = 0;
+const struct point XDATA *burst_median(const struct burst XDATA *burst)
+{
+    return ranked(burst, (uint8_t)(burst->count - 1) / 2);
+}
 
-        for (uint8_t j = 0; j < count; j++)
-            if (values[j] < value || (j < i && values[j] == value))
-                below++;
-        if (below == (uint8_t)(count - 1) / 2) {
-            best = i;
-            break;
-        }
-    }
-    return best;
+static uint32_t spread(const int32_t XDATA *lowest, uint8_t steps)
+{
+    return (uint32_t)(lowest[steps] - *lowest);
 }
 
 uint32_t burst_scatter(const struct burst XDATA *burst)
 {
-    SCRATCH int32_t steps[BURST_MAX];
-    const int32_t XDATA *residual = burst->residual;
-    const uint8_t count = (uint8_t)(burst->count - 1);
+    const int32_t XDATA *residual = burst->residuals.value;
+    const uint8_t count = burst->count;
+    uint32_t shortest = NARROW_MAX;
 
-    steps[0] = 0;
-    for (uint8_t i = 0; i < count; i++, residual++)
-        steps[i] = (int32_t)(narrow_abs(residual[1] - residual[0]) / 2);
-    /* The lower median of a few steps is about 0.8 deviations. */
-    return narrow_times((uint32_t)steps[find_median(steps, count)] + 1, 5) / 2;
-}
+    for (uint8_t left = (uint8_t)(count + 1) / 2; left; left--) {
+        const uint32_t length = spread(residual++, count / 2);
 
-const struct point XDATA *burst_median(struct burst XDATA *burst)
-{
-    for (uint8_t i = 0; i < burst->count; i++)
-        burst->residual[i] = point_offset_since(&burst->pairs[i].at, &burst->pairs->at);
-    return &burst->pairs[find_median(burst->residual, burst->count)].at;
-}
-
-/* The residuals within some width of a centre. */
-struct group {
-    int32_t centre;
-    int32_t width;
-    int32_t excess; /* the sum of their distances above the centre */
-};
-
-static uint8_t gather(const struct burst XDATA *burst, struct group XDATA *group)
-{
-    const int32_t XDATA *residual = burst->residual;
-    uint8_t size = 0;
-
-    group->excess = 0;
-    for (uint8_t left = burst->count; left; left--) {
-        const int32_t distance = *residual++ - group->centre;
-
-        if (distance <= group->width && distance >= -group->width) {
-            group->excess += distance;
-            size++;
-        }
+        if (length < shortest)
+            shortest = length;
     }
-    return size;
+    /* The majority of an even count spans about one deviation; of a small odd count, less. */
+    return count & 1 ? shortest + 3 * shortest / count : shortest;
 }
 
-static int32_t best_centre(const struct burst XDATA *burst, struct group XDATA *group,
-                           uint32_t gate)
+static void choose_group(const struct ranking XDATA *residuals, struct group XDATA *best,
+                         uint32_t width, uint32_t gate)
 {
-    int32_t best = 0;
+    const int32_t XDATA *residual = residuals->value;
+    uint32_t best_distance = 0;
     uint8_t best_score = 0;
+    uint8_t size = 1;
 
-    for (uint8_t i = 0; i < burst->count; i++) {
-        const int32_t centre = burst->residual[i];
+    for (uint8_t first = 0; first < residuals->count; first++, residual++) {
+        while ((uint8_t)(first + size) < residuals->count && spread(residual, size) <= width)
+            size++;
 
-        group->centre = centre;
-        uint8_t score = (uint8_t)(2 * gather(burst, group));
-        if (narrow_abs(centre) < gate)
-            score += 3;
-        if (score < best_score)
-            continue;
-        if (score > best_score || (gate ? narrow_abs(centre) < narrow_abs(best) : centre < best)) {
-            best = centre;
+        const uint32_t distance = gate ? narrow_abs(residual[size / 2]) : 0;
+        const uint8_t score = (uint8_t)(2 * size + (distance < gate ? 3 : 0));
+        if (score > best_score || (score == best_score && distance < best_distance)) {
             best_score = score;
+            best_distance = distance;
+            best->first = first;
+            best->size = size;
         }
+        size--;
     }
-    return best;
 }
 
-void burst_clean(struct burst XDATA *burst, uint32_t noise, uint32_t gate)
+void burst_clean(struct burst XDATA *burst, uint32_t width, uint32_t gate)
 {
     SCRATCH struct group group;
-    const struct pair XDATA *member = burst->pairs;
 
-    group.width = (int32_t)(GROUP_WIDTH * noise);
-    const int32_t chosen = best_centre(burst, &group, gate);
-    group.centre = chosen;
-    const uint8_t size = gather(burst, &group);
-    if (size > 1)
-        group.centre += group.excess / size;
-    group.width = (int32_t)(KEEP_WIDTH * noise);
-    if (!gather(burst, &group))
-        group.centre = chosen;
-
+    group.first = 0;
+    group.size = 1;
+    choose_group(&burst->residuals, &group, width, gate);
     bytes_clear(&burst->sum, sizeof burst->sum);
-    for (uint8_t i = 0; i < burst->count; i++) {
-        if (narrow_abs(burst->residual[i] - group.centre) > (uint32_t)group.width)
-            continue;
-        member = &burst->pairs[i];
-        point_add(&burst->sum.at, &member->at);
-        burst->sum.index++;
-    }
-    burst_mean(&burst->mean, &burst->sum.at, burst->sum.index, &member->at);
+    for (uint8_t i = 0; i < group.size; i++)
+        point_add(&burst->sum.at, ranked(burst, (uint8_t)(group.first + i)));
+    burst->sum.index = group.size;
+    burst_mean(&burst->mean, &burst->sum.at, group.size, ranked(burst, group.first));
 }
 
 void burst_mean(struct point XDATA *mean, const struct point XDATA *sum, uint8_t count,

@@ -70,37 +70,54 @@ static bool follows(const struct estimator XDATA *estimator, const struct point 
     return false;
 }
 
+/* One round that breaks with the past is a bad stamp; a second that follows it is a restart. */
+static bool check_continuity(struct estimator XDATA *estimator)
+{
+    struct estimate XDATA *estimate = &estimator->estimate;
+
+    if (!estimator->started || follows(estimator, &estimator->last, estimate->flags))
+        return true;
+    if (!estimator->broken || !follows(estimator, &estimator->stray, false)) {
+        estimate->flags |= ESTIMATE_SKIPPED;
+        return false;
+    }
+    forget(estimator);
+    estimate->flags = ESTIMATE_RESTARTED;
+    return true;
+}
+
+/* Even a round that is not believed counts against the prediction, if the error can be told. */
+static void score_prediction(struct estimator XDATA *estimator)
+{
+    struct estimate XDATA *estimate = &estimator->estimate;
+
+    if (!(estimate->flags & ESTIMATE_HAS_SKEW) ||
+        wide_since(&estimate->heard.x, &estimator->last.x) <= 0)
+        return;
+    estimate->innovation = line_residual(&estimate->line, &estimate->heard);
+    if (narrow_abs(estimate->innovation) < NARROW_MAX) {
+        estimate->prediction_error = estimate->innovation;
+        estimate->flags |= ESTIMATE_PREDICTED;
+    }
+}
+
 bool estimator_admit(struct estimator XDATA *estimator, const struct pair XDATA *pairs,
                      uint8_t count)
 {
     struct estimate XDATA *estimate = &estimator->estimate;
-    bool admitted = true;
 
     estimator->pairs = pairs;
     estimator->count = count < estimator->config.burst ? count : estimator->config.burst;
     estimate->flags &= ESTIMATE_HAS_SKEW;
     estimate->prediction_error = 0;
+    estimate->innovation = 0;
     estimate->used = 0;
 
-    /* One round that breaks with the past is a bad stamp; a second that follows it is a restart. */
-    if (estimator->started && !follows(estimator, &estimator->last, estimate->flags)) {
-        admitted = estimator->broken && follows(estimator, &estimator->stray, false);
-        if (admitted)
-            forget(estimator);
-        estimate->flags |= admitted ? ESTIMATE_RESTARTED : ESTIMATE_SKIPPED;
-    }
+    estimator->broken = !check_continuity(estimator);
     point_copy(&estimate->heard, &pairs->at);
     point_copy(&estimator->stray, &pairs->at);
-    estimator->broken = !admitted;
-
-    estimate->innovation = 0;
-    if (estimate->flags & ESTIMATE_HAS_SKEW)
-        estimate->innovation = line_residual(&estimate->line, &pairs->at);
-    if (estimate->flags == ESTIMATE_HAS_SKEW) {
-        estimate->prediction_error = estimate->innovation;
-        estimate->flags |= ESTIMATE_PREDICTED;
-    }
-    return admitted;
+    score_prediction(estimator);
+    return !estimator->broken;
 }
 
 void estimator_conclude(struct estimator XDATA *estimator)

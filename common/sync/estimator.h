@@ -47,6 +47,16 @@ struct estimate {
     uint8_t flags;
 };
 
+/* Private: a round that waits for the next one's verdict. All zero when there is none. */
+struct doubt {
+    struct line rival; /* through the last two doubted rounds */
+    int32_t error;     /* the held round's distance from the settled line */
+    uint8_t held;      /* its pairs */
+    uint8_t agreeing;  /* its clean pairs */
+    uint8_t rounds;    /* doubted in a row */
+    bool published;    /* the estimate rests on it meanwhile */
+};
+
 struct estimator {
     struct estimate estimate; /* the rest is private */
     struct estimator_config config;
@@ -62,6 +72,10 @@ struct estimator {
     struct point last; /* of the latest round that followed on from the one before */
     struct point stray;
     struct uncertainty uncertainty;
+
+    /* For `mle` and `auto`. */
+    struct line settled; /* from the rounds that are beyond doubt */
+    struct doubt doubt;
     struct screen screen;
     struct bank bank;
 };

@@ -1,203 +1,270 @@
 /*
- * `mle` and `auto`: each burst is cleaned by itself, and a round far from the line waits for the
- * next one to say whether it was wrong or the clocks have changed.
+ * `mle` and `auto`: each burst is cleaned by itself, and a round far from the line is held until
+ * the next one says whether it was wrong or the clocks have changed.
  */
 #include "common/bytes.h"
 #include "common/sync/methods.h"
 
-#define WARY_ROUNDS 64 /* how long a wrong round is remembered */
-#define DOUBT_LIMIT 6  /* after this many doubted rounds in a row, the line is what is wrong */
+#define SURPRISE_WIDTH 8 /* times the largest recent error: a crystal's surprises come in spells \
+                          */
+#define DOUBT_LIMIT 6    /* after this many doubted rounds in a row, the line is what is wrong */
 
-/* Two rounds read together, with no help from the past. */
-struct fresh_start {
-    struct burst older;
-    struct line line;
-};
+WORKSPACE struct estimator XDATA *self;
+
+WORKSPACE struct {
+    struct burst newer; /* the round in hand */
+    struct burst older; /* the held one */
+    struct line fresh;  /* through these two, with no help from the past */
+    uint32_t gate;      /* how far from the settled line a round is still ordinary */
+    int32_t error;      /* how far the round in hand is */
+} hearing;
 
 /* The held round lies after the window's sums. */
-static struct pair XDATA *held_pairs(const struct estimator XDATA *estimator)
+static struct pair XDATA *held_pairs(void)
 {
-    return estimator->history + estimator->config.window;
+    return self->history + self->config.window;
 }
 
-static void hold(struct estimator XDATA *estimator)
+static void hold(void)
 {
-    bytes_copy(held_pairs(estimator), estimator->pairs, sizeof(struct pair) * estimator->count);
-    estimator->screen.held = estimator->count;
+    bytes_copy(held_pairs(), self->pairs, sizeof(struct pair) * self->count);
+    self->doubt.held = self->count;
 }
 
-static uint32_t noise(const struct estimator XDATA *estimator)
+static void learn(const struct burst XDATA *burst)
 {
-    return screen_noise(&estimator->screen, estimator->config.tick);
+    screen_learn(&self->screen, burst, self->config.tick);
 }
 
-/* The change in mean offset over the change in mean sender time, with no rounding on the way. */
-static void slide_window(struct estimator XDATA *estimator, const struct burst XDATA *burst)
+static uint32_t width(void)
+{
+    return screen_width(&self->screen, self->config.tick);
+}
+
+/*
+ * Gives the line that the window will have with this burst in it: the change in mean offset over
+ * the change in mean sender time, with no rounding on the way.
+ */
+static void publish(const struct burst XDATA *burst)
 {
     SCRATCH struct point span;
     SCRATCH struct point start;
-    const struct pair XDATA *oldest = estimator->history;
+    const struct pair XDATA *oldest = self->history;
 
-    bytes_copy(history_append(estimator, 1), &burst->sum, sizeof burst->sum);
+    if (self->kept == self->config.window)
+        oldest++;
     point_copy(&span, &burst->sum.at);
     point_scale(&span, oldest->index);
     point_copy(&start, &oldest->at);
     point_scale(&start, burst->sum.index);
     point_sub(&span, &start);
-    point_copy(&estimator->estimate.line.anchor, &burst->mean);
-    line_set_slope(&estimator->estimate.line, &span);
+    point_copy(&self->estimate.line.anchor, &burst->mean);
+    line_set_slope(&self->estimate.line, &span);
+    self->estimate.used = burst->sum.index;
 }
 
-static void accept(struct estimator XDATA *estimator, const struct burst XDATA *burst)
+static void remember(const struct burst XDATA *burst)
 {
-    if (estimator->config.method == METHOD_AUTO)
-        estimator->memory = bank_update(&estimator->bank, &burst->mean, &estimator->estimate.line);
-    else
-        slide_window(estimator, burst);
-    estimator->estimate.used = burst->sum.index;
-    estimator->screen.doubted = 0;
-    estimator->screen.held = 0;
+    bytes_copy(history_append(self, 1), &burst->sum, sizeof burst->sum);
 }
 
-/* Cleaning needs a skew and a skew needs clean rounds, so start from medians and go round twice. */
-static void read_afresh(struct estimator XDATA *estimator, struct fresh_start XDATA *start,
-                        struct burst XDATA *newer)
+static void settle(void)
 {
-    struct burst XDATA *older = &start->older;
+    bytes_clear(&self->doubt, sizeof self->doubt);
+    line_copy(&self->settled, &self->estimate.line);
+}
 
-    older->pairs = held_pairs(estimator);
-    older->count = estimator->screen.held;
-    line_through(&start->line, burst_median(older), burst_median(newer));
-    for (uint8_t pass = 0; pass < 2; pass++) {
-        burst_compare(older, &start->line);
-        burst_compare(newer, &start->line);
-        if (!(estimator->estimate.flags & ESTIMATE_HAS_SKEW)) {
-            estimator->screen.bursts = 0;
-            screen_learn(&estimator->screen, older, estimator->config.tick);
-            screen_learn(&estimator->screen, newer, estimator->config.tick);
-        }
-        burst_clean(older, noise(estimator), 0);
-        burst_clean(newer, noise(estimator), 0);
-        line_through(&start->line, &older->mean, &newer->mean);
+static void accept(const struct burst XDATA *burst)
+{
+    publish(burst);
+    remember(burst);
+    if (self->config.method == METHOD_AUTO) {
+        bank_update(&self->bank, &burst->mean);
+        self->memory = bank_blend(&self->bank, &self->estimate.line);
     }
+    screen_note_right(&self->screen);
+    settle();
 }
 
-static void start_over(struct estimator XDATA *estimator, const struct fresh_start XDATA *start,
-                       const struct burst XDATA *newer)
+/* A line of no skew through the burst's first pair, for want of a better. */
+static const struct point XDATA *rough_reading(struct burst XDATA *burst, struct line XDATA *level)
 {
-    estimator->kept = 0;
-    bank_start(&estimator->bank, &start->line);
-    if (estimator->config.method == METHOD_AUTO) {
-        line_copy(&estimator->estimate.line, &start->line);
-        estimator->memory = 1;
-    } else {
-        slide_window(estimator, &start->older);
-        slide_window(estimator, newer);
-    }
-    point_copy(&estimator->estimate.heard, &newer->mean);
-    estimator->estimate.used = newer->sum.index;
-    estimator->estimate.flags |= ESTIMATE_HAS_SKEW;
-    estimator->screen.doubted = 0;
-    estimator->screen.held = 0;
+    point_copy(&level->anchor, &burst->pairs->at);
+    wide_set(&level->skew, 0);
+    burst_compare(burst, level);
+    return burst_median(burst);
 }
 
-static bool agrees_with_itself(const struct burst XDATA *burst)
+static void compare_by_medians(void)
 {
-    return burst->sum.index > 1 && burst->sum.index > burst->count / 2;
+    line_through(&hearing.fresh, burst_median(&hearing.older), burst_median(&hearing.newer));
+    burst_compare(&hearing.older, &hearing.fresh);
+    burst_compare(&hearing.newer, &hearing.fresh);
 }
 
-static bool is_credible(const struct estimator XDATA *estimator, const struct burst XDATA *burst,
-                        uint32_t gate)
+static void clean_both(void)
 {
-    const uint32_t distance = narrow_abs(estimator->estimate.innovation);
-
-    if (distance <= gate)
-        return true;
-    /* A crystal's surprises come in spells; give a link with no bad habits the benefit of doubt. */
-    if (!agrees_with_itself(burst) && (estimator->screen.wary_rounds || burst->count > 2))
-        return false;
-    return distance <= narrow_times(gate, 16) &&
-           distance <= narrow_times(estimator->estimate.offset_bound, 4);
+    burst_clean(&hearing.older, width(), 0);
+    burst_clean(&hearing.newer, width(), 0);
+    line_through(&hearing.fresh, &hearing.older.mean, &hearing.newer.mean);
 }
 
-/* Whether this round and the one held before it, both off the line, bear each other out. */
-static bool confirms(const struct estimator XDATA *estimator, const struct burst XDATA *older,
-                     const struct burst XDATA *newer, uint32_t gate)
+static void start_over(void)
 {
-    const struct screen XDATA *screen = &estimator->screen;
-
-    if (screen->doubted >= DOUBT_LIMIT || (agrees_with_itself(older) && agrees_with_itself(newer)))
-        return true;
-    if (older->count > 2 && newer->count > 2)
-        return false;
-    if (!screen->wary_rounds)
-        return true;
-    /* Lone stamps on a link that has lied: it takes three in a row. */
-    return screen->doubted > 2 && narrow_abs(line_residual(&screen->rival, &newer->mean)) <=
-                                      2 * gate + narrow_abs(estimator->estimate.innovation) / 32;
+    self->kept = 0;
+    remember(&hearing.older);
+    publish(&hearing.newer);
+    remember(&hearing.newer);
+    bank_start(&self->bank, &self->estimate.line, &hearing.older.mean);
+    point_copy(&self->estimate.heard, &hearing.newer.mean);
+    self->estimate.flags |= ESTIMATE_HAS_SKEW;
+    settle();
 }
 
-static void doubt(struct estimator XDATA *estimator, struct fresh_start XDATA *start,
-                  struct burst XDATA *burst, uint32_t gate)
+/* Cleaning needs a skew and a skew needs clean rounds, so medians come first. */
+static void begin(void)
 {
-    struct estimate XDATA *estimate = &estimator->estimate;
-
-    if (++estimator->screen.doubted > 1) {
-        read_afresh(estimator, start, burst);
-        if (confirms(estimator, &start->older, burst, gate)) {
-            /* Two rounds the same way off: the phase jumped, where a frequency would diverge. */
-            const int32_t before = line_residual(&estimate->line, &start->older.mean);
-
-            if (narrow_abs(estimate->innovation - before) < narrow_abs(before) / 8)
-                estimate->flags = ESTIMATE_RESTARTED;
-            start_over(estimator, start, burst);
-            return;
-        }
-        line_copy(&estimator->screen.rival, &start->line);
-    }
-    hold(estimator);
-    estimate->flags |= ESTIMATE_SKIPPED;
-}
-
-static void judge(struct estimator XDATA *estimator, struct fresh_start XDATA *start,
-                  struct burst XDATA *burst)
-{
-    struct estimate XDATA *estimate = &estimator->estimate;
-    struct screen XDATA *screen = &estimator->screen;
-
-    burst_compare(burst, &estimate->line);
-    screen_learn(screen, burst, estimator->config.tick);
-    const uint32_t gate = screen_gate(&estimator->uncertainty.innovations, noise(estimator));
-    burst_clean(burst, noise(estimator), gate);
-    point_copy(&estimate->heard, &burst->mean);
-    estimate->innovation = line_residual(&estimate->line, &burst->mean);
-
-    if (!is_credible(estimator, burst, gate)) {
-        doubt(estimator, start, burst, gate);
+    point_copy(&self->estimate.heard, rough_reading(&hearing.newer, &hearing.fresh));
+    if (!hearing.older.count) {
+        hold();
+        self->estimate.used = self->count;
         return;
     }
-    if (screen->doubted)
-        screen->wary_rounds = WARY_ROUNDS;
-    else if (screen->wary_rounds)
-        screen->wary_rounds--;
-    accept(estimator, burst);
+    rough_reading(&hearing.older, &hearing.fresh);
+    compare_by_medians();
+    learn(&hearing.older);
+    learn(&hearing.newer);
+    clean_both();
+    start_over();
+}
+
+/* Whether the round in hand is a surprise of the size that this link's clocks give. */
+static bool is_plausible(void)
+{
+    return screen_trusts(&self->screen, &hearing.newer) &&
+           narrow_abs(hearing.error) <= narrow_times(self->estimate.offset_bound, SURPRISE_WIDTH);
+}
+
+/* How much further the round in hand has gone than the held one, in the held one's direction. */
+static int32_t divergence(void)
+{
+    const int32_t before = self->doubt.error;
+
+    return before < 0 ? before - hearing.error : hearing.error - before;
+}
+
+static uint32_t held_distance(void)
+{
+    return narrow_abs(self->doubt.error);
+}
+
+/* After a step in frequency the rounds go ever further off; after one in phase they stay as far. */
+static bool two_bear_out(void)
+{
+    const struct screen XDATA *screen = &self->screen;
+
+    return screen_trusts(screen, &hearing.older) && screen_trusts(screen, &hearing.newer) &&
+           divergence() >= -(int32_t)(held_distance() / 8);
+}
+
+static bool three_line_up(void)
+{
+    const struct doubt XDATA *doubt = &self->doubt;
+
+    return doubt->rounds > 1 && narrow_abs(line_residual(&doubt->rival, &hearing.newer.mean)) <=
+                                    hearing.gate + narrow_abs(hearing.error) / 128;
+}
+
+/* Reads the held round and the one in hand together. Returns whether that ended the doubt. */
+static bool resolve(void)
+{
+    burst_compare(&hearing.older, &self->settled);
+    compare_by_medians();
+    clean_both();
+    if (self->doubt.published && is_plausible()) {
+        accept(&hearing.older);
+        accept(&hearing.newer);
+        return true;
+    }
+    if (self->doubt.rounds == DOUBT_LIMIT - 1) {
+        bytes_clear(&self->uncertainty.innovations, sizeof(struct recent));
+    } else if (!two_bear_out() && !three_line_up()) {
+        line_copy(&self->doubt.rival, &hearing.fresh);
+        return false;
+    }
+    if (held_distance() > self->config.slack && narrow_abs(divergence()) < held_distance() / 8)
+        self->estimate.flags |= ESTIMATE_RESTARTED;
+    start_over();
+    return true;
+}
+
+/* A plausible round is used meanwhile, in a way that can be taken back. */
+static void suspend(void)
+{
+    struct doubt XDATA *doubt = &self->doubt;
+
+    hold();
+    doubt->error = hearing.error;
+    doubt->agreeing = hearing.newer.sum.index;
+    doubt->published = !doubt->rounds++ && is_plausible();
+    if (doubt->published) {
+        publish(&hearing.newer);
+    } else {
+        line_copy(&self->estimate.line, &self->settled);
+        self->estimate.flags |= ESTIMATE_SKIPPED;
+    }
+}
+
+static void set_gate(void)
+{
+    hearing.gate =
+        screen_gate(&self->uncertainty.innovations, screen_noise(&self->screen, self->config.tick));
+    /* The settled line grows stale while rounds are held. */
+    hearing.gate = narrow_times(hearing.gate, self->doubt.rounds + 1);
+}
+
+static void hear(void)
+{
+    struct burst XDATA *burst = &hearing.newer;
+
+    burst_compare(burst, &self->settled);
+    learn(burst);
+    burst_clean(burst, width(), hearing.gate);
+    point_copy(&self->estimate.heard, &burst->mean);
+    self->estimate.innovation = line_residual(&self->estimate.line, &burst->mean);
+    hearing.error = line_residual(&self->settled, &burst->mean);
+}
+
+static bool is_ordinary(void)
+{
+    return narrow_abs(hearing.error) <= hearing.gate;
+}
+
+/* A round that comes back towards the settled line shows the held one to have been wrong. */
+static void review_held(void)
+{
+    if (narrow_abs(hearing.error) < held_distance() / 2) {
+        screen_note_wrong(&self->screen, self->doubt.agreeing);
+        self->doubt.published = false;
+    }
 }
 
 void mle_update(struct estimator XDATA *estimator)
 {
-    SCRATCH struct burst burst;
-    SCRATCH struct fresh_start start;
-
-    burst.pairs = estimator->pairs;
-    burst.count = estimator->count;
-    if (estimator->estimate.flags & ESTIMATE_HAS_SKEW) {
-        judge(estimator, &start, &burst);
-    } else if (estimator->screen.held) {
-        read_afresh(estimator, &start, &burst);
-        start_over(estimator, &start, &burst);
-    } else {
-        hold(estimator);
-        point_copy(&estimator->estimate.heard, burst_median(&burst));
-        estimator->estimate.used = burst.count;
+    self = estimator;
+    hearing.newer.pairs = self->pairs;
+    hearing.newer.count = self->count;
+    hearing.older.pairs = held_pairs();
+    hearing.older.count = self->doubt.held;
+    if (!(self->estimate.flags & ESTIMATE_HAS_SKEW)) {
+        begin();
+        return;
     }
+    set_gate();
+    hear();
+    review_held();
+    if (is_ordinary() && !self->doubt.published)
+        accept(&hearing.newer);
+    else if (!hearing.older.count || !resolve())
+        suspend();
 }

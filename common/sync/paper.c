@@ -5,27 +5,10 @@
 #define NO_PAIR 0xFF
 #define SQUARE_LIMIT ((uint32_t)1 << 20) /* keeps the sums of squares within 63 bits */
 
-/* The paper's p[n] in ascending order, each less the first one found. */
 struct increments {
-    int32_t p[BURST_MAX];
-    uint8_t newer[BURST_MAX]; /* where its two pairs are */
-    uint8_t older[BURST_MAX];
-    uint8_t count;
+    struct ranking p;         /* the paper's p[n], each less the first one found */
+    uint8_t older[BURST_MAX]; /* for each pair of the newest round, its match in the oldest */
 };
-
-static void insert(struct increments XDATA *list, int32_t p, uint8_t newer, uint8_t older)
-{
-    uint8_t at = list->count++;
-
-    for (; at && list->p[at - 1] > p; at--) {
-        list->p[at] = list->p[at - 1];
-        list->newer[at] = list->newer[at - 1];
-        list->older[at] = list->older[at - 1];
-    }
-    list->p[at] = p;
-    list->newer[at] = newer;
-    list->older[at] = older;
-}
 
 /* A frame lost from either round leaves its p[n] out. */
 static void match(struct increments XDATA *list, const struct estimator XDATA *estimator)
@@ -36,7 +19,7 @@ static void match(struct increments XDATA *list, const struct estimator XDATA *e
     const uint8_t burst = estimator->config.burst;
     uint8_t older = 0;
 
-    list->count = 0;
+    list->p.count = 0;
     for (uint8_t newer = 0; newer < estimator->count; newer++) {
         const struct pair XDATA *pair = &estimator->pairs[newer];
 
@@ -46,9 +29,10 @@ static void match(struct increments XDATA *list, const struct estimator XDATA *e
             continue;
         point_copy(&span, &pair->at);
         point_sub(&span, &oldest[older].at);
-        if (!list->count)
+        if (!list->p.count)
             point_copy(&first, &span);
-        insert(list, point_offset_since(&span, &first), newer, older);
+        ranking_insert(&list->p, point_offset_since(&span, &first), newer);
+        list->older[newer] = older;
     }
 }
 
@@ -71,7 +55,7 @@ static bool within_3_sigma(int32_t p, int32_t sum, const int64_t XDATA *squares,
     return wide_since(&distance, &spread) <= 0;
 }
 
-static uint8_t count_kept(const struct increments XDATA *list)
+static uint8_t count_kept(const struct ranking XDATA *list)
 {
     SCRATCH int64_t squares;
     SCRATCH int64_t square;
@@ -81,7 +65,7 @@ static uint8_t count_kept(const struct increments XDATA *list)
 
     wide_set(&squares, 0);
     for (k = 0; k < list->count; k++) {
-        uint32_t p = (uint32_t)(list->p[k] - list->p[0]) >> shift;
+        uint32_t p = (uint32_t)(list->value[k] - list->value[0]) >> shift;
 
         for (; p >= SQUARE_LIMIT; p >>= 4, shift += 4) {
             sum >>= 4;
@@ -104,13 +88,15 @@ static void estimate_skew(struct estimator XDATA *estimator)
     struct estimate XDATA *estimate = &estimator->estimate;
 
     match(&list, estimator);
-    estimate->used = count_kept(&list);
+    estimate->used = count_kept(&list.p);
     if (!estimate->used)
         return;
     bytes_clear(&span, sizeof span);
     for (uint8_t k = 0; k < estimate->used; k++) {
-        point_add(&span, &estimator->pairs[list.newer[k]].at);
-        point_sub(&span, &estimator->history[list.older[k]].at);
+        const uint8_t newer = list.p.source[k];
+
+        point_add(&span, &estimator->pairs[newer].at);
+        point_sub(&span, &estimator->history[list.older[newer]].at);
     }
     line_set_slope(&estimate->line, &span);
     estimate->flags |= ESTIMATE_HAS_SKEW;

@@ -1,18 +1,30 @@
 #include "common/sync/screen.h"
 
-#define NOISE_MAX ((uint32_t)1 << 22) /* keeps sums over a burst within 31 bits */
+#define NOISE_MAX ((uint32_t)1 << 24)
 #define NOISE_WEIGHT 16
-#define GATE_WIDTH 8 /* about five deviations, as a multiple of the median error */
+#define GROUP_WIDTH 7   /* deviations from the lowest good pair to the highest */
+#define GATE_WIDTH 8    /* about five deviations, as a multiple of the median error */
+#define WRONG_ROUNDS 96 /* one wrong round in so many is an accident; more are a habit */
 
 uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick)
 {
     /* Two stamps rounded to whole ticks: tick / sqrt(6). */
     const uint32_t rounding = tick / 2 - tick / 16 - tick / 32 + 1;
-    const uint32_t noise = screen->noise_x16 / 16;
+    uint32_t noise = screen->noise_x16 / 16;
 
-    if (noise > rounding)
-        return noise;
-    return rounding < NOISE_MAX ? rounding : NOISE_MAX;
+    /* Stamps that round alike hide some of the scatter. */
+    noise += rounding / 2;
+    if (noise < rounding)
+        noise = rounding;
+    return noise < NOISE_MAX ? noise : NOISE_MAX;
+}
+
+uint32_t screen_width(const struct screen XDATA *screen, uint32_t tick)
+{
+    /* A deviation from a few bursts may be far too small. */
+    const uint8_t margin = (uint8_t)(64 >> (uint8_t)(screen->bursts / 2));
+
+    return narrow_times(screen_noise(screen, tick), GROUP_WIDTH + margin);
 }
 
 void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick)
@@ -26,23 +38,48 @@ void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, 
         sample = NOISE_MAX;
     if (screen->bursts < NOISE_WEIGHT) {
         /* A first guess made from outliers is dropped as soon as a burst shows it up. */
-        if (known / 32 > sample + tick)
+        if (known / 64 > sample + tick)
             screen->bursts = 0;
         screen->bursts++;
     }
-    if (screen->bursts > 1 && sample > 3 * known)
-        sample = 3 * known;
+    /* A burst that is mostly outliers says only that the noise may be greater. */
+    if (screen->bursts > 1 && sample > screen_width(screen, tick))
+        sample = 2 * known;
     screen->noise_x16 = running_mean(screen->noise_x16, sample * 16, screen->bursts);
 }
 
 uint32_t screen_gate(const struct recent XDATA *innovations, uint32_t noise)
 {
-    uint32_t typical = noise;
-
     if (innovations->count < 3)
         return NARROW_MAX;
     /* Climb to the median in steps of a half. */
-    while (recent_reaching(innovations, typical + typical / 4) > innovations->count / 2)
-        typical += typical / 2 + 1;
-    return narrow_times(typical, GATE_WIDTH);
+    while (recent_reaching(innovations, noise + noise / 4) > innovations->count / 2)
+        noise += noise / 2 + 1;
+    return narrow_times(noise, GATE_WIDTH);
+}
+
+void screen_note_right(struct screen XDATA *screen)
+{
+    if (screen->distrust)
+        screen->distrust--;
+    else
+        screen->most_wrong = 0;
+}
+
+void screen_note_wrong(struct screen XDATA *screen, uint8_t agreeing)
+{
+    const uint8_t room = UINT8_MAX - screen->distrust;
+
+    screen->distrust += room < WRONG_ROUNDS ? room : WRONG_ROUNDS;
+    if (agreeing > screen->most_wrong)
+        screen->most_wrong = agreeing;
+}
+
+bool screen_trusts(const struct screen XDATA *screen, const struct burst XDATA *burst)
+{
+    const uint8_t agreeing = burst->sum.index;
+
+    if (agreeing < (uint8_t)(burst->count + 1) / 2)
+        return false;
+    return screen->distrust <= WRONG_ROUNDS || agreeing > screen->most_wrong;
 }

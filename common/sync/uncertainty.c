@@ -1,6 +1,8 @@
 #include "common/sync/uncertainty.h"
 
 #define CHANGE_WEIGHT 32 /* rounds that the mean change remembers */
+#define SETTLED 8        /* rounds before it can be relied on */
+#define DRIFT_RUN 12     /* changes of one sign, for each round of memory, that show a drift */
 
 void recent_add(struct recent XDATA *recent, int32_t error)
 {
@@ -57,34 +59,56 @@ void uncertainty_begin(struct uncertainty XDATA *uncertainty, uint32_t noise,
     uncertainty->change = narrow_abs(wide_narrow(&change));
 }
 
+/* How much the skew has changed since the last one that shares no data with it. */
+static int32_t change_since(const struct uncertainty XDATA *uncertainty, uint32_t skew, uint8_t lag)
+{
+    if (lag > uncertainty->skews)
+        lag = uncertainty->skews;
+    if (lag > UNCERTAINTY_LAGS)
+        lag = UNCERTAINTY_LAGS;
+
+    const uint8_t then = (uint8_t)(uncertainty->next - lag) % UNCERTAINTY_LAGS;
+    return (int32_t)(skew - uncertainty->skew[then]);
+}
+
+static void learn_change(struct uncertainty XDATA *uncertainty, int32_t change)
+{
+    uint32_t size = narrow_times(uncertainty->change + 1, 8);
+
+    /* Once the mean is known, a step in frequency is not taken for noise. */
+    if (uncertainty->skews < SETTLED || narrow_abs(change) < size)
+        size = narrow_times(narrow_abs(change), 1);
+    uncertainty->change = running_mean(uncertainty->change, size, uncertainty->skews);
+
+    if (uncertainty->falling != (change < 0))
+        uncertainty->run = 0;
+    uncertainty->falling = change < 0;
+    if (uncertainty->run < UINT8_MAX)
+        uncertainty->run++;
+}
+
 /*
- * Two skews that share no data differ by 1.4 to 2 times the error of one, whether the cause is
- * noise in the stamps, a random walk of frequency or a steady drift. For a Gaussian, that puts the
- * 95% bound near 13/8 of their mean difference.
+ * Two skews that share no data differ by 1.4 to 1.7 times the error of one, whether from noise in
+ * the stamps or a random walk of frequency, which puts the 95% bound near 13/8 of their mean
+ * difference. Under a steady drift they differ by twice the error, and that varies little.
  */
+static uint8_t eighths(const struct uncertainty XDATA *uncertainty, uint8_t memory)
+{
+    if (uncertainty->skews < SETTLED)
+        return uncertainty->skews < SETTLED / 2 ? 32 : 16;
+    return uncertainty->run / DRIFT_RUN >= memory ? 9 : 13;
+}
+
 uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct line XDATA *line,
                            uint8_t memory)
 {
     const uint32_t skew = (uint32_t)line->skew;
-    const uint8_t seen = uncertainty->skews;
 
-    if (seen) {
-        uint8_t lag = memory < seen ? memory : seen;
-
-        if (lag > UNCERTAINTY_LAGS)
-            lag = UNCERTAINTY_LAGS;
-        const uint8_t then = (uint8_t)(uncertainty->next - lag) % UNCERTAINTY_LAGS;
-        uint32_t change = narrow_abs((int32_t)(skew - uncertainty->skew[then]));
-        /* Once the mean is known, a step in frequency is not taken for noise. */
-        const uint32_t most = seen < 8 ? NARROW_MAX : narrow_times(uncertainty->change + 1, 8);
-
-        if (change > most)
-            change = most;
-        uncertainty->change = running_mean(uncertainty->change, change, seen);
-    }
+    if (uncertainty->skews)
+        learn_change(uncertainty, change_since(uncertainty, skew, memory));
     uncertainty->skew[uncertainty->next] = skew;
     uncertainty->next = (uint8_t)(uncertainty->next + 1) % UNCERTAINTY_LAGS;
-    if (seen < CHANGE_WEIGHT)
+    if (uncertainty->skews < CHANGE_WEIGHT)
         uncertainty->skews++;
-    return narrow_times(uncertainty->change / 8 + 1, seen < 4 ? 26 : 13);
+    return narrow_times(uncertainty->change / 8 + 1, eighths(uncertainty, memory));
 }

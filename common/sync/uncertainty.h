@@ -27,6 +27,8 @@ struct uncertainty {
     uint32_t change;                 /* the mean change between independent skews */
     uint8_t skews;                   /* how many were seen, up to a limit */
     uint8_t next;
+    uint8_t run;  /* changes in a row of one sign */
+    bool falling; /* that sign */
 };
 
 /* Guesses the first skew's error from a stamp's noise and the two rounds that it came from. */

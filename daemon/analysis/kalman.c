@@ -7,6 +7,7 @@
 #define WALK_RANGE 1e8         /* how far they may, either way */
 #define WALK_GAIN 0.1
 #define SURPRISE_MAX 9.0
+#define DEVIATIONS_95 1.96
 
 static double between(const int64_t *from, const int64_t *to)
 {
@@ -69,8 +70,7 @@ static double measurement_variance(struct kalman *kalman, const struct estimator
     return fmax(fmax(own, usual), tick * tick / 6) / estimator->count;
 }
 
-static void correct(struct kalman *kalman, struct estimate *estimate, double noise,
-                    double first_walk)
+static void correct(struct kalman *kalman, struct estimate *estimate, double noise)
 {
     struct line *line = &estimate->line;
     const double t = between(&line->anchor.x, &estimate->heard.x);
@@ -90,13 +90,13 @@ static void correct(struct kalman *kalman, struct estimate *estimate, double noi
     kalman->skew_variance = fmax(0, kalman->skew_variance + gained - p01 * p01 / total);
 
     kalman->walk *= exp(WALK_GAIN * (fmin(error * error / total, SURPRISE_MAX) - 1));
-    kalman->walk = fmax(first_walk / WALK_RANGE, fmin(kalman->walk, first_walk * WALK_RANGE));
+    kalman->walk =
+        fmax(kalman->first_walk / WALK_RANGE, fmin(kalman->walk, kalman->first_walk * WALK_RANGE));
 }
 
-void kalman_update(struct kalman *kalman, struct estimator *estimator, double units_per_s)
+static void filter(struct kalman *kalman, struct estimator *estimator)
 {
     struct estimate *estimate = &estimator->estimate;
-    const double first_walk = FIRST_WALK_PER_S / units_per_s;
     struct point sum = {0};
 
     for (uint8_t i = 0; i < estimator->count; i++)
@@ -105,7 +105,7 @@ void kalman_update(struct kalman *kalman, struct estimator *estimator, double un
     estimate->used = estimator->count;
     estimator->memory = estimator->config.window;
     if (!estimator->started) {
-        *kalman = (struct kalman){.walk = first_walk};
+        *kalman = (struct kalman){.walk = kalman->first_walk, .first_walk = kalman->first_walk};
         kalman->offset_variance = burst_variance(estimator->pairs, estimator->count, 0);
         return;
     }
@@ -113,7 +113,7 @@ void kalman_update(struct kalman *kalman, struct estimator *estimator, double un
     const double span = fmax(1, between(&estimator->last.x, &estimate->heard.x));
     const double slope = slope_between(&estimator->last, &estimate->heard);
     if (estimate->flags & ESTIMATE_HAS_SKEW) {
-        correct(kalman, estimate, measurement_variance(kalman, estimator, slope, span), first_walk);
+        correct(kalman, estimate, measurement_variance(kalman, estimator, slope, span));
     } else {
         kalman->last_slope = slope;
         const double noise = measurement_variance(kalman, estimator, slope, span);
@@ -125,4 +125,20 @@ void kalman_update(struct kalman *kalman, struct estimator *estimator, double un
         estimate->flags |= ESTIMATE_HAS_SKEW;
     }
     kalman->last_slope = slope;
+}
+
+void kalman_init(struct kalman *kalman, double units_per_s)
+{
+    *kalman = (struct kalman){.first_walk = FIRST_WALK_PER_S / units_per_s};
+}
+
+void kalman_update(struct kalman *kalman, struct estimator *estimator, const struct pair *pairs,
+                   uint8_t count)
+{
+    if (!estimator_admit(estimator, pairs, count))
+        return;
+    filter(kalman, estimator);
+    estimator_conclude(estimator);
+    estimator->estimate.skew_bound =
+        (uint32_t)fmin(DEVIATIONS_95 * sqrt(kalman->skew_variance) * SKEW_ONE, NARROW_MAX);
 }

@@ -14,6 +14,11 @@ struct method_state {
     struct recent prediction_errors;
     struct method_result result;
     double ns_per_unit;
+
+    bool tick_known;
+    struct point previous;     /* the latest pair */
+    uint64_t grain_x, grain_y; /* divide every step of each clock so far */
+
     struct pair history[];
 };
 
@@ -42,6 +47,7 @@ struct method_state *method_create(const struct method_setup *setup)
 
     state->config = config;
     state->ns_per_unit = 1e9 / setup->units_per_s;
+    kalman_init(&state->kalman, setup->units_per_s);
     method_reset(state);
     return state;
 }
@@ -55,6 +61,8 @@ void method_reset(struct method_state *state)
 {
     estimator_init(&state->estimator, &state->config, state->history);
     state->prediction_errors = (struct recent){0};
+    state->tick_known = state->config.tick > 1;
+    state->grain_x = state->grain_y = 0;
 }
 
 static void score_prediction(struct method_state *state, const struct estimate *estimate)
@@ -72,17 +80,56 @@ static void score_prediction(struct method_state *state, const struct estimate *
     recent_add(errors, estimate->prediction_error);
 }
 
+static uint64_t common_divisor(uint64_t a, uint64_t b)
+{
+    while (b) {
+        const uint64_t rest = a % b;
+
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+static void refine(uint64_t *grain, const int64_t *stamp, const int64_t *before)
+{
+    int64_t step;
+
+    wide_diff(&step, stamp, before);
+    wide_abs(&step);
+    *grain = common_divisor((uint64_t)step, *grain);
+}
+
+/*
+ * A trace seldom states its resolution, and one tick's slip would pass for an outlier. Frames sent
+ * on a schedule make one clock look far coarser than it is, so the finer of the two counts.
+ */
+static void learn_tick(struct method_state *state, const struct pair *pairs, uint8_t count)
+{
+    if (!state->estimator.started)
+        state->previous = pairs->at;
+    for (uint8_t i = 0; i < count; i++) {
+        refine(&state->grain_x, &pairs[i].at.x, &state->previous.x);
+        refine(&state->grain_y, &pairs[i].at.y, &state->previous.y);
+        state->previous = pairs[i].at;
+    }
+
+    const uint64_t grain = state->grain_x < state->grain_y ? state->grain_x : state->grain_y;
+    state->tick_known = grain == 1;
+    state->estimator.config.tick = grain && grain <= state->config.slack ? (uint32_t)grain : 1;
+}
+
 const struct method_result *method_update(struct method_state *state, const struct pair *pairs,
                                           uint8_t count)
 {
     const struct estimate *estimate = &state->estimator.estimate;
 
-    if (state->config.method != METHOD_KF) {
+    if (!state->tick_known)
+        learn_tick(state, pairs, count);
+    if (state->config.method == METHOD_KF)
+        kalman_update(&state->kalman, &state->estimator, pairs, count);
+    else
         estimator_update(&state->estimator, pairs, count);
-    } else if (estimator_admit(&state->estimator, pairs, count)) {
-        kalman_update(&state->kalman, &state->estimator, 1e9 / state->ns_per_unit);
-        estimator_conclude(&state->estimator);
-    }
 
     const bool has_skew = estimate->flags & ESTIMATE_HAS_SKEW;
     /* Two of the baselines read a round's first pair only; they do not reject the others. */
@@ -95,6 +142,7 @@ const struct method_result *method_update(struct method_state *state, const stru
         .used = estimate->used,
         .rejected = (uint8_t)(offered - estimate->used),
         .skipped = estimate->flags & ESTIMATE_SKIPPED,
+        .stray = state->estimator.broken,
         .restarted = estimate->flags & ESTIMATE_RESTARTED,
         .exact = estimate,
     };

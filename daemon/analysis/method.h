@@ -9,7 +9,7 @@ struct method_setup {
     enum method method;
     uint8_t window;     /* 2 to WINDOW_MAX, or 0 for the method's usual one */
     uint8_t burst;      /* the most pairs in a round, 1 to BURST_MAX */
-    uint32_t tick;      /* the stamps' resolution, in their unit; 0 counts as 1 */
+    uint32_t tick;      /* the stamps' resolution, in their unit; 0 or 1: learn it from them */
     double units_per_s; /* 1e9 for stamps in ns */
 };
 
@@ -21,8 +21,9 @@ struct method_result {
     double prediction_bound_ns; /* the 95% bound that came with that prediction */
     uint8_t used;
     uint8_t rejected;
-    bool skipped;                 /* the round was not believed */
-    bool restarted;               /* this round and the skipped one before it began a new segment */
+    bool skipped;   /* the round was not believed */
+    bool stray;     /* skipped by every method: a stale stamp, or the first round after a restart */
+    bool restarted; /* this round and the skipped one before it began a new segment */
     const struct estimate *exact; /* in a node's own integers */
 };
 

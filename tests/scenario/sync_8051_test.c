@@ -9,7 +9,7 @@
 #include "tests/support/operands.h"
 #include "tests/support/script.h"
 
-#define STACK_BUDGET 160
+#define STACK_BUDGET 110
 
 static struct script *new_script(void)
 {
