@@ -20,7 +20,7 @@ static uint8_t selected_pins(const struct chip *chip, int port)
 {
     uint8_t select = REG(chip, ports[port].select);
 
-    return port < 2 ? select : (uint8_t)((select & 1) | (select & 6) << 2);
+    return (uint8_t)(port < 2 ? select : (select & 1) | (select & 6) << 2);
 }
 
 bool chip_pin_is_peripheral(const struct chip *chip, uint8_t pin)
