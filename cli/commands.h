@@ -12,5 +12,6 @@ int command_runs(int argc, char **argv);
 int command_nodes(int argc, char **argv);
 int command_errors(int argc, char **argv);
 int command_compare(int argc, char **argv);
+int command_estimate(int argc, char **argv);
 
 #endif

@@ -24,6 +24,7 @@ static const struct command commands[] = {
     {"nodes", command_nodes, "list a run's nodes"},
     {"errors", command_errors, "local and global error"},
     {"compare", command_compare, "the estimators side by side"},
+    {"estimate", command_estimate, "the estimators on a trace of timestamps from any source"},
     {"help", command_help, "show this list, or a command's flags"},
 };
 

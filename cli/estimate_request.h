@@ -1,0 +1,20 @@
+/* The command line of `motesync estimate`. */
+#ifndef CLI_ESTIMATE_REQUEST_H
+#define CLI_ESTIMATE_REQUEST_H
+
+#include "cli/trace/row.h"
+
+#define ESTIMATE_LIST_SIZE 512
+
+struct estimate_request {
+    const char *path; /* "-" is standard input */
+    struct trace_setup setup;
+    int format; /* enum format */
+    bool detail;
+    char link_columns[ESTIMATE_LIST_SIZE]; /* what setup.link_column points into */
+};
+
+/* Ends the process on bad usage, and after --help or --version. */
+void estimate_request_parse(struct estimate_request *request, int argc, char **argv);
+
+#endif

@@ -1,0 +1,42 @@
+/* The two counters, and the one unit in which the estimators see them both. */
+#ifndef CLI_TRACE_CLOCKS_H
+#define CLI_TRACE_CLOCKS_H
+
+#include "cli/trace/row.h"
+
+struct trace_counter {
+    double per_count;         /* units */
+    uint64_t whole_per_count; /* the same, or 0 if it is not a whole number */
+    uint64_t mask;            /* the bits that it has */
+    double wrap;              /* units; INFINITY if it never wraps */
+};
+
+struct trace_clocks {
+    double units_per_s;
+    struct trace_counter counter[TRACE_SIDES];
+    enum trace_side leader; /* the one that takes longer to wrap, and so tells the other's wraps */
+};
+
+/* From one row to another. */
+struct trace_step {
+    uint64_t counts[TRACE_SIDES]; /* between the stamps' whole parts, modulo 2^64 */
+    double units[TRACE_SIDES];
+};
+
+/* The unit is 1 ns if that loses nothing, else a count of the faster clock or a binary part of it.
+ */
+struct trace_clocks trace_clocks_of(const double hz[TRACE_SIDES], const int bits[TRACE_SIDES]);
+
+/* Takes the leader to have gone forward by less than a wrap, plus `wraps`, which may be -1. */
+struct trace_step trace_clocks_step(const struct trace_clocks *clocks, const struct trace_row *from,
+                                    const struct trace_row *to, int64_t wraps);
+
+/* Takes each counter by itself, and the last quarter of a wrap as a step back. */
+struct trace_step trace_clocks_nearest(const struct trace_clocks *clocks,
+                                       const struct trace_row *from, const struct trace_row *to);
+
+/* Counts and billionths of one in units, modulo 2^64. */
+int64_t trace_counter_units(const struct trace_counter *counter, uint64_t counts,
+                            int64_t billionths);
+
+#endif

@@ -1,0 +1,184 @@
+#include "cli/trace/course.h"
+
+#include <math.h>
+
+/* How far the offset may move, as a share of the time passed. The estimators allow as much. */
+#define LEEWAY_NO_SKEW 0.03
+#define LEEWAY_WITH_SKEW 0.001
+#define SETTLED_STEPS 8
+#define LEAST_BITS 8
+
+struct trace_course trace_course_start(const struct trace_row *row)
+{
+    return (struct trace_course){.last = *row,
+                                 .origin = {row->stamp[TRACE_SENDER], row->stamp[TRACE_RECEIVER]},
+                                 .leeway = LEEWAY_NO_SKEW};
+}
+
+static double slack_of(const struct trace_clocks *clocks)
+{
+    return ESTIMATOR_SLACK_NS * 1e-9 * clocks->units_per_s;
+}
+
+static double miss_of(const struct trace_course *course, const struct trace_step *step)
+{
+    const double sent = step->units[TRACE_SENDER];
+
+    return step->units[TRACE_RECEIVER] - sent - course->skew * sent;
+}
+
+static bool is_on_line(const struct trace_course *course, const struct trace_clocks *clocks,
+                       const struct trace_step *step)
+{
+    return fabs(miss_of(course, step)) <=
+           slack_of(clocks) + course->leeway * fabs(step->units[TRACE_SENDER]);
+}
+
+static double rounds_to(const struct trace_course *course, const struct trace_row *row)
+{
+    return (double)row->round - (double)course->last.round;
+}
+
+/* Whether the offset has moved as it would in a gap that is longer by one wrap or more. */
+static bool drift_hints_at_wraps(const struct trace_course *course, const struct trace_step *step,
+                                 double wrap)
+{
+    const double sent = step->units[TRACE_SENDER], miss = miss_of(course, step);
+
+    return course->steps >= SETTLED_STEPS && sent > 1.5 * course->stride &&
+           miss * course->skew > course->skew * course->skew * wrap / 2 &&
+           fabs(miss) > 8 * course->scatter * (1 + sent / course->stride);
+}
+
+/* A step that is known only modulo a wrap. Round numbers count the wraps, where there are any. */
+static enum trace_verdict judge_wrapped(const struct trace_course *course,
+                                        const struct trace_clocks *clocks,
+                                        const struct trace_row *row, bool in_order,
+                                        struct trace_step *step)
+{
+    const double wrap = clocks->counter[clocks->leader].wrap;
+    const double sent = step->units[TRACE_SENDER], rounds = rounds_to(course, row);
+
+    if (rounds > 0 && course->rounds > 0) {
+        const double unseen = rounds * (double)course->at.x / course->rounds - sent;
+        const double wraps = round(unseen / wrap);
+
+        if (wraps < 1)
+            return TRACE_FOLLOWS;
+        if (fabs(unseen - wraps * wrap) > wrap / 8 || wraps > 1e6)
+            return TRACE_IN_DOUBT;
+        *step = trace_clocks_step(clocks, &course->last, row, (int64_t)wraps);
+        return is_on_line(course, clocks, step) ? TRACE_FOLLOWS : TRACE_IN_DOUBT;
+    }
+    if (sent > wrap * 3 / 4 && rounds <= 0 && !in_order) {
+        /* A long gap or a short step back: they differ by a wrap's worth of drift. */
+        const double drift = fabs(course->skew * wrap);
+
+        if (course->steps < SETTLED_STEPS || drift < 16 * course->scatter ||
+            fabs(miss_of(course, step)) > drift / 4)
+            return TRACE_PRECEDES;
+    }
+    return drift_hints_at_wraps(course, step, wrap) ? TRACE_IN_DOUBT : TRACE_FOLLOWS;
+}
+
+static bool stays_zero(const struct trace_course *course, const struct trace_row *row,
+                       const struct trace_step *step, enum trace_side side)
+{
+    return step->units[side] == 0 && !row->stamp[side].whole &&
+           !course->last.stamp[side].billionths;
+}
+
+enum trace_verdict trace_course_judge(const struct trace_course *course,
+                                      const struct trace_clocks *clocks,
+                                      const struct trace_row *row, bool in_order,
+                                      struct trace_step *step)
+{
+    *step = trace_clocks_step(clocks, &course->last, row, 0);
+    if (stays_zero(course, row, step, TRACE_SENDER) ||
+        stays_zero(course, row, step, TRACE_RECEIVER))
+        return TRACE_STRAYS;
+    if (step->units[TRACE_SENDER] == 0 && step->units[TRACE_RECEIVER] == 0)
+        return TRACE_REPEATS;
+    if (!is_on_line(course, clocks, step))
+        return TRACE_STRAYS;
+    if (step->units[TRACE_SENDER] < 0)
+        return TRACE_PRECEDES;
+    /* Beyond this, positions on the two clocks would overflow. */
+    if ((double)course->at.x + step->units[TRACE_SENDER] > 0x1p61)
+        return TRACE_STRAYS;
+    return isinf(clocks->counter[clocks->leader].wrap)
+               ? TRACE_FOLLOWS
+               : judge_wrapped(course, clocks, row, in_order, step);
+}
+
+static int64_t move(struct trace_course *course, const struct trace_clocks *clocks,
+                    const struct trace_row *row, const struct trace_step *step,
+                    enum trace_side side)
+{
+    course->counts[side] += step->counts[side];
+    return trace_counter_units(&clocks->counter[side], course->counts[side],
+                               (int64_t)row->stamp[side].billionths -
+                                   course->origin[side].billionths);
+}
+
+void trace_course_advance(struct trace_course *course, const struct trace_clocks *clocks,
+                          const struct trace_row *row, const struct trace_step *step)
+{
+    const double sent = step->units[TRACE_SENDER], rounds = rounds_to(course, row);
+
+    if (course->steps++ > 1)
+        course->scatter += (fabs(miss_of(course, step)) - course->scatter) / 16;
+    course->stride = sent > course->stride ? sent : course->stride * 255 / 256;
+    course->rounds += rounds < 0 ? 1 : rounds;
+    course->at.x = move(course, clocks, row, step, TRACE_SENDER);
+    course->at.y = move(course, clocks, row, step, TRACE_RECEIVER);
+    course->last = *row;
+
+    /* Either end of the span may be off by the slack. */
+    const double span = (double)course->at.x, slack = slack_of(clocks);
+    if (span * (LEEWAY_NO_SKEW - LEEWAY_WITH_SKEW) > slack) {
+        const double per_span = 1 / span;
+
+        course->skew = ((double)course->at.y - span) * per_span;
+        course->leeway = LEEWAY_WITH_SKEW + slack * per_span;
+    }
+}
+
+/* The narrowest counter, signed or not, that can fall from `before` to `after` by wrapping. */
+static int narrowest(int64_t before, int64_t after)
+{
+    int bits = LEAST_BITS;
+
+    while (bits < 63 &&
+           (after < 0 ? before >> (bits - 1) > 0 || after >> (bits - 1) < -1 : before >> bits > 0))
+        bits++;
+    return bits;
+}
+
+int trace_course_wrap_bits(const struct trace_course *course, const struct trace_clocks *clocks,
+                           const struct trace_row *row, enum trace_side side)
+{
+    const int64_t before = (int64_t)course->last.stamp[side].whole;
+    const int64_t after = (int64_t)row->stamp[side].whole;
+    const int bits = narrowest(before, after);
+    struct trace_step step = trace_clocks_nearest(clocks, &course->last, row);
+    const bool both_fell = step.units[TRACE_SENDER] < 0 && step.units[TRACE_RECEIVER] < 0;
+
+    if (after >= before || !after || UINT64_C(1) << bits > clocks->counter[side].mask)
+        return 0;
+    for (int each = 0; each < TRACE_SIDES; each++) {
+        const double raw =
+            (double)(int64_t)(row->stamp[each].whole - course->last.stamp[each].whole);
+
+        if (each == (int)side || both_fell)
+            step.units[each] = (raw + ldexp(1, bits)) * clocks->counter[each].per_count;
+    }
+    /* When both fall, only the length of the step tells a wrap from a second log. */
+    if (both_fell &&
+        fabs(step.units[side] - course->stride) > course->stride * (bits % 8 ? 0.125 : 3))
+        return 0;
+    /* A fall within the slack may be a late stamp followed by a prompt one. */
+    if (ldexp(clocks->counter[side].per_count, bits) < 4 * slack_of(clocks))
+        return 0;
+    return step.units[side] > 0 && is_on_line(course, clocks, &step) ? bits : 0;
+}

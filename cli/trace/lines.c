@@ -1,0 +1,252 @@
+#include "cli/trace/lines.h"
+
+#include "cli/trace/row.h"
+#include "common/host/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define READ_SIZE 65536
+#define SNIFF_SIZE 4
+#define UTF8_GROWTH 4 /* the most bytes that one byte of any encoding becomes */
+
+struct trace_lines {
+    struct trace_input input;
+    const char *encoding;
+    iconv_t decoder, legacy; /* NULL until needed */
+    uint64_t bytes, number, first_legacy;
+    bool sniffed, ended, after_cr;
+    bool undecodable; /* what follows `text` */
+    bool ascii;       /* all of `text` */
+
+    size_t raw_size;
+    char *start, *end; /* what is left of `text` */
+    char raw[READ_SIZE];
+    char text[TRACE_LINE_MAX + UTF8_GROWTH * READ_SIZE];
+    char mended[UTF8_GROWTH * TRACE_LINE_MAX];
+};
+
+struct trace_lines *trace_lines_open(const struct trace_input *input, const char *encoding)
+{
+    struct trace_lines *lines = must_allocate(1, sizeof *lines);
+
+    lines->input = *input;
+    lines->encoding = encoding;
+    lines->start = lines->end = lines->text;
+    return lines;
+}
+
+void trace_lines_close(struct trace_lines *lines)
+{
+    if (lines->decoder)
+        iconv_close(lines->decoder);
+    if (lines->legacy)
+        iconv_close(lines->legacy);
+    free(lines);
+}
+
+static iconv_t open_decoder(const char *encoding)
+{
+    iconv_t decoder = iconv_open("UTF-8", encoding);
+
+    return (intptr_t)decoder == -1 ? NULL : decoder;
+}
+
+/* By its byte-order mark, or by the zeros of two ASCII characters. */
+static const char *wide_encoding(const char *head)
+{
+    if (memcmp(head, "\xFF\xFE\0\0", 4) == 0)
+        return "UTF-32LE";
+    if (memcmp(head, "\0\0\xFE\xFF", 4) == 0)
+        return "UTF-32BE";
+    if (memcmp(head, "\xFF\xFE", 2) == 0 || (head[0] && !head[1] && head[2] && !head[3]))
+        return "UTF-16LE";
+    if (memcmp(head, "\xFE\xFF", 2) == 0 || (!head[0] && head[1] && !head[2] && head[3]))
+        return "UTF-16BE";
+    return NULL;
+}
+
+static bool sniff(struct trace_lines *lines, struct fault *fault)
+{
+    static const struct {
+        const char *magic, *complaint;
+    } OTHERS[] = {
+        {"PK\3\4", "a workbook or a zip archive; save the table as CSV"},
+        {"\xD0\xCF\x11\xE0", "a workbook; save the table as CSV"},
+        {"\x1F\x8B", "compressed; pipe it through zcat and give - as the trace"},
+        {"SQLite format", "a database; 'motesync compare' reads those"},
+    };
+
+    lines->sniffed = true;
+    for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
+        if (memcmp(lines->raw, OTHERS[i].magic, strlen(OTHERS[i].magic)) == 0)
+            return FAIL(fault, "the file is %s", OTHERS[i].complaint);
+    if (!lines->encoding && lines->raw_size >= SNIFF_SIZE)
+        lines->encoding = wide_encoding(lines->raw);
+    if (lines->encoding && !(lines->decoder = open_decoder(lines->encoding)))
+        return FAIL(fault, "unknown encoding '%.80s'; 'iconv -l' lists them", lines->encoding);
+    return true;
+}
+
+static bool read_raw(struct trace_lines *lines, struct fault *fault)
+{
+    if (lines->input.before_read)
+        lines->input.before_read(lines->input.context, lines->bytes);
+
+    const ssize_t size = TEMP_FAILURE_RETRY(
+        read(lines->input.fd, lines->raw + lines->raw_size, READ_SIZE - lines->raw_size));
+    if (size < 0)
+        return FAIL(fault, "cannot read it: %s; give a text file of stamps", strerror(errno));
+    lines->ended = size == 0;
+    lines->raw_size += (size_t)size;
+    lines->bytes += (size_t)size;
+    return true;
+}
+
+/* Moves `raw` to the end of `text`, but for a character that the read has cut. */
+static void decode(struct trace_lines *lines)
+{
+    char *in = lines->raw;
+    size_t room = (size_t)(lines->text + sizeof lines->text - lines->end);
+
+    if (!lines->decoder) {
+        lines->end = mempcpy(lines->end, in, lines->raw_size);
+        lines->raw_size = 0;
+        return;
+    }
+    if (iconv(lines->decoder, &in, &lines->raw_size, &lines->end, &room) == (size_t)-1)
+        lines->undecodable = errno == EILSEQ || lines->ended;
+    memmove(lines->raw, in, lines->raw_size);
+}
+
+/* Every line end becomes a line feed. NUL, which pads fields and cut logs, becomes a space. */
+static void normalise(struct trace_lines *lines, char *from)
+{
+    const size_t size = (size_t)(lines->end - from);
+    char *out = from;
+
+    if (!lines->after_cr && !memchr(from, '\r', size) && !memchr(from, '\0', size))
+        return;
+    for (; from < lines->end; from++) {
+        const char c = *from;
+
+        if (c != '\n' || !lines->after_cr)
+            *out++ = (char)(c == '\r' ? '\n' : (c ? c : ' '));
+        lines->after_cr = c == '\r';
+    }
+    lines->end = out;
+}
+
+static bool is_ascii(const char *text, size_t size)
+{
+    uint64_t bits = 0, word;
+
+    for (; size >= sizeof word; size -= sizeof word, text += sizeof word) {
+        memcpy(&word, text, sizeof word);
+        bits |= word;
+    }
+    while (size--)
+        bits |= (uint8_t)*text++;
+    return !(bits & UINT64_C(0x8080808080808080));
+}
+
+static bool refill(struct trace_lines *lines, struct fault *fault)
+{
+    const size_t kept = (size_t)(lines->end - lines->start);
+
+    lines->start = memmove(lines->text, lines->start, kept);
+    lines->end = lines->start + kept;
+    if (!read_raw(lines, fault))
+        return false;
+    if (!lines->sniffed && lines->raw_size < SNIFF_SIZE && !lines->ended)
+        return true;
+    if (!lines->sniffed && !sniff(lines, fault))
+        return false;
+    decode(lines);
+    normalise(lines, lines->start + kept);
+    lines->ascii = is_ascii(lines->start, (size_t)(lines->end - lines->start));
+    return true;
+}
+
+static char *append_legacy(struct trace_lines *lines, char *out, char byte)
+{
+    size_t left = 1, room = UTF8_GROWTH;
+
+    if (!lines->first_legacy) {
+        lines->first_legacy = lines->number;
+        lines->legacy = open_decoder("WINDOWS-1252");
+    }
+    if (lines->legacy && iconv(lines->legacy, &(char *){&byte}, &left, &out, &room) != (size_t)-1)
+        return out;
+    /* The five bytes that it leaves undefined keep their Latin-1 meaning. */
+    *out++ = (char)(0xC0 | (uint8_t)byte >> 6);
+    *out++ = (char)(byte & 0xBF);
+    return out;
+}
+
+/* Byte-order marks go wherever they stand, since files get joined. */
+static struct trace_text mend(struct trace_lines *lines, struct trace_text line)
+{
+    char *out = lines->mended;
+
+    for (size_t at = 0, size; at < line.length; at += size ? size : 1) {
+        uint32_t code;
+
+        size = text_decode(line.start + at, line.length - at, &code);
+        if (!size)
+            out = append_legacy(lines, out, line.start[at]);
+        else if (code != 0xFEFF)
+            out = mempcpy(out, line.start + at, size);
+    }
+    return (struct trace_text){lines->mended, (size_t)(out - lines->mended)};
+}
+
+static bool may_go_on(const struct trace_lines *lines, size_t length, bool whole,
+                      struct fault *fault)
+{
+    if (length > TRACE_LINE_MAX)
+        return FAIL(fault, "line %" PRIu64 ": longer than 64 KiB; give a text file, a pair a line",
+                    lines->number + 1);
+    if (lines->undecodable && !whole)
+        return FAIL(fault, "line %" PRIu64 ": not valid %.80s; name its encoding with --encoding",
+                    lines->number + 1, lines->encoding);
+    return true;
+}
+
+enum trace_next trace_lines_next(struct trace_lines *lines, struct trace_text *line,
+                                 struct fault *fault)
+{
+    for (;;) {
+        char *feed = memchr(lines->start, '\n', (size_t)(lines->end - lines->start));
+
+        *line =
+            (struct trace_text){lines->start, (size_t)((feed ? feed : lines->end) - lines->start)};
+        if (!may_go_on(lines, line->length, feed, fault))
+            return TRACE_FAILED;
+        if (feed || (lines->ended && line->length)) {
+            lines->start = feed ? feed + 1 : lines->end;
+            lines->number++;
+            if (!lines->ascii)
+                *line = mend(lines, *line);
+            return TRACE_GOT;
+        }
+        if (lines->ended)
+            return TRACE_END;
+        if (!refill(lines, fault))
+            return TRACE_FAILED;
+    }
+}
+
+uint64_t trace_lines_number(const struct trace_lines *lines)
+{
+    return lines->number;
+}
+
+uint64_t trace_lines_first_legacy(const struct trace_lines *lines)
+{
+    return lines->first_legacy;
+}

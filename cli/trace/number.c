@@ -1,0 +1,187 @@
+#include "cli/trace/number.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define DIGITS_MAX 64
+#define SAFE_DIGITS 19 /* cannot overflow 64 bits */
+#define BILLION 1000000000U
+
+struct decimal {
+    uint8_t digit[DIGITS_MAX];
+    int count;
+    int point;   /* digits before it */
+    bool marked; /* a point or a comma was seen */
+};
+
+/* Nearly every cell is plain digits, so they are taken eight at a time. */
+static bool read_plain(struct trace_text text, uint64_t *whole)
+{
+    const uint64_t each = UINT64_C(0x0101010101010101);
+    uint64_t value = 0, word;
+
+    for (; text.length >= sizeof word; text.length -= sizeof word, text.start += sizeof word) {
+        memcpy(&word, text.start, sizeof word);
+        word ^= '0' * each;
+        if ((word | (word + 6 * each)) & 0xF0 * each)
+            return false;
+        word = (word * 10 + (word >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
+        word = (word * 100 + (word >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
+        value = value * 100000000 + (uint32_t)(word * 10000 + (word >> 32));
+    }
+    for (; text.length; text.length--) {
+        const uint8_t digit = (uint8_t)(*text.start++ - '0');
+
+        if (digit > 9)
+            return false;
+        value = value * 10 + digit;
+    }
+    *whole = value;
+    return true;
+}
+
+static bool skip(struct trace_text *text, const char *prefix)
+{
+    const size_t length = strlen(prefix);
+
+    if (text->length < length || memcmp(text->start, prefix, length) != 0)
+        return false;
+    text->start += length;
+    text->length -= length;
+    return true;
+}
+
+static bool read_hex(struct trace_text text, uint64_t *whole)
+{
+    for (size_t i = 0; i < text.length; i++) {
+        const int c = tolower((uint8_t)text.start[i]);
+
+        if (!isxdigit(c) || *whole >> 60)
+            return false;
+        *whole = *whole << 4 | (uint64_t)(isdigit(c) ? c - '0' : c - 'a' + 10);
+    }
+    return text.length > 0;
+}
+
+/* Returns how many it took. */
+static int take_digits(struct trace_text *text, struct decimal *number)
+{
+    const int before = number->count;
+
+    for (; text->length && isdigit((uint8_t)*text->start) && number->count < DIGITS_MAX;
+         text->length--)
+        number->digit[number->count++] = (uint8_t)(*text->start++ - '0');
+    return number->count - before;
+}
+
+static bool take_groups(struct trace_text *text, char mark, struct decimal *number)
+{
+    const bool may_group = number->count >= 1 && number->count <= 3 && number->digit[0];
+
+    while (may_group && text->length) {
+        if (skip(text, mark == '.' ? "," : "."))
+            number->marked = true;
+        else if (!skip(text, " ") && !skip(text, "'") && !skip(text, "\u00A0") &&
+                 !skip(text, "\u202F"))
+            break;
+        if (take_digits(text, number) != 3)
+            return false;
+    }
+    return true;
+}
+
+static bool take_exponent(struct trace_text text, struct decimal *number)
+{
+    const bool negative = skip(&text, "-");
+    uint64_t size;
+
+    if (!negative)
+        skip(&text, "+");
+    if (!text.length || text.length > 3 || !read_plain(text, &size))
+        return false;
+    number->point += negative ? -(int)size : (int)size;
+    return true;
+}
+
+static bool read_decimal(struct trace_text text, char mark, struct decimal *number)
+{
+    *number = (struct decimal){0};
+    take_digits(&text, number);
+    if (!take_groups(&text, mark, number))
+        return false;
+    number->point = number->count;
+    if (skip(&text, mark == '.' ? "." : ",")) {
+        number->marked = true;
+        take_digits(&text, number);
+    }
+    if (skip(&text, "e") || skip(&text, "E"))
+        return number->count && take_exponent(text, number);
+    return number->count && !text.length;
+}
+
+static uint8_t digit_at(const struct decimal *number, int place)
+{
+    return place >= 0 && place < number->count ? number->digit[place] : 0;
+}
+
+static bool evaluate(const struct decimal *number, struct trace_stamp *value)
+{
+    int place = 0;
+
+    for (; place < number->point; place++)
+        if (__builtin_mul_overflow(value->whole, 10, &value->whole) ||
+            __builtin_add_overflow(value->whole, digit_at(number, place), &value->whole))
+            return false;
+    for (place = number->point; place < number->point + 9; place++)
+        value->billionths = value->billionths * 10 + digit_at(number, place);
+    if (digit_at(number, place) >= 5 && ++value->billionths == BILLION)
+        *value = (struct trace_stamp){value->whole + 1, 0};
+    return true;
+}
+
+static enum trace_number read_unsigned(struct trace_text text, char *mark,
+                                       struct trace_stamp *value)
+{
+    struct decimal number;
+    char tried = *mark;
+
+    if (skip(&text, "0x") || skip(&text, "0X"))
+        return read_hex(text, &value->whole) ? TRACE_NUMBER_EXACT : TRACE_NUMBER_NONE;
+    /* 1,234 has decimals unless the file has shown otherwise; a later 1,234,567 will object. */
+    if (!tried)
+        tried = memchr(text.start, ',', text.length) ? ',' : '.';
+    if (!read_decimal(text, tried, &number)) {
+        tried = tried == '.' ? ',' : '.';
+        if (!read_decimal(text, tried, &number))
+            return TRACE_NUMBER_NONE;
+        if (*mark)
+            return TRACE_NUMBER_OTHER_MARK;
+    }
+    if (number.marked)
+        *mark = tried;
+    if (!evaluate(&number, value))
+        return TRACE_NUMBER_NONE;
+    return number.point > number.count && value->whole ? TRACE_NUMBER_ROUNDED : TRACE_NUMBER_EXACT;
+}
+
+enum trace_number trace_number_read(struct trace_text text, char *mark, struct trace_stamp *value)
+{
+    *value = (struct trace_stamp){0};
+    if (text.length && text.length <= SAFE_DIGITS && read_plain(text, &value->whole))
+        return TRACE_NUMBER_EXACT;
+
+    /* '123 and ="123" are how long numbers are kept from a spreadsheet's rounding. */
+    if (!skip(&text, "'") && text.length > 3 && text.start[text.length - 1] == '"' &&
+        skip(&text, "=\""))
+        text.length--;
+    const bool negative = skip(&text, "-") || skip(&text, "\u2212");
+    if (!negative)
+        skip(&text, "+");
+
+    const enum trace_number kind = read_unsigned(text, mark, value);
+    if (negative && value->billionths)
+        *value = (struct trace_stamp){~value->whole, BILLION - value->billionths};
+    else if (negative)
+        value->whole = 0 - value->whole;
+    return kind;
+}

@@ -1,0 +1,44 @@
+/* The chosen estimators side by side on one link, each with its score. */
+#ifndef CLI_TRACE_PANEL_H
+#define CLI_TRACE_PANEL_H
+
+#include "cli/trace/row.h"
+#include "common/host/stats.h"
+#include "daemon/analysis/method.h"
+
+#define TRACE_EARLY_ROUNDS 16
+
+struct trace_score {
+    struct method_result latest; /* its `exact` is NULL for a round with no pairs */
+    struct stats prediction_error_ns;
+    uint64_t used, rejected; /* pairs */
+    uint64_t jumps;          /* restarts that the method saw within a segment */
+    struct method_state *state;
+};
+
+/* Start with {.setup, .method = {.window, .burst, .units_per_s}}. */
+struct trace_panel {
+    const struct trace_setup *setup;
+    struct method_setup method;
+    struct trace_score score[METHOD_COUNT];
+
+    int64_t rounds;     /* in this segment */
+    struct pair *early; /* its first rounds, end to end */
+    size_t early_count;
+    uint8_t early_size[TRACE_EARLY_ROUNDS];
+};
+
+/*
+ * The resolution of stamps shows only as they come. While a segment is young, a new `tick` makes
+ * the methods go over its rounds again, so that no result depends on a later row.
+ */
+void trace_panel_set_tick(struct trace_panel *panel, double tick);
+
+/* Runs a round. `strays` are its rows that were rejected beforehand; `count` may be 0. */
+void trace_panel_update(struct trace_panel *panel, const struct pair *pairs, uint8_t count,
+                        uint8_t strays);
+
+void trace_panel_restart(struct trace_panel *panel);
+void trace_panel_free(struct trace_panel *panel);
+
+#endif

@@ -1,0 +1,127 @@
+#include "cli/trace/trace.h"
+
+#include "cli/trace/order.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+const struct trace_fate_name TRACE_FATE_NAMES[TRACE_FATES] = {
+    [TRACE_USED] = {"used", "used"},
+    [TRACE_SKIPPED_TEXT] = {"text", "with a title, comment or summary"},
+    [TRACE_SKIPPED_SHAPE] = {"cell_count", "with more or fewer cells than the header"},
+    [TRACE_SKIPPED_UNREADABLE] = {"no_number", "with no number for a stamp or the round"},
+    [TRACE_SKIPPED_UNNAMED] = {"no_link", "with no name for the link"},
+    [TRACE_SKIPPED_WIDE] = {"too_wide", "with a stamp wider than --bits"},
+    [TRACE_SKIPPED_ZERO] = {"zero_stamp", "with 0 for a stamp"},
+    [TRACE_SKIPPED_REPEAT] = {"repeat", "the same as the link's last"},
+    [TRACE_SKIPPED_SURPLUS] = {"beyond_burst", "after the first pairs of a round"},
+    [TRACE_REJECTED_ORDER] = {"out_of_order", "out of order"},
+    [TRACE_REJECTED_STRAY] = {"off_line", "far off the line of the rows around"},
+};
+
+static struct trace_link *link_of(struct trace *trace, const struct trace_row *row)
+{
+    struct trace_link **link = &trace->by_number[row->link];
+
+    if (!*link) {
+        *link = trace_link_create(&trace->link_setup, trace->reader.names.name[row->link].shown);
+        trace->links[trace->link_count++] = *link;
+    }
+    return *link;
+}
+
+/* A link with one row and a name like "Total" was a spreadsheet's summary. */
+static void drop_summaries(struct trace *trace)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < trace->link_count; i++) {
+        struct trace_link *link = trace->links[i];
+
+        if (link->rows == 1 &&
+            trace_layout_is_summary((struct trace_text){link->name, strlen(link->name)})) {
+            trace_tally_add(&trace->tally, TRACE_SKIPPED_TEXT, link->first_line);
+            trace_link_destroy(link);
+        } else {
+            trace->links[kept++] = link;
+        }
+    }
+    trace->link_count = kept;
+}
+
+static bool check_some_used(const struct trace_tally *tally, struct fault *fault)
+{
+    int worst = TRACE_SKIPPED_SHAPE;
+
+    if (tally->rows[TRACE_USED])
+        return true;
+    for (int fate = worst; fate < TRACE_FATES; fate++)
+        if (tally->rows[fate] > tally->rows[worst])
+            worst = fate;
+    if (!tally->rows[worst])
+        return FAIL(fault, "no row holds a pair of stamps; give a table with a pair a line");
+    if (worst == TRACE_REJECTED_STRAY)
+        return FAIL(fault,
+                    "line %" PRIu64 ": no rows show two clocks that run at the same rate; check "
+                    "the columns, their units and --link",
+                    tally->first_line[worst]);
+    return FAIL(fault,
+                "line %" PRIu64 ": no usable row: this is the first of %" PRIu64
+                " %s; check the columns and the separator",
+                tally->first_line[worst], tally->rows[worst], TRACE_FATE_NAMES[worst].words);
+}
+
+static bool run_rows(struct trace *trace, struct trace_order *order, struct fault *fault)
+{
+    struct trace_row row;
+    enum trace_next next;
+
+    while ((next = trace_order_next(order, &row, fault)) == TRACE_GOT)
+        if (!trace_link_add(link_of(trace, &row), &row, fault))
+            return false;
+    if (next == TRACE_FAILED)
+        return false;
+    drop_summaries(trace);
+    for (size_t i = 0; i < trace->link_count; i++)
+        if (!trace_link_finish(trace->links[i], fault))
+            return false;
+    return check_some_used(&trace->tally, fault);
+}
+
+struct trace *trace_run(const struct trace_input *input, const struct trace_setup *setup,
+                        void (*on_round)(void *context, const struct trace_round *round),
+                        struct fault *fault)
+{
+    struct trace *trace = must_allocate(1, sizeof *trace);
+    const struct trace_layout *layout = &trace->reader.layout;
+    struct trace_order order = {0};
+    bool ok = trace_reader_open(&trace->reader, input, setup, &trace->tally, fault);
+    const bool has_rounds = layout->round != TRACE_NO_COLUMN;
+
+    if (ok && setup->burst > 1 && !has_rounds && setup->period_s == 0)
+        ok = FAIL(fault, "with no round column each row is a round; give --period with --burst");
+    if (ok) {
+        const struct trace_clocks clocks = trace_clocks_of(layout->hz, setup->bits);
+
+        trace->link_setup = trace_link_setup_of(setup, &clocks, has_rounds, &trace->tally);
+        trace->link_setup.on_round = on_round;
+        trace->link_setup.context = input->context;
+        ok = trace_order_open(&order, &trace->reader, &clocks, setup->direction, fault) &&
+             run_rows(trace, &order, fault);
+    }
+    trace->reversed = order.reversed;
+    trace->first_legacy_line = trace_lines_first_legacy(trace->reader.lines);
+    trace_order_close(&order);
+    if (!ok)
+        trace_destroy(trace);
+    return ok ? trace : NULL;
+}
+
+void trace_destroy(struct trace *trace)
+{
+    for (size_t i = 0; i < trace->link_count; i++)
+        trace_link_destroy(trace->links[i]);
+    trace_reader_close(&trace->reader);
+    free(trace);
+}
