@@ -17,12 +17,11 @@ struct agenda {
 };
 
 /* NULL if there is no room. The caller sets the time of a single call. */
-struct appointment XDATA *agenda_add(struct agenda XDATA *agenda, uint32_t period_ms,
-                                     nettime_callback callback);
+struct appointment XDATA *agenda_add(uint32_t period_ms, nettime_callback callback);
 
 /* Says that the clock may jump, so that periodic calls must find their place again. */
-void agenda_unset(struct agenda XDATA *agenda);
+void agenda_unset(void);
 
-bool agenda_serve(struct node XDATA *node);
+bool agenda_serve(void);
 
 #endif

@@ -23,30 +23,30 @@ static void mean_add(struct delay_mean XDATA *mean, uint16_t delay_ns)
     mean->sum_ns += (uint32_t)(2 * step / (mean->count + 1));
 }
 
-void delay_start(struct delays XDATA *delays)
+void delay_start(void)
 {
-    delays->inherited_ns = DELAY_MEASURED;
+    self->delays.inherited_ns = DELAY_MEASURED;
 }
 
-void delay_open_round(struct delays XDATA *delays)
+void delay_open_round(void)
 {
-    delays->reported_ns = DELAY_MEASURED;
+    self->delays.reported_ns = DELAY_MEASURED;
 }
 
-void delay_hear_parent(struct node XDATA *node, const struct radio_sync XDATA *sync)
+void delay_hear_parent(const struct radio_sync XDATA *sync)
 {
     const struct delay_report XDATA *report = sync->reports;
 
     if (sync->typical_delay_ns <= DELAY_MAX_NS)
-        node->delays.inherited_ns = sync->typical_delay_ns;
+        self->delays.inherited_ns = sync->typical_delay_ns;
     for (uint8_t left = SYNC_REPORTS; left; left--, report++)
-        if (report->child == node->station.board.id && report->delay_ns <= DELAY_MAX_NS)
-            node->delays.reported_ns = report->delay_ns;
+        if (report->child == self->station.board.id && report->delay_ns <= DELAY_MAX_NS)
+            self->delays.reported_ns = report->delay_ns;
 }
 
-static struct link XDATA *find_link(struct delays XDATA *delays, uint16_t parent)
+static struct link XDATA *find_link(uint16_t parent)
 {
-    struct link XDATA *link = delays->links;
+    struct link XDATA *link = self->delays.links;
 
     for (uint8_t left = DELAY_PARENTS; left; left--, link++)
         if (link->mean.count && link->parent == parent)
@@ -54,58 +54,56 @@ static struct link XDATA *find_link(struct delays XDATA *delays, uint16_t parent
     return NULL;
 }
 
-static uint16_t typical_ns(const struct delays XDATA *delays)
+static uint16_t typical_ns(void)
 {
-    return delays->typical.count ? mean_ns(&delays->typical) : delays->inherited_ns;
+    return self->delays.typical.count ? mean_ns(&self->delays.typical) : self->delays.inherited_ns;
 }
 
-uint16_t delay_of_parent(struct node XDATA *node)
+uint16_t delay_of_parent(void)
 {
-    struct delays XDATA *delays = &node->delays;
-    struct link XDATA *link = find_link(delays, node->flood.parent);
+    struct link XDATA *link = find_link(self->flood.parent);
 
-    if (delays->reported_ns != DELAY_MEASURED) {
+    if (self->delays.reported_ns != DELAY_MEASURED) {
         if (!link) {
-            link = &delays->links[delays->next_link];
-            delays->next_link = (uint8_t)(delays->next_link + 1) % (uint8_t)DELAY_PARENTS;
+            link = &self->delays.links[self->delays.next_link];
+            self->delays.next_link = (uint8_t)(self->delays.next_link + 1) % (uint8_t)DELAY_PARENTS;
             bytes_clear(link, sizeof *link);
-            link->parent = node->flood.parent;
+            link->parent = self->flood.parent;
         }
-        mean_add(&link->mean, delays->reported_ns);
+        mean_add(&link->mean, self->delays.reported_ns);
     }
     if (link)
         return mean_ns(&link->mean);
-    return delays->inherited_ns != DELAY_MEASURED ? delays->inherited_ns : typical_ns(delays);
+    return self->delays.inherited_ns != DELAY_MEASURED ? self->delays.inherited_ns : typical_ns();
 }
 
-static struct round_trip XDATA *trip_of(struct delays XDATA *delays, uint16_t child)
+static struct round_trip XDATA *trip_of(uint16_t child)
 {
-    struct round_trip XDATA *trip = delays->trips;
+    struct round_trip XDATA *trip = self->delays.trips;
 
-    for (uint8_t left = delays->trip_count; left; left--, trip++)
+    for (uint8_t left = self->delays.trip_count; left; left--, trip++)
         if (trip->child == child)
             return trip;
-    if (delays->trip_count == DELAY_CHILDREN)
+    if (self->delays.trip_count == DELAY_CHILDREN)
         return NULL;
-    delays->trip_count++;
+    self->delays.trip_count++;
     trip->child = child;
     trip->least_ns = NARROW_MAX;
     return trip;
 }
 
-void delay_hear_child(struct node XDATA *node, const struct radio_sync XDATA *sync,
-                      const struct point XDATA *heard)
+void delay_hear_child(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
 {
     SCRATCH int64_t own_ns;
     const int32_t agreement_ns =
-        AGREEMENT_NS + (int32_t)timebase_counts_to_ns(2 * node->station.timebase.tick);
+        AGREEMENT_NS + (int32_t)timebase_counts_to_ns(2 * NODE_TIMEBASE->tick);
 
-    line_at(&node->flood.told, &own_ns, &heard->y);
+    line_at(&self->flood.told, &own_ns, &heard->y);
     const int32_t trip_ns = wide_since(&own_ns, &heard->x) + sync->delay_ns;
     if (trip_ns < -agreement_ns || trip_ns > 2 * (int32_t)DELAY_MAX_NS)
         return;
 
-    struct round_trip XDATA *trip = trip_of(&node->delays, sync->header.from);
+    struct round_trip XDATA *trip = trip_of(sync->header.from);
     if (!trip || trip_ns > trip->least_ns + agreement_ns || trip->count == UINT8_MAX)
         return;
     if (trip_ns < trip->least_ns - agreement_ns) {
@@ -117,32 +115,32 @@ void delay_hear_child(struct node XDATA *node, const struct radio_sync XDATA *sy
     trip->count++;
 }
 
-void delay_publish(struct delays XDATA *delays)
+void delay_publish(void)
 {
-    const struct round_trip XDATA *trip = delays->trips;
-    struct delay_report XDATA *report = delays->reports;
+    const struct round_trip XDATA *trip = self->delays.trips;
+    struct delay_report XDATA *report = self->delays.reports;
 
-    for (uint8_t left = delays->trip_count; left; left--, trip++, report++) {
+    for (uint8_t left = self->delays.trip_count; left; left--, trip++, report++) {
         const uint32_t sum_ns = trip->sum_ns > 0 ? (uint32_t)trip->sum_ns : 0;
 
         report->child = trip->child;
         report->delay_ns = (uint16_t)((sum_ns / trip->count + 1) / 2);
-        mean_add(&delays->typical, report->delay_ns);
+        mean_add(&self->delays.typical, report->delay_ns);
     }
-    delays->report_count = delays->trip_count;
-    delays->trip_count = 0;
+    self->delays.report_count = self->delays.trip_count;
+    self->delays.trip_count = 0;
 }
 
-void delay_tell(struct delays XDATA *delays, struct radio_sync XDATA *frame)
+void delay_tell(struct radio_sync XDATA *frame)
 {
-    frame->typical_delay_ns = typical_ns(delays);
+    frame->typical_delay_ns = typical_ns();
     bytes_clear(frame->reports, sizeof frame->reports);
-    if (!delays->report_count || frame->flags & SYNC_NOTICE)
+    if (!self->delays.report_count || frame->flags & SYNC_NOTICE)
         return;
     for (uint8_t i = 0; i < SYNC_REPORTS; i++) {
         const uint8_t turn = (uint8_t)(frame->index * SYNC_REPORTS + i);
 
-        bytes_copy(&frame->reports[i], &delays->reports[turn % delays->report_count],
+        bytes_copy(&frame->reports[i], &self->delays.reports[turn % self->delays.report_count],
                    sizeof *frame->reports);
     }
 }

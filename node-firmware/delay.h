@@ -12,8 +12,6 @@
 #define DELAY_CHILDREN 6 /* measured in one flood; the rest wait for another */
 #define DELAY_PARENTS 6
 
-struct node;
-
 struct delay_mean {
     uint32_t sum_ns; /* 256 times the mean */
     uint8_t count;   /* up to a limit */
@@ -43,19 +41,18 @@ struct delays {
     uint8_t next_link;
 };
 
-void delay_start(struct delays XDATA *delays);
+void delay_start(void);
 
 /* As a child. */
-void delay_open_round(struct delays XDATA *delays);
-void delay_hear_parent(struct node XDATA *node, const struct radio_sync XDATA *sync);
+void delay_open_round(void);
+void delay_hear_parent(const struct radio_sync XDATA *sync);
 /* Called once a round. DELAY_MEASURED if nothing is known yet. */
-uint16_t delay_of_parent(struct node XDATA *node);
+uint16_t delay_of_parent(void);
 
 /* As a parent. `heard` is the frame's network time and the local time of its arrival. */
-void delay_hear_child(struct node XDATA *node, const struct radio_sync XDATA *sync,
-                      const struct point XDATA *heard);
+void delay_hear_child(const struct radio_sync XDATA *sync, const struct point XDATA *heard);
 /* Turns the last flood's round trips into reports, which delay_tell() puts in frames by turns. */
-void delay_publish(struct delays XDATA *delays);
-void delay_tell(struct delays XDATA *delays, struct radio_sync XDATA *frame);
+void delay_publish(void);
+void delay_tell(struct radio_sync XDATA *frame);
 
 #endif

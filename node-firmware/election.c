@@ -8,66 +8,64 @@
 #define HASTY_FLOODS 4
 #define OBJECTION_WAIT (2 * JIFFIES_PER_S) /* for a notice of an older timeline */
 
-static bool is_preferred(const struct node XDATA *node)
+static bool is_preferred(void)
 {
-    return node->station.board.id == NODE_SETTING(node, ROOT);
+    return self->station.board.id == NODE_SETTING(ROOT);
 }
 
-static uint16_t rank(const struct node XDATA *node, uint16_t id)
+static uint16_t rank(uint16_t id)
 {
-    return id == NODE_SETTING(node, ROOT) ? 0 : id;
+    return id == NODE_SETTING(ROOT) ? 0 : id;
 }
 
-static uint32_t shortly(const struct node XDATA *node)
+static uint32_t shortly(void)
 {
-    return NODE_NOW(node) + JIFFIES_PER_S + 2 * (uint32_t)chance_below(JIFFIES_PER_S / 2);
+    return NODE_NOW + JIFFIES_PER_S + 2 * (uint32_t)chance_below(JIFFIES_PER_S / 2);
 }
 
 /* Sets when to stop waiting for the root. */
-static void wait_for_root(struct node XDATA *node)
+static void wait_for_root(void)
 {
-    const uint32_t period = NODE_PERIOD(node);
+    const uint32_t period = NODE_PERIOD;
     /* Over many lossy hops, short bursts are often lost several times in a row. */
-    uint8_t missed = NODE_SETTING(node, BURST) >= 3 ? 3 : 10;
+    uint8_t missed = NODE_SETTING(BURST) >= 3 ? 3 : 10;
 
-    if (node->keeper.state == STATE_UNSYNCHRONISED)
+    if (self->keeper.state == STATE_UNSYNCHRONISED)
         missed += 2;
-    else if (is_preferred(node) && node->keeper.rounds >= ROUNDS_TO_TAKE_BACK)
+    else if (is_preferred() && self->keeper.rounds >= ROUNDS_TO_TAKE_BACK)
         missed = 0;
-    node->election.silent_at = NODE_NOW(node) + period + period / 2;
-    node->election.due = NODE_NOW(node) + period / 2 + missed * period +
-                         (uint32_t)node->flood.hops * HOP_WAIT + chance_below(HOP_WAIT);
+    self->election.silent_at = NODE_NOW + period + period / 2;
+    self->election.due = NODE_NOW + period / 2 + missed * period +
+                         (uint32_t)self->flood.hops * HOP_WAIT + chance_below(HOP_WAIT);
 }
 
-void election_start(struct node XDATA *node)
+void election_start(void)
 {
-    wait_for_root(node);
-    if (is_preferred(node))
-        node->election.due = shortly(node);
+    wait_for_root();
+    if (is_preferred())
+        self->election.due = shortly();
 }
 
-void election_restart(struct node XDATA *node)
+void election_restart(void)
 {
-    if (!node->election.flood.timeline) {
-        election_start(node);
-    } else if (node->election.leading) {
-        node->election.floods_led = 0;
-        node->election.due = shortly(node);
+    if (!self->election.flood.timeline) {
+        election_start();
+    } else if (self->election.leading) {
+        self->election.floods_led = 0;
+        self->election.due = shortly();
     } else {
-        wait_for_root(node);
+        wait_for_root();
     }
 }
 
-uint8_t election_judge(struct node XDATA *node, const struct radio_sync XDATA *sync,
-                       const struct point XDATA *heard)
+uint8_t election_judge(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
 {
     SCRATCH int64_t own_ns;
-    const struct election XDATA *election = &node->election;
 
-    if (!election->flood.timeline)
+    if (!self->election.flood.timeline)
         return VERDICT_NEW;
-    if (sync->flood.timeline != election->flood.timeline) {
-        clock_to_network(&node->keeper.clock, &own_ns, &heard->y);
+    if (sync->flood.timeline != self->election.flood.timeline) {
+        clock_to_network(&self->keeper.clock, &own_ns, &heard->y);
         if (wide_since(&heard->x, &own_ns) > 0)
             return VERDICT_NEW;
         return sync->flags & SYNC_NOTICE ? VERDICT_STALE : VERDICT_YOUNGER;
@@ -75,85 +73,76 @@ uint8_t election_judge(struct node XDATA *node, const struct radio_sync XDATA *s
     if (sync->flags & SYNC_NOTICE)
         return VERDICT_STALE;
 
-    if (sync->flood.root == election->flood.root) {
-        const int32_t ahead = (int32_t)(sync->flood.number - election->flood.number);
+    if (sync->flood.root == self->election.flood.root) {
+        const int32_t ahead = (int32_t)(sync->flood.number - self->election.flood.number);
 
         if (!ahead)
             return VERDICT_CURRENT;
-        if (ahead > 0 && !election->leading)
+        if (ahead > 0 && !self->election.leading)
             return VERDICT_NEW;
-    } else if (rank(node, sync->flood.root) < rank(node, election->flood.root)) {
+    } else if (rank(sync->flood.root) < rank(self->election.flood.root)) {
         return VERDICT_NEW;
     }
     /* Once the root is silent, no old number or better rank may keep a live flood out. */
-    return !election->leading && timebase_until(&node->station.timebase, election->silent_at) <= 0
+    return !self->election.leading && timebase_until(NODE_TIMEBASE, self->election.silent_at) <= 0
                ? VERDICT_NEW
                : VERDICT_STALE;
 }
 
-void election_follow(struct node XDATA *node, const struct radio_sync XDATA *sync,
-const struct point XDATA *heard)
+void election_follow(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
 {
-    struct election XDATA *election = &node->election;
-
-    if (sync->flood.timeline != election->flood.timeline)
-        keeper_join(node, heard);
-    else if (sync->flood.root != election->flood.root)
-        keeper_restart(node);
-    bytes_copy(&election->flood, &sync->flood, sizeof sync->flood);
-    election->leading = false;
-    wait_for_root(node);
+    if (sync->flood.timeline != self->election.flood.timeline)
+        keeper_join(heard);
+    else if (sync->flood.root != self->election.flood.root)
+        keeper_restart();
+    bytes_copy(&self->election.flood, &sync->flood, sizeof sync->flood);
+    self->election.leading = false;
+    wait_for_root();
     if (sync->flags & SYNC_NOTICE)
-        election->silent_at = NODE_NOW(node);
+        self->election.silent_at = NODE_NOW;
 }
 
-static void take_the_lead(struct node XDATA *node)
+static void take_the_lead(void)
 {
-    struct election XDATA *election = &node->election;
-
-    if (node->keeper.state == STATE_UNSYNCHRONISED) {
-        election->flood.timeline = (uint16_t)(1 + chance_below(UINT16_MAX));
-        election->flood.number = (uint32_t)election->flood.timeline << 15;
-        keeper_found(node);
+    if (self->keeper.state == STATE_UNSYNCHRONISED) {
+        self->election.flood.timeline = (uint16_t)(1 + chance_below(UINT16_MAX));
+        self->election.flood.number = (uint32_t)self->election.flood.timeline << 15;
+        keeper_found();
     } else {
-        keeper_lead(node);
+        keeper_lead();
     }
-    election->flood.root = node->station.board.id;
-    election->floods_led = 0;
-    election->leading = true;
+    self->election.flood.root = self->station.board.id;
+    self->election.floods_led = 0;
+    self->election.leading = true;
 }
 
-static void lead_flood(struct node XDATA *node)
+static void lead_flood(void)
 {
-    struct election XDATA *election = &node->election;
-    uint32_t interval = NODE_PERIOD(node);
+    uint32_t interval = NODE_PERIOD;
 
-    if (election->floods_led < HASTY_FLOODS) {
-        if (++election->floods_led == 2)
-            election->silent_at = NODE_NOW(node) + OBJECTION_WAIT;
-        if (NODE_SETTING(node, DELAY_NS) == DELAY_MEASURED)
+    if (self->election.floods_led < HASTY_FLOODS) {
+        if (++self->election.floods_led == 2)
+            self->election.silent_at = NODE_NOW + OBJECTION_WAIT;
+        if (NODE_SETTING(DELAY_NS) == DELAY_MEASURED)
             interval /= 2;
     }
-    election->due = NODE_NOW(node) + interval;
-    election->flood.number++;
-    flood_lead(node);
+    self->election.due = NODE_NOW + interval;
+    self->election.flood.number++;
+    flood_lead();
 }
 
-bool election_serve(struct node XDATA *node)
+bool election_serve(void)
 {
-    struct election XDATA *election = &node->election;
-    struct timebase XDATA *timebase = &node->station.timebase;
-
     /* A founder trusts its own time once two floods have met with no objection. */
-    if (election->leading && node->keeper.state == STATE_UNSYNCHRONISED &&
-        election->floods_led >= 2 && timebase_due(timebase, election->silent_at)) {
-        keeper_lead(node);
+    if (self->election.leading && self->keeper.state == STATE_UNSYNCHRONISED &&
+        self->election.floods_led >= 2 && timebase_due(NODE_TIMEBASE, self->election.silent_at)) {
+        keeper_lead();
         return true;
     }
-    if (!timebase_due(timebase, election->due))
+    if (!timebase_due(NODE_TIMEBASE, self->election.due))
         return false;
-    if (!election->leading)
-        take_the_lead(node);
-    lead_flood(node);
+    if (!self->election.leading)
+        take_the_lead();
+    lead_flood();
     return true;
 }

@@ -8,8 +8,6 @@
 #include "common/sync/line.h"
 #include "common/wire/radio.h"
 
-struct node;
-
 struct election {
     struct flood_id flood; /* the latest joined or led; all 0 before any */
     uint32_t silent_at;    /* when the root counts as silent */
@@ -25,16 +23,14 @@ enum verdict {
     VERDICT_YOUNGER  /* of a timeline that should give way to ours */
 };
 
-void election_start(struct node XDATA *node);
+void election_start(void);
 /* Sets the deadlines anew after a change of settings. */
-void election_restart(struct node XDATA *node);
+void election_restart(void);
 
 /* `heard` is the frame's network time and the local time of its arrival. */
-uint8_t election_judge(struct node XDATA *node, const struct radio_sync XDATA *sync,
-                       const struct point XDATA *heard);
-void election_follow(struct node XDATA *node, const struct radio_sync XDATA *sync,
-const struct point XDATA *heard);
+uint8_t election_judge(const struct radio_sync XDATA *sync, const struct point XDATA *heard);
+void election_follow(const struct radio_sync XDATA *sync, const struct point XDATA *heard);
 
-bool election_serve(struct node XDATA *node);
+bool election_serve(void);
 
 #endif

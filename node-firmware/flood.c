@@ -6,9 +6,9 @@
 #define UPDATE_TIME (40 * JIFFIES_PER_MS)       /* allowed for closing a round */
 #define ROOM_MS 8                               /* of backoff for each frame in a crowd */
 
-static bool is_neighbour(const struct node XDATA *node, uint16_t id)
+static bool is_neighbour(uint16_t id)
 {
-    const uint16_t XDATA *neighbour = &NODE_SETTING(node, NEIGHBOUR);
+    const uint16_t XDATA *neighbour = &NODE_SETTING(NEIGHBOUR);
     bool anyone = true;
 
     for (uint8_t left = NEIGHBOURS_MAX; left; left--, neighbour++) {
@@ -21,19 +21,17 @@ static bool is_neighbour(const struct node XDATA *node, uint16_t id)
 }
 
 /* The sender's network time and our local time at the frame's SFD, if both are known. */
-static bool read_stamps(struct node XDATA *node, const struct hal_frame XDATA *frame,
-                        struct point XDATA *heard)
+static bool read_stamps(const struct hal_frame XDATA *frame, struct point XDATA *heard)
 {
     SCRATCH int64_t flight;
     const struct radio_sync XDATA *sync = (const void XDATA *)frame->bytes;
-    const struct timebase XDATA *timebase = &node->station.timebase;
-    const uint32_t count = frame->stamp[NODE_SETTING(node, STAMPS)];
+    const uint32_t count = frame->stamp[NODE_SETTING(STAMPS)];
     uint32_t counts = sync->stamp - sync->count;
 
-    if (!frame->stamped || !timebase_covers(timebase, count) || counts > FLIGHT_MAX_COUNTS ||
+    if (!frame->stamped || !timebase_covers(NODE_TIMEBASE, count) || counts > FLIGHT_MAX_COUNTS ||
         !sync->tick)
         return false;
-    timebase_to_ns(timebase, &heard->y, timebase_floor(timebase, count));
+    timebase_to_ns(NODE_TIMEBASE, &heard->y, timebase_floor(NODE_TIMEBASE, count));
 
     if (sync->tick > 1)
         counts -= counts % sync->tick;
@@ -47,180 +45,160 @@ static bool read_stamps(struct node XDATA *node, const struct hal_frame XDATA *f
 }
 
 /* A random wait that grows with the number of others who will want the air. */
-static uint32_t backoff(const struct node XDATA *node)
+static uint32_t backoff(void)
 {
-    const uint16_t own = (uint16_t)(2 * NODE_SETTING(node, BURST)); /* one parent, one child */
-    const uint32_t most_ms = (uint32_t)NODE_SETTING(node, PERIOD_S) * 50;
+    const uint16_t own = (uint16_t)(2 * NODE_SETTING(BURST)); /* one parent, one child */
+    const uint32_t most_ms = (uint32_t)NODE_SETTING(PERIOD_S) * 50;
     uint32_t window_ms = ROOM_MS;
 
-    if (node->flood.crowd > own)
-        window_ms += (uint32_t)(node->flood.crowd - own) * ROOM_MS;
+    if (self->flood.crowd > own)
+        window_ms += (uint32_t)(self->flood.crowd - own) * ROOM_MS;
     if (window_ms > most_ms)
         window_ms = most_ms;
     return (uint32_t)chance_below((uint16_t)window_ms) * JIFFIES_PER_MS +
            chance_below(JIFFIES_PER_MS);
 }
 
-static void collect(struct node XDATA *node, const struct radio_sync XDATA *sync,
-                    const struct point XDATA *heard)
+static void collect(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
 {
-    struct flood XDATA *flood = &node->flood;
-    struct pair XDATA *pair = &flood->pairs[flood->count];
-    uint8_t burst = (uint8_t)NODE_SETTING(node, BURST);
+    struct pair XDATA *pair = &self->flood.pairs[self->flood.count];
+    uint8_t burst = (uint8_t)NODE_SETTING(BURST);
 
-    if (flood->count && sync->index <= pair[-1].index)
+    if (self->flood.count && sync->index <= pair[-1].index)
         return;
     if (sync->burst < burst)
         burst = sync->burst;
     point_copy(&pair->at, heard);
     pair->index = sync->index;
-    flood->count++;
-    flood->close_at = NODE_NOW(node) + (uint32_t)(burst - 1 - sync->index) * FRAME_WAIT;
-    delay_hear_parent(node, sync);
+    self->flood.count++;
+    self->flood.close_at = NODE_NOW + (uint32_t)(burst - 1 - sync->index) * FRAME_WAIT;
+    delay_hear_parent(sync);
 }
 
-static void open_round(struct node XDATA *node, const struct radio_sync XDATA *sync)
+static void open_round(const struct radio_sync XDATA *sync)
 {
-    struct flood XDATA *flood = &node->flood;
-
-    sender_stop(&node->sender);
-    flood->parent = sync->header.from;
-    flood->hops = sync->hops + 1;
-    flood->flags = sync->flags & (SYNC_ROUGH | SYNC_NOTICE);
-    flood->count = 0;
-    flood->open = true;
-    flood->put_off = false;
-    delay_open_round(&node->delays);
+    sender_stop();
+    self->flood.parent = sync->header.from;
+    self->flood.hops = sync->hops + 1;
+    self->flood.flags = sync->flags & (SYNC_ROUGH | SYNC_NOTICE);
+    self->flood.count = 0;
+    self->flood.open = true;
+    self->flood.put_off = false;
+    delay_open_round();
 }
 
 /* Whether a frame of the flood in hand belongs in the round, which it may open anew. */
-static bool hear_current(struct node XDATA *node, const struct radio_sync XDATA *sync,
-                         const struct point XDATA *heard)
+static bool hear_current(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
 {
-    struct flood XDATA *flood = &node->flood;
-
-    if (sync->parent == node->station.board.id) {
-        if (flood->passed_on && node->keeper.has_rate && !(sync->flags & SYNC_NO_RATE))
-            delay_hear_child(node, sync, heard);
+    if (sync->parent == self->station.board.id) {
+        if (self->flood.passed_on && self->keeper.has_rate && !(sync->flags & SYNC_NO_RATE))
+            delay_hear_child(sync, heard);
         return false;
     }
-    if (sync->header.from == flood->parent)
-        return flood->open;
-    if (!(flood->flags & SYNC_ROUGH) || sync->flags & SYNC_ROUGH)
+    if (sync->header.from == self->flood.parent)
+        return self->flood.open;
+    if (!(self->flood.flags & SYNC_ROUGH) || sync->flags & SYNC_ROUGH)
         return false;
     /* A better path than the first one heard. */
-    flood->passed_on = flood->passed_on && node->sender.frame.index;
-    open_round(node, sync);
+    self->flood.passed_on = self->flood.passed_on && self->sender.frame.index;
+    open_round(sync);
     return true;
 }
 
-static bool is_sound(const struct node XDATA *node, const struct radio_sync XDATA *sync)
+static bool is_sound(const struct radio_sync XDATA *sync)
 {
     return sync->flood.timeline && sync->hops < UINT8_MAX && sync->index < sync->burst &&
-           sync->index < NODE_SETTING(node, BURST) && is_neighbour(node, sync->header.from);
+           sync->index < NODE_SETTING(BURST) && is_neighbour(sync->header.from);
 }
 
-void flood_hear(struct node XDATA *node, const struct hal_frame XDATA *frame)
+void flood_hear(const struct hal_frame XDATA *frame)
 {
     SCRATCH struct point heard;
     const struct radio_sync XDATA *sync = (const void XDATA *)frame->bytes;
-    struct flood XDATA *flood = &node->flood;
 
-    if (flood->crowd < UINT16_MAX)
-        flood->crowd++;
-    if (!is_sound(node, sync) || !read_stamps(node, frame, &heard))
+    if (self->flood.crowd < UINT16_MAX)
+        self->flood.crowd++;
+    if (!is_sound(sync) || !read_stamps(frame, &heard))
         return;
 
-    const uint8_t verdict = election_judge(node, sync, &heard);
+    const uint8_t verdict = election_judge(sync, &heard);
     if (verdict == VERDICT_NEW) {
-        open_round(node, sync);
-        flood->passed_on = false;
-        election_follow(node, sync, &heard);
-        collect(node, sync, &heard);
+        open_round(sync);
+        self->flood.passed_on = false;
+        election_follow(sync, &heard);
+        collect(sync, &heard);
     } else if (verdict == VERDICT_CURRENT) {
-        if (hear_current(node, sync, &heard))
-            collect(node, sync, &heard);
-    } else if (verdict == VERDICT_YOUNGER && !flood->open && sender_is_idle(&node->sender)) {
-        sender_begin(node, &node->keeper.clock.steady.to_network, SYNC_NOTICE | SYNC_ROUGH,
-                     backoff(node));
+        if (hear_current(sync, &heard))
+            collect(sync, &heard);
+    } else if (verdict == VERDICT_YOUNGER && !self->flood.open && sender_is_idle()) {
+        sender_begin(&self->keeper.clock.steady.to_network, SYNC_NOTICE | SYNC_ROUGH, backoff());
     }
 }
 
-static void pass_on(struct node XDATA *node, uint32_t wait)
+static void pass_on(uint32_t wait)
 {
-    struct flood XDATA *flood = &node->flood;
-
-    delay_publish(&node->delays);
-    sender_begin(node, &flood->told,
-                 node->keeper.has_rate ? flood->flags : SYNC_ROUGH | SYNC_NO_RATE, wait);
-    flood->passed_on = true;
-    flood->crowd = 0;
+    delay_publish();
+    sender_begin(&self->flood.told,
+                 self->keeper.has_rate ? self->flood.flags : SYNC_ROUGH | SYNC_NO_RATE, wait);
+    self->flood.passed_on = true;
+    self->flood.crowd = 0;
 }
 
-void flood_lead(struct node XDATA *node)
+void flood_lead(void)
 {
-    struct flood XDATA *flood = &node->flood;
-
-    flood->open = false;
-    flood->parent = 0;
-    flood->hops = 0;
-    flood->flags = 0;
-    flood->delay_ns = 0;
-    line_copy(&flood->told, &node->keeper.clock.steady.to_network);
-    pass_on(node, 0);
+    self->flood.open = false;
+    self->flood.parent = 0;
+    self->flood.hops = 0;
+    self->flood.flags = 0;
+    self->flood.delay_ns = 0;
+    line_copy(&self->flood.told, &self->keeper.clock.steady.to_network);
+    pass_on(0);
 }
 
-void flood_disturb(struct node XDATA *node)
+void flood_disturb(void)
 {
-    node->flood.flags |= SYNC_ROUGH;
-    sender_stop(&node->sender);
+    self->flood.flags |= SYNC_ROUGH;
+    sender_stop();
 }
 
-static void allow_for_delay(struct node XDATA *node)
+static void allow_for_delay(void)
 {
-    struct flood XDATA *flood = &node->flood;
-
-    flood->delay_ns = NODE_SETTING(node, DELAY_NS);
-    if (flood->delay_ns == DELAY_MEASURED)
-        flood->delay_ns = delay_of_parent(node);
-    if (flood->delay_ns == DELAY_MEASURED) {
-        flood->delay_ns = 0;
-        flood->flags |= SYNC_ROUGH;
+    self->flood.delay_ns = NODE_SETTING(DELAY_NS);
+    if (self->flood.delay_ns == DELAY_MEASURED)
+        self->flood.delay_ns = delay_of_parent();
+    if (self->flood.delay_ns == DELAY_MEASURED) {
+        self->flood.delay_ns = 0;
+        self->flood.flags |= SYNC_ROUGH;
     }
-    for (uint8_t i = 0; i < flood->count; i++)
-        wide_add32(&flood->pairs[i].at.x, flood->delay_ns);
+    for (uint8_t i = 0; i < self->flood.count; i++)
+        wide_add32(&self->flood.pairs[i].at.x, self->flood.delay_ns);
 }
 
-static void close_round(struct node XDATA *node)
+static void close_round(void)
 {
-    struct flood XDATA *flood = &node->flood;
-
-    flood->open = false;
-    allow_for_delay(node);
-    const struct point XDATA *heard = keeper_take_round(node);
+    self->flood.open = false;
+    allow_for_delay();
+    const struct point XDATA *heard = keeper_take_round();
 
     /* A parent can measure a link only if its child speaks, so measuring implies relaying. */
-    if (flood->passed_on || flood->flags & SYNC_NOTICE ||
-        (!NODE_SETTING(node, RELAY) && NODE_SETTING(node, DELAY_NS) != DELAY_MEASURED))
+    if (self->flood.passed_on || self->flood.flags & SYNC_NOTICE ||
+        (!NODE_SETTING(RELAY) && NODE_SETTING(DELAY_NS) != DELAY_MEASURED))
         return;
-    wide_copy(&flood->told.anchor.x, &heard->y);
-    wide_copy(&flood->told.anchor.y, &heard->x);
-    wide_copy(&flood->told.skew, &node->keeper.clock.steady.to_network.skew);
-    pass_on(node, backoff(node));
+    wide_copy(&self->flood.told.anchor.x, &heard->y);
+    wide_copy(&self->flood.told.anchor.y, &heard->x);
+    wide_copy(&self->flood.told.skew, &self->keeper.clock.steady.to_network.skew);
+    pass_on(backoff());
 }
 
-bool flood_serve(struct node XDATA *node)
+bool flood_serve(void)
 {
-    struct flood XDATA *flood = &node->flood;
-    struct timebase XDATA *timebase = &node->station.timebase;
-
-    if (!flood->open || !timebase_due(timebase, flood->close_at))
+    if (!self->flood.open || !timebase_due(NODE_TIMEBASE, self->flood.close_at))
         return false;
-    if (!flood->put_off && node->agenda.next_in < UPDATE_TIME) {
-        flood->put_off = true;
-        flood->close_at = timebase->now + node->agenda.next_in;
+    if (!self->flood.put_off && self->agenda.next_in < UPDATE_TIME) {
+        self->flood.put_off = true;
+        self->flood.close_at = NODE_NOW + self->agenda.next_in;
     } else {
-        close_round(node);
+        close_round();
     }
     return true;
 }

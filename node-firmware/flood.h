@@ -5,8 +5,6 @@
 #include "common/hal.h"
 #include "common/sync/pair.h"
 
-struct node;
-
 struct flood {
     /* From local time to what this node tells its children, which is what it heard, unfiltered. */
     struct line told;
@@ -18,17 +16,17 @@ struct flood {
     uint8_t flags; /* SYNC_ROUGH and SYNC_NOTICE, of the round */
     uint8_t count;
     bool open;
-    bool put_off;   /* closing has already waited for an appointment */
-    bool passed_on; /* `told` is of the flood in hand */
+    bool put_off;                      /* closing has already waited for an appointment */
+    bool passed_on;                    /* `told` is of the flood in hand */
     struct pair pairs[NODE_BURST_MAX]; /* x is network time and y is local time */
 };
 
-void flood_hear(struct node XDATA *node, const struct hal_frame XDATA *frame);
+void flood_hear(const struct hal_frame XDATA *frame);
 /* Begins a flood as its root. */
-void flood_lead(struct node XDATA *node);
+void flood_lead(void);
 /* Says that settings changed under the flood in hand, which then counts as rough. */
-void flood_disturb(struct node XDATA *node);
+void flood_disturb(void);
 
-bool flood_serve(struct node XDATA *node);
+bool flood_serve(void);
 
 #endif

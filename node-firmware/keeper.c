@@ -10,182 +10,171 @@
 
 _Static_assert(NODE_WINDOW_MAX + NODE_BURST_MAX <= HISTORY_PAIRS_MAX, "no room for the history");
 
-static void set_state(struct node XDATA *node, uint8_t state)
+static void set_state(uint8_t state)
 {
-    node->keeper.state = state;
+    self->keeper.state = state;
     if (state == STATE_UNSYNCHRONISED)
-        agenda_unset(&node->agenda);
-    station_show(&node->station, state == STATE_SYNCHRONISED);
+        agenda_unset();
+    station_show(&self->station, state == STATE_SYNCHRONISED);
 }
 
-void keeper_restart(struct node XDATA *node)
+void keeper_restart(void)
 {
     SCRATCH struct estimator_config config;
-    struct keeper XDATA *keeper = &node->keeper;
 
-    config.method = (uint8_t)NODE_SETTING(node, METHOD);
-    config.window = (uint8_t)NODE_SETTING(node, WINDOW);
-    config.burst = (uint8_t)NODE_SETTING(node, BURST);
-    config.tick = timebase_counts_to_ns(NODE_SETTING(node, TICK));
+    config.method = (uint8_t)NODE_SETTING(METHOD);
+    config.window = (uint8_t)NODE_SETTING(WINDOW);
+    config.burst = (uint8_t)NODE_SETTING(BURST);
+    config.tick = timebase_counts_to_ns(NODE_SETTING(TICK));
     config.slack = ESTIMATOR_SLACK_NS;
-    estimator_init(&keeper->estimator, &config, keeper->history);
-    keeper->rounds = 0;
-    keeper->fresh = true;
+    estimator_init(&self->keeper.estimator, &config, self->keeper.history);
+    self->keeper.rounds = 0;
+    self->keeper.fresh = true;
 }
 
-void keeper_join(struct node XDATA *node, const struct point XDATA *heard)
+void keeper_join(const struct point XDATA *heard)
 {
-    struct keeper XDATA *keeper = &node->keeper;
-
-    keeper_restart(node);
-    set_state(node, STATE_UNSYNCHRONISED);
-    point_copy(&keeper->course.anchor, heard);
-    wide_set(&keeper->course.skew, 0);
-    keeper->has_rate = false;
-    clock_step(&keeper->clock, &keeper->course);
+    keeper_restart();
+    set_state(STATE_UNSYNCHRONISED);
+    point_copy(&self->keeper.course.anchor, heard);
+    wide_set(&self->keeper.course.skew, 0);
+    self->keeper.has_rate = false;
+    clock_step(&self->keeper.clock, &self->keeper.course);
 }
 
-void keeper_found(struct node XDATA *node)
+void keeper_found(void)
 {
     SCRATCH struct point origin;
 
     wide_set(&origin.x, 0);
-    nettime_local_now(node, &origin.y);
-    keeper_join(node, &origin);
-    node->keeper.has_rate = true;
+    nettime_local_now(&origin.y);
+    keeper_join(&origin);
+    self->keeper.has_rate = true;
 }
 
-static void trust(struct node XDATA *node, uint32_t bound_ns)
+static void trust(uint32_t bound_ns)
 {
-    struct keeper XDATA *keeper = &node->keeper;
-    const uint32_t period = NODE_PERIOD(node);
+    const uint32_t period = NODE_PERIOD;
 
-    keeper->usual_bound_ns = bound_ns;
-    keeper->bound_ns = bound_ns;
-    keeper->missed = 0;
-    keeper->overdue_at = NODE_NOW(node) + period + period / 2;
-    set_state(node, STATE_SYNCHRONISED);
+    self->keeper.usual_bound_ns = bound_ns;
+    self->keeper.bound_ns = bound_ns;
+    self->keeper.missed = 0;
+    self->keeper.overdue_at = NODE_NOW + period + period / 2;
+    set_state(STATE_SYNCHRONISED);
 }
 
-void keeper_lead(struct node XDATA *node)
+void keeper_lead(void)
 {
-    trust(node, node->keeper.estimator.config.tick);
+    trust(self->keeper.estimator.config.tick);
 }
 
-static uint32_t bound_after_round(const struct node XDATA *node)
+static uint32_t bound_after_round(void)
 {
-    const uint16_t hop_doubt_ns = NODE_SETTING(node, DELAY_NS) == DELAY_MEASURED
-                                      ? MEASURED_DELAY_DOUBT_NS
-                                      : FIXED_DELAY_DOUBT_NS;
-    uint32_t bound_ns = node->keeper.estimator.estimate.offset_bound;
+    const uint16_t hop_doubt_ns =
+        NODE_SETTING(DELAY_NS) == DELAY_MEASURED ? MEASURED_DELAY_DOUBT_NS : FIXED_DELAY_DOUBT_NS;
+    uint32_t bound_ns = self->keeper.estimator.estimate.offset_bound;
 
     if (bound_ns == NARROW_MAX)
-        bound_ns = (uint32_t)NODE_SETTING(node, PERIOD_S) * UNTRIED_DOUBT_PPB;
-    return bound_ns + (uint32_t)hop_doubt_ns * node->flood.hops + ASYMMETRY_DOUBT_NS +
-           node->keeper.estimator.config.tick;
+        bound_ns = (uint32_t)NODE_SETTING(PERIOD_S) * UNTRIED_DOUBT_PPB;
+    return bound_ns + (uint32_t)hop_doubt_ns * self->flood.hops + ASYMMETRY_DOUBT_NS +
+           self->keeper.estimator.config.tick;
 }
 
 /* Follows one point, at the rate that it had or else at the rate from the point before. */
-static void move_course(struct keeper XDATA *keeper, const struct point XDATA *heard)
+static void move_course(const struct point XDATA *heard)
 {
     SCRATCH struct point before;
 
-    point_copy(&before, &keeper->course.anchor);
-    point_copy(&keeper->course.anchor, heard);
-    if (!keeper->has_rate &&
-        wide_since(&heard->x, &before.x) >= RATE_SPAN_MIN_NS) {
-        line_through(&keeper->course, &before, heard);
-        keeper->has_rate = true;
+    point_copy(&before, &self->keeper.course.anchor);
+    point_copy(&self->keeper.course.anchor, heard);
+    if (!self->keeper.has_rate && wide_since(&heard->x, &before.x) >= RATE_SPAN_MIN_NS) {
+        line_through(&self->keeper.course, &before, heard);
+        self->keeper.has_rate = true;
     }
 }
 
 /* Stamps are more often late than early. */
-static const struct point XDATA *earliest_pair(const struct flood XDATA *flood)
+static const struct point XDATA *earliest_pair(void)
 {
-    const struct point XDATA *earliest = &flood->pairs->at;
+    const struct point XDATA *earliest = &self->flood.pairs->at;
 
-    for (uint8_t i = 1; i < flood->count; i++)
-        if (point_offset_since(&flood->pairs[i].at, earliest) < 0)
-            earliest = &flood->pairs[i].at;
+    for (uint8_t i = 1; i < self->flood.count; i++)
+        if (point_offset_since(&self->flood.pairs[i].at, earliest) < 0)
+            earliest = &self->flood.pairs[i].at;
     return earliest;
 }
 
-static void steer(struct node XDATA *node, bool has_skew)
+static void steer(bool has_skew)
 {
     SCRATCH int64_t now_ns;
-    struct keeper XDATA *keeper = &node->keeper;
     bool trusted = has_skew;
 
-    if (keeper->state != STATE_UNSYNCHRONISED) {
-        nettime_local_now(node, &now_ns);
-        trusted = clock_slew(&keeper->clock, &keeper->course, &now_ns);
+    if (self->keeper.state != STATE_UNSYNCHRONISED) {
+        nettime_local_now(&now_ns);
+        trusted = clock_slew(&self->keeper.clock, &self->keeper.course, &now_ns);
         if (!trusted)
-            set_state(node, STATE_UNSYNCHRONISED);
+            set_state(STATE_UNSYNCHRONISED);
     }
     /* Only an unsynchronised clock jumps. */
-    if (keeper->state == STATE_UNSYNCHRONISED)
-        clock_step(&keeper->clock, &keeper->course);
+    if (self->keeper.state == STATE_UNSYNCHRONISED)
+        clock_step(&self->keeper.clock, &self->keeper.course);
     if (trusted)
-        trust(node, bound_after_round(node));
+        trust(bound_after_round());
 }
 
-static void take_clean_round(struct node XDATA *node)
+static void take_clean_round(void)
 {
-    struct keeper XDATA *keeper = &node->keeper;
-    const struct estimate XDATA *estimate = &keeper->estimator.estimate;
+    const struct estimate XDATA *estimate = &self->keeper.estimator.estimate;
 
-    estimator_update(&keeper->estimator, node->flood.pairs, node->flood.count);
-    report_round(node);
-    keeper->fresh = false;
+    estimator_update(&self->keeper.estimator, self->flood.pairs, self->flood.count);
+    report_round();
+    self->keeper.fresh = false;
     if (estimate->flags & ESTIMATE_SKIPPED)
         return;
     if (estimate->flags & ESTIMATE_HAS_SKEW) {
-        line_copy(&keeper->course, &estimate->line);
-        keeper->has_rate = true;
+        line_copy(&self->keeper.course, &estimate->line);
+        self->keeper.has_rate = true;
     } else {
-        move_course(keeper, &estimate->heard);
+        move_course(&estimate->heard);
     }
-    if (keeper->rounds < UINT8_MAX)
-        keeper->rounds++;
-    steer(node, estimate->flags & ESTIMATE_HAS_SKEW);
+    if (self->keeper.rounds < UINT8_MAX)
+        self->keeper.rounds++;
+    steer(estimate->flags & ESTIMATE_HAS_SKEW);
 }
 
-const struct point XDATA *keeper_take_round(struct node XDATA *node)
+const struct point XDATA *keeper_take_round(void)
 {
-    struct keeper XDATA *keeper = &node->keeper;
-
-    if (!(node->flood.flags & SYNC_ROUGH)) {
-        take_clean_round(node);
-        return &keeper->estimator.estimate.heard;
+    if (!(self->flood.flags & SYNC_ROUGH)) {
+        take_clean_round();
+        return &self->keeper.estimator.estimate.heard;
     }
 
     /* A rough round would only mislead the estimator, but it gives a newcomer a first rate. */
-    const struct point XDATA *heard = earliest_pair(&node->flood);
-    if (keeper->state == STATE_UNSYNCHRONISED) {
-        move_course(keeper, heard);
-        clock_step(&keeper->clock, &keeper->course);
+    const struct point XDATA *heard = earliest_pair();
+    if (self->keeper.state == STATE_UNSYNCHRONISED) {
+        move_course(heard);
+        clock_step(&self->keeper.clock, &self->keeper.course);
     }
     return heard;
 }
 
-bool keeper_serve(struct node XDATA *node)
+bool keeper_serve(void)
 {
-    struct keeper XDATA *keeper = &node->keeper;
-
-    if (keeper->state == STATE_UNSYNCHRONISED ||
-        !timebase_due(&node->station.timebase, keeper->overdue_at))
+    if (self->keeper.state == STATE_UNSYNCHRONISED ||
+        !timebase_due(NODE_TIMEBASE, self->keeper.overdue_at))
         return false;
-    keeper->overdue_at += NODE_PERIOD(node);
+    self->keeper.overdue_at += NODE_PERIOD;
     /* A root's deadline runs on, for the day that it steps down. */
-    if (node->election.leading)
+    if (self->election.leading)
         return true;
-    if (++keeper->missed == UINT8_MAX) {
-        set_state(node, STATE_UNSYNCHRONISED);
+    if (++self->keeper.missed == UINT8_MAX) {
+        set_state(STATE_UNSYNCHRONISED);
         return true;
     }
     /* A crystal that drifts puts the error up with the square of the time. */
-    const uint8_t periods = keeper->missed + 1;
-    keeper->bound_ns = narrow_times(narrow_times(keeper->usual_bound_ns, periods), periods);
-    set_state(node, STATE_HOLDOVER);
+    const uint8_t periods = self->keeper.missed + 1;
+    self->keeper.bound_ns =
+        narrow_times(narrow_times(self->keeper.usual_bound_ns, periods), periods);
+    set_state(STATE_HOLDOVER);
     return true;
 }

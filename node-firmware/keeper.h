@@ -6,8 +6,6 @@
 #include "common/sync/estimator.h"
 #include "common/wire/record.h"
 
-struct node;
-
 struct keeper {
     uint8_t state;     /* enum sync_state */
     uint8_t rounds;    /* believed since the estimator's restart, up to a limit */
@@ -24,17 +22,17 @@ struct keeper {
 };
 
 /* Starts the estimator afresh, for a new root or new settings. Network time carries on. */
-void keeper_restart(struct node XDATA *node);
+void keeper_restart(void);
 /* Jumps to another timeline, of which one point is known. */
-void keeper_join(struct node XDATA *node, const struct point XDATA *heard);
+void keeper_join(const struct point XDATA *heard);
 /* Starts a timeline at zero, not yet trusted. */
-void keeper_found(struct node XDATA *node);
+void keeper_found(void);
 /* Makes this clock, as it runs now, the network's reference. */
-void keeper_lead(struct node XDATA *node);
+void keeper_lead(void);
 
 /* Takes the flood's round. Returns the one point that it comes to, valid until the next round. */
-const struct point XDATA *keeper_take_round(struct node XDATA *node);
+const struct point XDATA *keeper_take_round(void);
 
-bool keeper_serve(struct node XDATA *node);
+bool keeper_serve(void);
 
 #endif

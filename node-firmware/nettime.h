@@ -12,38 +12,33 @@
 #define NETTIME_PERIOD_MIN_MS 10
 #define NETTIME_CALLS_MAX 4 /* waiting at once; the pulse pin takes one */
 
-struct node;
-
 struct nettime {
     int64_t network_ns; /* never falls while the state is other than STATE_UNSYNCHRONISED */
     uint32_t bound_ns;  /* the root's time is within this, 95 times in 100; or NETTIME_NO_BOUND */
     uint8_t state;      /* enum sync_state */
 };
 
-void nettime_now(struct node XDATA *node, struct nettime XDATA *time);
+void nettime_now(struct nettime XDATA *time);
 
-void nettime_local_now(struct node XDATA *node, int64_t XDATA *local_ns);
+void nettime_local_now(int64_t XDATA *local_ns);
 /* For a hal_count() read at most 0.25 s ago, as by an interrupt handler; false if it is older. */
-bool nettime_local_of_count(struct node XDATA *node, int64_t XDATA *local_ns, uint32_t count);
+bool nettime_local_of_count(int64_t XDATA *local_ns, uint32_t count);
 
 /* Both use today's clock, so the bound holds for times within about a period of now. */
-void nettime_from_local(const struct node XDATA *node, struct nettime XDATA *time,
-                        const int64_t XDATA *local_ns);
-void nettime_to_local(const struct node XDATA *node, int64_t XDATA *local_ns,
-                      const int64_t XDATA *network_ns);
+void nettime_from_local(struct nettime XDATA *time, const int64_t XDATA *local_ns);
+void nettime_to_local(int64_t XDATA *local_ns, const int64_t XDATA *network_ns);
 
 /* `network_ns` is the time that was asked for. */
-typedef void (*nettime_callback)(struct node XDATA *node, const int64_t XDATA *network_ns);
+typedef void (*nettime_callback)(const int64_t XDATA *network_ns);
 
 /*
  * Calls back once at a network time, or at each multiple of a period. An unsynchronised node makes
  * no calls: a single one then comes late, and periodic ones are left out. False if there is no
  * room, or if the period is too short.
  */
-bool nettime_call_at(struct node XDATA *node, const int64_t XDATA *network_ns,
-                     nettime_callback callback);
-bool nettime_call_every(struct node XDATA *node, uint32_t period_ms, nettime_callback callback);
+bool nettime_call_at(const int64_t XDATA *network_ns, nettime_callback callback);
+bool nettime_call_every(uint32_t period_ms, nettime_callback callback);
 /* Cancels every call of this function. */
-void nettime_cancel(struct node XDATA *node, nettime_callback callback);
+void nettime_cancel(nettime_callback callback);
 
 #endif

@@ -24,14 +24,26 @@ struct node {
     struct uploader uploader;
 };
 
-#define NODE_SETTING(node, key) ((node)->station.settings.value[SETTING_##key])
-#define NODE_NOW(node) ((node)->station.timebase.now)
-#define NODE_PERIOD(node) (NODE_SETTING(node, PERIOD_S) * JIFFIES_PER_S)
+/*
+ * The node in hand. On the chip there is one, at a fixed address, which makes the code a third
+ * smaller than a parameter does. On the PC the caller owns each node and points `self` at it.
+ */
+#ifdef __SDCC
+extern XDATA struct node node_state;
+#define self (&node_state)
+#else
+extern _Thread_local struct node *self;
+#endif
+
+#define NODE_SETTING(key) (self->station.settings.value[SETTING_##key])
+#define NODE_TIMEBASE (&self->station.timebase)
+#define NODE_NOW (self->station.timebase.now)
+#define NODE_PERIOD (NODE_SETTING(PERIOD_S) * JIFFIES_PER_S)
 
 /* The node is all zero but for the board and settings of its station. */
-void node_start(struct node XDATA *node);
+void node_start(void);
 
 /* Does all that is due. Call it again when a frame arrives, or at the count that it returns. */
-uint32_t node_run(struct node XDATA *node);
+uint32_t node_run(void);
 
 #endif

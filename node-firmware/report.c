@@ -6,105 +6,102 @@
 #define PUT_WIDE(record, type, member, from) \
     wide_copy((uint8_t XDATA *)(record) + offsetof(struct type, member), from)
 
-static void XDATA *begin_record(struct node XDATA *node, uint8_t type, uint8_t size)
+static void XDATA *begin_record(uint8_t type, uint8_t size)
 {
-    struct record_header XDATA *header = queue_append(&node->uploader.queue, size);
+    struct record_header XDATA *header = queue_append(&self->uploader.queue, size);
 
     header->type = type;
-    bytes_copy(&header->probe, &node->report.probe, sizeof header->probe);
+    bytes_copy(&header->probe, &self->report.probe, sizeof header->probe);
     return header;
 }
 
-static void report_settings(struct node XDATA *node)
+static void report_settings(void)
 {
-    struct record_settings XDATA *record = begin_record(node, RECORD_SETTINGS, sizeof *record);
+    struct record_settings XDATA *record = begin_record(RECORD_SETTINGS, sizeof *record);
 
     hal_ieee(record->ieee);
-    record->request = node->report.request;
-    record->refused = node->report.refused;
+    record->request = self->report.request;
+    record->refused = self->report.refused;
     bytes_copy((uint8_t XDATA *)record + offsetof(struct record_settings, settings),
-               &node->station.settings, sizeof record->settings);
-    node->report.owes_settings = false;
+               &self->station.settings, sizeof record->settings);
+    self->report.owes_settings = false;
 }
 
 /* Always by capture: the probe is the measuring instrument, and must not be late itself. */
-static void report_sample(struct node XDATA *node, const struct hal_frame XDATA *frame)
+static void report_sample(const struct hal_frame XDATA *frame)
 {
     SCRATCH int64_t local_ns;
     SCRATCH struct nettime time;
-    const struct timebase XDATA *timebase = &node->station.timebase;
     const uint32_t count = frame->stamp[STAMPS_CAPTURE];
 
-    if (!frame->stamped || !timebase_covers(timebase, count))
+    if (!frame->stamped || !timebase_covers(NODE_TIMEBASE, count))
         return;
-    timebase_to_ns(timebase, &local_ns, timebase_floor(timebase, count));
-    nettime_from_local(node, &time, &local_ns);
+    timebase_to_ns(NODE_TIMEBASE, &local_ns, timebase_floor(NODE_TIMEBASE, count));
+    nettime_from_local(&time, &local_ns);
 
-    struct record_sample XDATA *record = begin_record(node, RECORD_SAMPLE, sizeof *record);
+    struct record_sample XDATA *record = begin_record(RECORD_SAMPLE, sizeof *record);
     PUT_WIDE(record, record_sample, local_ns, &local_ns);
     PUT_WIDE(record, record_sample, network_ns, &time.network_ns);
     record->bound_ns = time.bound_ns;
     record->state = time.state;
-    record->frames_sent = node->sender.frames_sent;
-    record->timeline = node->election.flood.timeline;
-    record->root = node->election.flood.root;
-    record->parent = node->flood.parent;
-    record->hops = node->flood.hops;
+    record->frames_sent = self->sender.frames_sent;
+    record->timeline = self->election.flood.timeline;
+    record->root = self->election.flood.root;
+    record->parent = self->flood.parent;
+    record->hops = self->flood.hops;
     record->temperature_cc = hal_temperature_cc();
     record->signal_dbm = frame->signal_dbm;
 }
 
-void report_probe(struct node XDATA *node, const struct hal_frame XDATA *frame)
+void report_probe(const struct hal_frame XDATA *frame)
 {
     const struct radio_probe XDATA *probe = (const void XDATA *)frame->bytes;
-    struct report XDATA *report = &node->report;
 
-    if (probe->probe.session != report->probe.session)
-        report->owes_settings = true;
-    bytes_copy(&report->probe, &probe->probe, sizeof report->probe);
-    if (report->owes_settings)
-        report_settings(node);
-    report_sample(node, frame);
+    if (probe->probe.session != self->report.probe.session)
+        self->report.owes_settings = true;
+    bytes_copy(&self->report.probe, &probe->probe, sizeof self->report.probe);
+    if (self->report.owes_settings)
+        report_settings();
+    report_sample(frame);
 }
 
-static void report_pairs(struct node XDATA *node, const struct pair XDATA *pair, uint8_t count)
+static void report_pairs(const struct pair XDATA *pair, uint8_t count)
 {
     const uint8_t size =
         (uint8_t)(offsetof(struct record_pairs, pairs) + count * sizeof(struct record_pair));
-    struct record_pairs XDATA *record = begin_record(node, RECORD_PAIRS, size);
+    struct record_pairs XDATA *record = begin_record(RECORD_PAIRS, size);
     struct record_pair XDATA *out = record->pairs;
 
-    record->round = node->report.rounds;
+    record->round = self->report.rounds;
     for (; count; count--, pair++, out++) {
         bytes_copy(out, &pair->at, sizeof pair->at);
         out->index = pair->index;
     }
 }
 
-void report_round(struct node XDATA *node)
+void report_round(void)
 {
-    const struct flood XDATA *flood = &node->flood;
-    const struct estimate XDATA *estimate = &node->keeper.estimator.estimate;
+    const struct estimate XDATA *estimate = &self->keeper.estimator.estimate;
 
-    for (uint8_t done = 0; done < flood->count; done += RECORD_PAIRS_MAX) {
-        const uint8_t left = flood->count - done;
+    for (uint8_t done = 0; done < self->flood.count; done += RECORD_PAIRS_MAX) {
+        const uint8_t left = self->flood.count - done;
 
-        report_pairs(node, &flood->pairs[done], left < RECORD_PAIRS_MAX ? left : RECORD_PAIRS_MAX);
+        report_pairs(&self->flood.pairs[done], left < RECORD_PAIRS_MAX ? left : RECORD_PAIRS_MAX);
     }
 
-    struct record_round XDATA *record = begin_record(node, RECORD_ROUND, sizeof *record);
-    record->round = node->report.rounds++;
-    record->flood = node->election.flood.number;
-    record->root = node->election.flood.root;
-    record->parent = flood->parent;
-    record->delay_ns = flood->delay_ns;
-    record->tick = NODE_SETTING(node, TICK);
-    record->method = (uint8_t)NODE_SETTING(node, METHOD);
-    record->window = (uint8_t)NODE_SETTING(node, WINDOW);
-    record->burst = (uint8_t)NODE_SETTING(node, BURST);
-    record->pairs = flood->count;
-    record->hops = flood->hops;
-    record->fresh = node->keeper.fresh;
+    struct record_round XDATA *record = begin_record(RECORD_ROUND, sizeof *record);
+    record->round = self->report.rounds++;
+    record->flood = self->election.flood.number;
+    record->root = self->election.flood.root;
+    record->parent = self->flood.parent;
+    record->delay_ns = self->flood.delay_ns;
+    record->tick = NODE_SETTING(TICK);
+    record->method = (uint8_t)NODE_SETTING(METHOD);
+    record->window = (uint8_t)NODE_SETTING(WINDOW);
+    record->burst = (uint8_t)NODE_SETTING(BURST);
+    record->pairs = self->flood.count;
+    record->hops = self->flood.hops;
+    record->fresh = self->keeper.fresh;
     record->flags = estimate->flags;
     record->used = estimate->used;
     PUT_WIDE(record, record_round, anchor_sender_ns, &estimate->line.anchor.x);
@@ -113,9 +110,9 @@ void report_round(struct node XDATA *node)
     record->skew_bound = estimate->skew_bound;
 }
 
-void report_config(struct report XDATA *report, uint16_t request, bool refused)
+void report_config(uint16_t request, bool refused)
 {
-    report->request = request;
-    report->refused = refused;
-    report->owes_settings = true;
+    self->report.request = request;
+    self->report.refused = refused;
+    self->report.owes_settings = true;
 }

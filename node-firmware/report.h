@@ -4,8 +4,6 @@
 
 #include "common/hal.h"
 
-struct node;
-
 struct report {
     struct probe_id probe; /* the last one heard */
     uint32_t rounds;       /* reported since boot */
@@ -14,10 +12,10 @@ struct report {
     bool owes_settings;
 };
 
-void report_probe(struct node XDATA *node, const struct hal_frame XDATA *frame);
+void report_probe(const struct hal_frame XDATA *frame);
 /* The flood's round, which the estimator has just taken. */
-void report_round(struct node XDATA *node);
+void report_round(void);
 /* The answer goes out with the next probe, so that it falls in the run that the config began. */
-void report_config(struct report XDATA *report, uint16_t request, bool refused);
+void report_config(uint16_t request, bool refused);
 
 #endif

@@ -8,74 +8,69 @@
 #define RETRY_LEAST (JIFFIES_PER_MS / 2)
 #define REFUSALS_MAX 100
 
-void sender_begin(struct node XDATA *node, const struct line XDATA *clock, uint8_t flags,
-                  uint32_t wait)
+void sender_begin(const struct line XDATA *clock, uint8_t flags, uint32_t wait)
 {
     SCRATCH int64_t rate;
-    struct sender XDATA *sender = &node->sender;
-    struct radio_sync XDATA *frame = &sender->frame;
+    struct radio_sync XDATA *frame = &self->sender.frame;
 
     frame->header.to = ADDRESS_ALL;
     frame->header.type = RADIO_SYNC;
-    bytes_copy(&frame->flood, &node->election.flood, sizeof frame->flood);
-    frame->parent = node->flood.parent;
-    frame->hops = node->flood.hops;
+    bytes_copy(&frame->flood, &self->election.flood, sizeof frame->flood);
+    frame->parent = self->flood.parent;
+    frame->hops = self->flood.hops;
     frame->flags = flags;
     frame->index = 0;
-    frame->burst = (uint8_t)NODE_SETTING(node, BURST);
-    frame->delay_ns = node->flood.delay_ns;
-    frame->tick = node->station.timebase.tick;
+    frame->burst = (uint8_t)NODE_SETTING(BURST);
+    frame->delay_ns = self->flood.delay_ns;
+    frame->tick = NODE_TIMEBASE->tick;
     wide_copy(&rate, &clock->skew);
     wide_mul32(&rate, 1, SKEW_SHIFT - 4);
     frame->rate = wide_narrow(&rate);
 
-    sender->clock = clock;
-    sender->due = NODE_NOW(node) + wait;
-    sender->refusals = 0;
+    self->sender.clock = clock;
+    self->sender.due = NODE_NOW + wait;
+    self->sender.refusals = 0;
 }
 
-void sender_stop(struct sender XDATA *sender)
+void sender_stop(void)
 {
-    sender->frame.burst = 0;
+    self->sender.frame.burst = 0;
 }
 
-bool sender_is_idle(const struct sender XDATA *sender)
+bool sender_is_idle(void)
 {
-    return sender->frame.index >= sender->frame.burst;
+    return self->sender.frame.index >= self->sender.frame.burst;
 }
 
 /* Every attempt reads the clock afresh; only the raw count is added once the SFD has gone. */
-static bool send_frame(struct node XDATA *node)
+static bool send_frame(void)
 {
     SCRATCH int64_t time_ns;
-    struct radio_sync XDATA *frame = &node->sender.frame;
-    const struct timebase XDATA *timebase = &node->station.timebase;
+    struct radio_sync XDATA *frame = &self->sender.frame;
 
-    frame->count = timebase_floor(timebase, timebase->count);
-    timebase_to_ns(timebase, &time_ns, frame->count);
-    line_at(node->sender.clock, &time_ns, &time_ns);
+    frame->count = timebase_floor(NODE_TIMEBASE, NODE_TIMEBASE->count);
+    timebase_to_ns(NODE_TIMEBASE, &time_ns, frame->count);
+    line_at(self->sender.clock, &time_ns, &time_ns);
     wide_copy((uint8_t XDATA *)frame + offsetof(struct radio_sync, network_ns), &time_ns);
-    delay_tell(&node->delays, frame);
-    return station_send(&node->station, &frame->header, sizeof *frame,
-                        (uint8_t)NODE_SETTING(node, STAMPS));
+    delay_tell(frame);
+    return station_send(&self->station, &frame->header, sizeof *frame,
+                        (uint8_t)NODE_SETTING(STAMPS));
 }
 
-bool sender_serve(struct node XDATA *node)
+bool sender_serve(void)
 {
-    struct sender XDATA *sender = &node->sender;
-
-    if (sender_is_idle(sender) || !timebase_due(&node->station.timebase, sender->due))
+    if (sender_is_idle() || !timebase_due(NODE_TIMEBASE, self->sender.due))
         return false;
-    sender->due = NODE_NOW(node) + chance_below(GAP_SPREAD);
-    if (send_frame(node)) {
-        sender->frame.index++;
-        sender->frames_sent++;
-        sender->refusals = 0;
-        sender->due += GAP_LEAST;
-    } else if (++sender->refusals < REFUSALS_MAX) {
-        sender->due += RETRY_LEAST;
+    self->sender.due = NODE_NOW + chance_below(GAP_SPREAD);
+    if (send_frame()) {
+        self->sender.frame.index++;
+        self->sender.frames_sent++;
+        self->sender.refusals = 0;
+        self->sender.due += GAP_LEAST;
+    } else if (++self->sender.refusals < REFUSALS_MAX) {
+        self->sender.due += RETRY_LEAST;
     } else {
-        sender_stop(sender);
+        sender_stop();
     }
     return true;
 }

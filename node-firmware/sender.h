@@ -5,8 +5,6 @@
 #include "common/sync/line.h"
 #include "common/wire/radio.h"
 
-struct node;
-
 struct sender {
     struct radio_sync frame; /* its index is how many have gone */
     const struct line XDATA *clock;
@@ -15,12 +13,12 @@ struct sender {
     uint8_t refusals;     /* of this frame, by a busy channel */
 };
 
-/* Starts a burst after `wait` jiffies. `clock` maps local time to network time; it is not copied. */
-void sender_begin(struct node XDATA *node, const struct line XDATA *clock, uint8_t flags,
-                  uint32_t wait);
-void sender_stop(struct sender XDATA *sender);
-bool sender_is_idle(const struct sender XDATA *sender);
+/* Starts a burst after `wait` jiffies. `clock` maps local time to network time; it is not copied.
+ */
+void sender_begin(const struct line XDATA *clock, uint8_t flags, uint32_t wait);
+void sender_stop(void);
+bool sender_is_idle(void);
 
-bool sender_serve(struct node XDATA *node);
+bool sender_serve(void);
 
 #endif

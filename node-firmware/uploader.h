@@ -8,8 +8,6 @@
 #include "common/hal.h"
 #include "node-firmware/queue.h"
 
-struct node;
-
 struct uploader {
     uint32_t session; /* the sink's */
     uint32_t ticket;  /* of the last upload that it took */
@@ -25,9 +23,9 @@ struct uploader {
     struct queue queue;
 };
 
-void uploader_start(struct node XDATA *node);
-void uploader_hear_probe(struct node XDATA *node, const struct hal_frame XDATA *frame);
-void uploader_hear_receipt(struct node XDATA *node, const struct radio_receipt XDATA *receipt);
-bool uploader_serve(struct node XDATA *node);
+void uploader_start(void);
+void uploader_hear_probe(const struct hal_frame XDATA *frame);
+void uploader_hear_receipt(const struct radio_receipt XDATA *receipt);
+bool uploader_serve(void);
 
 #endif

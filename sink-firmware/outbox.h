@@ -4,7 +4,7 @@
 
 #include "common/wire/serial.h"
 
-#define OUTBOX_CELLS 32
+#define OUTBOX_CELLS 32 /* a power of two */
 
 struct cell {
     uint8_t size;

@@ -4,7 +4,7 @@
 #include "common/chance.h"
 
 #define RETRY_WAIT (JIFFIES_PER_MS / 4)
-#define RECEIPT_TRIES 8    /* the node waits only so long */
+#define RECEIPT_TRIES 8      /* the node waits only so long */
 #define BROADCAST_TRIES 2000 /* outlasts a flood */
 
 static void begin_errand(const struct sink XDATA *sink, struct errand XDATA *errand, uint8_t size,
@@ -76,7 +76,7 @@ static void take_upload(struct sink XDATA *sink, const struct hal_frame XDATA *f
     receipt->boot = heard->upload.boot;
     receipt->sequence = heard->upload.sequence;
     receipt->ticket = sink->outbox.end;
-    receipt->slot = slots_claim(&sink->slots, heard->upload.node, heard->upload.tag);
+    receipt->slot = slots_claim(&sink->slots, heard->upload.node, (uint8_t)heard->upload.tag);
     receipt->taken = false;
     if (receipt->slot == SLOT_NONE)
         sink->turned_away++;

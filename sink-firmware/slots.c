@@ -6,7 +6,7 @@
 #define TAIL_MS 250 /* lets the PC commit the last upload before the next probe */
 #define SILENCE_MAX 30
 
-uint8_t slots_claim(struct slots XDATA *slots, uint16_t node, uint16_t tag)
+uint8_t slots_claim(struct slots XDATA *slots, uint16_t node, uint8_t tag)
 {
     struct slot XDATA *slot = slots->slot;
     uint8_t chosen = SLOT_NONE;

@@ -2,7 +2,6 @@
 
 #include "common/wire/crc.h"
 
-#define FLAG 0x7E
 #define ESCAPE 0x7D
 #define FLIP 0x20
 
@@ -13,7 +12,7 @@ static uint8_t XDATA *stuff(uint8_t XDATA *out, const void XDATA *from, uint8_t 
     for (; size; size--) {
         uint8_t byte = *in++;
 
-        if (byte == FLAG || byte == ESCAPE) {
+        if (byte == SERIAL_FLAG || byte == ESCAPE) {
             *out++ = ESCAPE;
             byte ^= FLIP;
         }
@@ -31,10 +30,10 @@ uint16_t serial_encode(uint8_t XDATA *line, const struct serial_frame XDATA *fra
 
     check = crc_32(frame, size);
     /* A flag at each end, so that damage to one frame cannot reach the next. */
-    *out++ = FLAG;
+    *out++ = SERIAL_FLAG;
     out = stuff(out, frame, size);
     out = stuff(out, &check, sizeof check);
-    *out++ = FLAG;
+    *out++ = SERIAL_FLAG;
     return (uint16_t)(out - line);
 }
 
@@ -58,7 +57,7 @@ static uint8_t close_frame(struct serial_decoder XDATA *decoder)
 
 uint8_t serial_decode(struct serial_decoder XDATA *decoder, uint8_t byte)
 {
-    if (byte == FLAG) {
+    if (byte == SERIAL_FLAG) {
         const uint8_t event = close_frame(decoder);
 
         decoder->size = 0;

@@ -5,6 +5,7 @@
 #include "common/wire/radio.h"
 
 #define SERIAL_VERSION 1
+#define SERIAL_FLAG 0x7E /* begins and ends each frame */
 
 enum serial_type {
     /* From the sink. Only uploads are numbered and acknowledged. */

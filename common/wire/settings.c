@@ -1,7 +1,5 @@
 #include "common/wire/settings.h"
 
-#include "common/sync/estimator.h"
-
 const struct setting_range SETTING_RANGES[SETTING_NEIGHBOUR + 1] = {
     [SETTING_METHOD] = {METHOD_DIRECT, METHOD_AUTO},
     /* Twelve periods, the longest timeout, must stay within the 4.7 h that jiffies can tell. */

@@ -2,6 +2,7 @@
 #ifndef COMMON_WIRE_SETTINGS_H
 #define COMMON_WIRE_SETTINGS_H
 
+#include "common/sync/estimator.h"
 #include "common/wire/packed.h"
 
 #define NEIGHBOURS_MAX 8
@@ -114,5 +115,10 @@ struct PACKED image_block {
     struct board board;
     struct settings settings;
 };
+
+#define IMAGE_BLOCK(role)                                                 \
+    {                                                                     \
+        IMAGE_MAGIC, IMAGE_VERSION, role, BOARD_DEFAULT, SETTINGS_DEFAULT \
+    }
 
 #endif

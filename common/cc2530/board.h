@@ -1,0 +1,9 @@
+#ifndef COMMON_CC2530_BOARD_H
+#define COMMON_CC2530_BOARD_H
+
+#include "common/wire/settings.h"
+
+/* Routes the radio's signals to the front end and the SFD pin. */
+void board_wire_radio(const struct board XDATA *board);
+
+#endif

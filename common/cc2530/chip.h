@@ -1,0 +1,30 @@
+/*
+ * The CC2530 as a firmware's main() sees it. SDCC gives a handler its vector only if the prototype
+ * is visible in the file that holds main(), so that file must include this one.
+ */
+#ifndef COMMON_CC2530_CHIP_H
+#define COMMON_CC2530_CHIP_H
+
+#include <cc2530.h>
+
+#include "common/station.h"
+
+/* Copies the image's board and settings to the station, and starts the timer and the watchdog. */
+void chip_start(struct station XDATA *station, const struct image_block __code *image);
+
+/*
+ * Idles until `count`, a frame or serial activity, and for a quarter of a second at most. It feeds
+ * the watchdog, so it must be called at least once a second.
+ */
+void chip_sleep(uint32_t count);
+
+/* Zero once a handler has left work for the main loop. An application's handlers may clear it. */
+extern volatile __data uint8_t chip_may_idle;
+
+void radio_isr(void) __interrupt(RF_VECTOR);
+void radio_error_isr(void) __interrupt(RFERR_VECTOR);
+void timer_isr(void) __interrupt(T2_VECTOR);
+void uart_receive_isr(void) __interrupt(URX0_VECTOR);
+void uart_send_isr(void) __interrupt(UTX0_VECTOR);
+
+#endif

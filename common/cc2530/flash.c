@@ -1,0 +1,65 @@
+/* Pages 29 and 30, which every chip from 64 KB up has, and which the code stops short of. */
+#include "common/cc2530/chip.h"
+
+#define BASE 0xE800U
+#define BUSY 0x80
+#define WRITE 0x02
+#define ERASE 0x01
+#define FWDATA_ADDRESS 0x6273
+#define DMA_ON_FLASH 0x12    /* single bytes, triggered by the flash controller */
+#define DMA_STEP_SOURCE 0x42 /* at high priority */
+#define DMA_CHANNEL_0 0x01
+
+static void wait_until_done(void)
+{
+    while (FCTL & BUSY)
+        ;
+}
+
+static void point_at(uint16_t offset)
+{
+    const uint16_t word = (BASE + offset) / 4;
+
+    FADDRL = (uint8_t)word;
+    FADDRH = (uint8_t)(word >> 8);
+}
+
+void hal_flash_read(uint16_t offset, void XDATA *to, uint8_t size)
+{
+    const uint8_t __code *in = (const uint8_t __code *)(BASE + offset);
+    uint8_t XDATA *out = to;
+
+    for (; size; size--)
+        *out++ = *in++;
+}
+
+/* Code that runs from flash cannot feed the controller itself, so DMA does. */
+void hal_flash_write(uint16_t offset, const void XDATA *from, uint8_t size)
+{
+    static XDATA uint8_t descriptor[8];
+
+    descriptor[0] = (uint8_t)((uint16_t)from >> 8);
+    descriptor[1] = (uint8_t)(uint16_t)from;
+    descriptor[2] = FWDATA_ADDRESS >> 8;
+    descriptor[3] = (uint8_t)FWDATA_ADDRESS;
+    descriptor[4] = 0;
+    descriptor[5] = size;
+    descriptor[6] = DMA_ON_FLASH;
+    descriptor[7] = DMA_STEP_SOURCE;
+    DMA0CFGH = (uint8_t)((uint16_t)descriptor >> 8);
+    DMA0CFGL = (uint8_t)(uint16_t)descriptor;
+    DMAARM = DMA_CHANNEL_0;
+
+    wait_until_done();
+    point_at(offset); /* which also gives the channel its nine clocks to arm */
+    FCTL |= WRITE;
+    wait_until_done();
+}
+
+void hal_flash_erase(uint8_t page)
+{
+    wait_until_done();
+    point_at(page * HAL_FLASH_PAGE);
+    FCTL |= ERASE;
+    wait_until_done();
+}
