@@ -7,6 +7,7 @@
 /* Prints the fault and returns EXIT_FAILURE, for `return command_fail(&fault)`. */
 int command_fail(const struct fault *fault);
 
+int command_sim(int argc, char **argv);
 int command_status(int argc, char **argv);
 int command_runs(int argc, char **argv);
 int command_nodes(int argc, char **argv);

@@ -19,6 +19,7 @@ struct command {
 static int command_help(int argc, char **argv);
 
 static const struct command commands[] = {
+    {"sim", command_sim, "simulate a network, natively or as the real firmware"},
     {"status", command_status, "what a database holds, and the state of the port"},
     {"runs", command_runs, "list the runs"},
     {"nodes", command_nodes, "list a run's nodes"},

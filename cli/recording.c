@@ -1,0 +1,111 @@
+#include "cli/recording.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "daemon/ingest.h"
+#include "sim/player.h"
+
+typedef bool (*consumer)(void *context, const uint8_t *bytes, size_t size, struct fault *fault);
+
+static volatile sig_atomic_t stop_signal;
+
+static bool record(const struct testbed_plan *plan, uint64_t salt, consumer consume, void *context,
+                   struct progress *progress, struct fault *fault)
+{
+    struct testbed *testbed = testbed_create(plan, salt);
+    bool ok = true;
+
+    while (ok && !testbed_is_over(testbed)) {
+        const uint8_t *bytes;
+        size_t size;
+
+        ok = testbed_step(testbed, PS_PER_S, &bytes, &size, fault) &&
+             (!size || consume(context, bytes, size, fault));
+        if (progress)
+            progress_update(progress, testbed_progress(testbed));
+    }
+    testbed_destroy(testbed);
+    return ok;
+}
+
+static bool to_ingest(void *ingest, const uint8_t *bytes, size_t size, struct fault *fault)
+{
+    return ingest_bytes(ingest, bytes, size, fault);
+}
+
+bool recording_to_store(const struct testbed_plan *plan, struct store *store,
+                        struct progress *progress, struct fault *fault)
+{
+    /* The salt makes a new run even of a plan that the database has seen. */
+    const uint64_t salt = (uint64_t)store_run_count(store);
+    struct ingest *ingest = ingest_create(store);
+    const bool ok =
+        record(plan, salt, to_ingest, ingest, progress, fault) && ingest_finish(ingest, fault);
+
+    ingest_destroy(ingest);
+    return ok;
+}
+
+static bool to_file(void *file, const uint8_t *bytes, size_t size, struct fault *fault)
+{
+    (void)fault;
+    return fwrite(bytes, 1, size, file) == size;
+}
+
+bool recording_to_capture(const struct testbed_plan *plan, const char *path,
+                          struct progress *progress, struct fault *fault)
+{
+    struct stat status;
+    const bool in_place = stat(path, &status) == 0 && !S_ISREG(status.st_mode); /* a pipe, say */
+    char *draft = in_place ? must_format("%s", path) : must_format("%s.%d.part", path, getpid());
+    FILE *file = fopen(draft, "wbe");
+    const bool ran = file && record(plan, 0, to_file, file, progress, fault);
+    bool written = file && !ferror(file);
+
+    if (file && fclose(file) != 0)
+        written = false;
+    if (ran && written && !in_place && rename(draft, path) != 0)
+        written = false;
+    if (!written)
+        fault_format(fault, "cannot write %s: %s; check the folder and its free space", path,
+                     strerror(errno));
+    if (!in_place)
+        unlink(draft);
+    free(draft);
+    return ran && written;
+}
+
+static void note_signal(int number)
+{
+    stop_signal = number;
+}
+
+bool recording_to_pty(const struct testbed_plan *plan, const char *link, double speed,
+                      struct progress *progress, struct fault *fault)
+{
+    const struct sigaction action = {.sa_handler = note_signal};
+
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    struct pty *pty = pty_open(link, fault);
+    if (!pty)
+        return false;
+
+    struct testbed *testbed = testbed_create(plan, 0);
+    struct player *player = player_create(testbed, pty, speed);
+    bool ok = true;
+    while (ok && !stop_signal && !player_is_done(player)) {
+        ok = player_step(player, fault);
+        if (progress)
+            progress_update(progress, testbed_progress(testbed));
+    }
+    player_destroy(player);
+    testbed_destroy(testbed);
+    pty_close(pty);
+    return ok;
+}

@@ -1,0 +1,32 @@
+/* motesync sim: the virtual testbed. */
+#include <stdlib.h>
+
+#include "cli/commands.h"
+#include "cli/recording.h"
+#include "cli/sim_request.h"
+
+static bool run(const struct sim_request *request, struct progress *progress, struct fault *fault)
+{
+    if (request->pty)
+        return recording_to_pty(&request->plan, request->pty, request->speed, progress, fault);
+    if (request->capture)
+        return recording_to_capture(&request->plan, request->capture, progress, fault);
+
+    struct store *store = store_open_writer(request->db, fault);
+    const bool ok = store && recording_to_store(&request->plan, store, progress, fault);
+    store_close(store);
+    return ok;
+}
+
+int command_sim(int argc, char **argv)
+{
+    static struct sim_request request;
+    struct progress progress = progress_start("simulating");
+    struct fault fault;
+    const bool ok =
+        sim_request_read(&request, argc, argv, &fault) && run(&request, &progress, &fault);
+
+    progress_clear(&progress);
+    topology_destroy(&request.plan.setup.topology);
+    return ok ? EXIT_SUCCESS : command_fail(&fault);
+}

@@ -1,0 +1,188 @@
+#include "sim/sim.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define IEEE_TEXAS_INSTRUMENTS 0x00124B0000000000
+#define NODES_ON_WITHIN_S 1.0
+
+enum stream {
+    STREAM_BOARD,
+    STREAM_CRYSTAL,
+    STREAM_LUCK,
+    STREAM_OWN,
+    STREAM_COUNT
+};
+
+struct sim_setup sim_setup_of(enum topology_shape shape, uint16_t nodes)
+{
+    return (struct sim_setup){.topology = topology_create(shape, nodes),
+                              .world = WORLDS[WORLD_INDOOR],
+                              .settings = SETTINGS_DEFAULT,
+                              .board = BOARD_DEFAULT,
+                              .seed = 1};
+}
+
+void sim_schedule(struct mote *mote, int64_t time_ps,
+                  void (*happen)(struct mote *mote, const void *subject), const void *subject)
+{
+    events_add(&mote->sim->events, (struct event){time_ps, happen, mote, subject, 0});
+}
+
+void sim_power(struct mote *mote, bool on)
+{
+    if (mote->powered) {
+        if (mote->kind->power_off)
+            mote->kind->power_off(mote);
+        mote_end_frame(mote, mote->sim->now_ps, false);
+    }
+    mote->powered = on;
+    if (on)
+        mote->kind->power_on(mote);
+}
+
+/* Unless an incident has come first. */
+static void plug_in(struct mote *mote, const void *subject)
+{
+    const struct sim_setup *setup = mote->sim->setup;
+
+    (void)subject;
+    for (size_t i = 0; i < setup->incident_count; i++)
+        if (setup->incidents[i].kind <= INCIDENT_REBOOT &&
+            setup->incidents[i].node == mote->index &&
+            llround(setup->incidents[i].time_s * PS_PER_S) <= mote->sim->now_ps)
+            return;
+    sim_power(mote, true);
+}
+
+static void befall(struct mote *mote, const void *subject)
+{
+    const struct incident *incident = subject;
+
+    if (incident->kind <= INCIDENT_REBOOT)
+        sim_power(mote, incident->kind == INCIDENT_REBOOT);
+    else
+        topology_link(&mote->sim->air.topology, incident->node, incident->other,
+                      incident->kind == INCIDENT_JOIN);
+}
+
+/* The setting tells the PC the real adjacency, as it would on a desk. */
+static void name_neighbours(struct mote *mote, const struct topology *topology)
+{
+    uint16_t ids[NEIGHBOURS_MAX] = {0};
+    int count = 0;
+
+    if (!mote->index || topology->shape == TOPOLOGY_STAR || mote->settings.value[SETTING_NEIGHBOUR])
+        return;
+    for (uint16_t id = 1; id <= topology->nodes; id++) {
+        if (!topology_hears(topology, mote->index, id))
+            continue;
+        if (count == NEIGHBOURS_MAX)
+            return;
+        ids[count++] = id;
+    }
+    memcpy(&mote->settings.value[SETTING_NEIGHBOUR], ids, sizeof ids);
+}
+
+/* The root comes last, at any phase of the probes, which would otherwise favour some periods. */
+static double plug_in_time_s(const struct mote *mote, struct rng *rng)
+{
+    if (!mote->index)
+        return 0;
+    if (mote->index != mote->settings.value[SETTING_ROOT])
+        return rng_uniform(rng, 0, NODES_ON_WITHIN_S);
+    return rng_uniform(rng, 0, fmin(mote->settings.value[SETTING_PROBE_S], 10));
+}
+
+static void build_mote(struct sim *sim, uint16_t index)
+{
+    const struct sim_setup *setup = sim->setup;
+    const uint64_t streams = (uint64_t)index * STREAM_COUNT;
+    struct rng rng = rng_seeded(setup->seed, streams + STREAM_BOARD);
+    struct mote *mote = &sim->motes[index];
+
+    *mote = (struct mote){.sim = sim,
+                          .kind = setup->node_image ? &EMULATED_MOTE : &NATIVE_MOTE,
+                          .index = index,
+                          .board = setup->board,
+                          .settings = setup->settings,
+                          .luck = rng_seeded(setup->seed, streams + STREAM_LUCK),
+                          .own = rng_seeded(setup->seed, streams + STREAM_OWN),
+                          .wake_ps = INT64_MAX};
+    mote->board.id = index;
+    mote->ieee_address = IEEE_TEXAS_INSTRUMENTS | (rng_next(&rng) & 0xFFFF0000) | index;
+    mote->delay_us =
+        setup->world.delay_us + rng_uniform(&rng, -1, 1) * setup->world.delay_spread_us;
+    mote->signal_dbm = (int8_t)(index ? rng_uniform(&rng, -70, -45) : 0);
+    name_neighbours(mote, &setup->topology);
+    crystal_init(&mote->crystal, &setup->world, rng_seeded(setup->seed, streams + STREAM_CRYSTAL));
+    sim_schedule(mote, llround(plug_in_time_s(mote, &rng) * PS_PER_S), plug_in, NULL);
+}
+
+struct sim *sim_create(const struct sim_setup *setup, const struct sim_observer *observer)
+{
+    struct sim *sim = must_allocate(1, sizeof *sim);
+
+    sim->setup = setup;
+    sim->observer = *observer;
+    sim->air.topology = topology_copy(&setup->topology);
+    sim->motes = must_allocate(setup->topology.nodes + 1U, sizeof *sim->motes);
+    for (uint16_t index = 0; index <= setup->topology.nodes; index++)
+        build_mote(sim, index);
+    for (size_t i = 0; i < setup->incident_count; i++)
+        sim_schedule(&sim->motes[setup->incidents[i].node],
+                     llround(setup->incidents[i].time_s * PS_PER_S), befall, &setup->incidents[i]);
+    return sim;
+}
+
+void sim_destroy(struct sim *sim)
+{
+    for (uint16_t index = 0; index <= sim->air.topology.nodes; index++)
+        if (sim->motes[index].state)
+            sim->motes[index].kind->destroy(&sim->motes[index]);
+    topology_destroy(&sim->air.topology);
+    events_free(&sim->events);
+    free(sim->to_sink);
+    free(sim->motes);
+    free(sim);
+}
+
+bool sim_run_until(struct sim *sim, int64_t time_ps, struct fault *fault)
+{
+    struct event event;
+
+    while (!sim->failed && events_take(&sim->events, time_ps, &event)) {
+        sim->now_ps = event.time_ps;
+        event.happen(event.mote, event.subject);
+    }
+    if (sim->failed)
+        return FAIL(fault, "%s", sim->fault.text);
+    sim->now_ps = time_ps;
+    return true;
+}
+
+static void carry_byte(struct mote *sink, const void *subject)
+{
+    struct sim *sim = sink->sim;
+
+    (void)subject;
+    if (!sink->powered || sim->to_sink_sent == sim->to_sink_size) {
+        sim->to_sink_size = 0;
+        sim->to_sink_sent = 0;
+        return;
+    }
+    const int64_t byte_ps = sink->kind->serial_in(sink, sim->to_sink[sim->to_sink_sent++]);
+    sim_schedule(sink, sim->now_ps + byte_ps, carry_byte, NULL);
+}
+
+void sim_tell_sink(struct sim *sim, const uint8_t *bytes, size_t size)
+{
+    if (!size)
+        return;
+    if (!sim->to_sink_size)
+        sim_schedule(sim->motes, sim->now_ps, carry_byte, NULL);
+    sim->to_sink = must_resize(sim->to_sink, sim->to_sink_size + size, 1);
+    memcpy(sim->to_sink + sim->to_sink_size, bytes, size);
+    sim->to_sink_size += size;
+}

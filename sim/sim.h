@@ -1,0 +1,79 @@
+/* A simulated network: one world, a sink and its nodes, moved on by events. */
+#ifndef SIM_SIM_H
+#define SIM_SIM_H
+
+#include "common/host/hex.h"
+#include "sim/events.h"
+#include "sim/mote.h"
+
+#define SIM_DURATION_MAX_S (100 * 86400.0)
+
+enum incident_kind {
+    INCIDENT_KILL,
+    INCIDENT_REBOOT, /* which also revives */
+    INCIDENT_CUT,    /* the link between two nodes */
+    INCIDENT_JOIN
+};
+
+struct incident {
+    double time_s;
+    enum incident_kind kind;
+    uint16_t node; /* 0 is the sink */
+    uint16_t other;
+};
+
+struct sim_setup {
+    struct topology topology;
+    struct world world;
+    struct settings settings; /* with no neighbours, each node is given the topology's */
+    struct board board;
+    uint64_t seed;
+    const struct incident *incidents;
+    size_t incident_count;
+
+    /* Both or neither: with images, every mote is an emulated chip. */
+    const struct hex_image *node_image;
+    const struct hex_image *sink_image;
+    uint8_t cycle_factor; /* 0 counts as 1 */
+};
+
+/* Any function may be NULL. */
+struct sim_observer {
+    void *context;
+    void (*serial)(void *context, uint16_t mote, const uint8_t *bytes, size_t size);
+    void (*pin)(void *context, uint16_t mote, uint8_t pin, bool high, int64_t time_ps);
+    void (*frame)(void *context, const struct transmission *frame); /* a whole one, as it ends */
+};
+
+struct sim {
+    const struct sim_setup *setup;
+    struct sim_observer observer;
+    int64_t now_ps;
+    struct events events;
+    struct mote *motes; /* the sink, then the nodes by number */
+    bool failed;
+    struct fault fault;
+
+    uint8_t *to_sink; /* bytes from the PC that are still on the line */
+    size_t to_sink_size, to_sink_sent;
+    struct air air;
+};
+
+/* The default board and settings in the `indoor` world. The caller destroys the topology. */
+struct sim_setup sim_setup_of(enum topology_shape shape, uint16_t nodes);
+
+/* The setup must outlive the simulation. */
+struct sim *sim_create(const struct sim_setup *setup, const struct sim_observer *observer);
+void sim_destroy(struct sim *sim);
+
+/* Fails, now and ever after, if an emulated chip stops. */
+bool sim_run_until(struct sim *sim, int64_t time_ps, struct fault *fault);
+
+void sim_power(struct mote *mote, bool on);
+/* Puts bytes on the serial line from the PC. */
+void sim_tell_sink(struct sim *sim, const uint8_t *bytes, size_t size);
+
+void sim_schedule(struct mote *mote, int64_t time_ps,
+                  void (*happen)(struct mote *mote, const void *subject), const void *subject);
+
+#endif
