@@ -14,5 +14,10 @@ int command_nodes(int argc, char **argv);
 int command_errors(int argc, char **argv);
 int command_compare(int argc, char **argv);
 int command_estimate(int argc, char **argv);
+int command_query(int argc, char **argv);
+int command_export(int argc, char **argv);
+int command_config(int argc, char **argv);
+int command_check(int argc, char **argv);
+int command_backup(int argc, char **argv);
 
 #endif

@@ -26,6 +26,11 @@ static const struct command commands[] = {
     {"errors", command_errors, "local and global error"},
     {"compare", command_compare, "the estimators side by side"},
     {"estimate", command_estimate, "the estimators on a trace of timestamps from any source"},
+    {"query", command_query, "read-only SQL over the documented views"},
+    {"export", command_export, "the JSON error report"},
+    {"config", command_config, "read or change the nodes' settings over the air"},
+    {"check", command_check, "check that a database is sound"},
+    {"backup", command_backup, "copy a database, even while it is written"},
     {"help", command_help, "show this list, or a command's flags"},
 };
 

@@ -41,10 +41,8 @@ int command_nodes(int argc, char **argv)
         results_nodes(nodes, reading.store, &reading.run);
         return reading_print(&reading, nodes);
     }
-    cJSON *page = results_heading(&reading.run, reading.span);
+    cJSON *page = results_label(&reading.run);
     cJSON *nodes = document_array(page, "nodes");
-    cJSON_DeleteItemFromObject(page, "from_s");
-    cJSON_DeleteItemFromObject(page, "to_s");
     results_nodes(nodes, reading.store, &reading.run);
     narrow_for_terminal(nodes);
     return reading_print(&reading, page);

@@ -18,12 +18,19 @@ static void add_count(cJSON *object, const char *key, int64_t value, bool known)
     document_real(object, key, known ? (double)value : NAN, 0);
 }
 
-cJSON *results_heading(const struct run *run, struct span span)
+cJSON *results_label(const struct run *run)
 {
     cJSON *object = cJSON_CreateObject();
 
     document_integer(object, "run", run->id);
     cJSON_AddBoolToObject(object, "simulated", run->simulated);
+    return object;
+}
+
+cJSON *results_heading(const struct run *run, struct span span)
+{
+    cJSON *object = results_label(run);
+
     document_real(object, "from_s", span.from_s, FORMAT_ALL_DIGITS);
     document_real(object, "to_s", fmin(span.to_s, (double)run->duration_s), FORMAT_ALL_DIGITS);
     return object;
@@ -46,12 +53,12 @@ void results_run(cJSON *object, const struct run *run)
     document_integer(object, "sink_restarts", (int64_t)run->session_count - 1);
 }
 
-void results_settings(cJSON *object, const struct settings *settings, bool with_neighbours)
+void results_settings(cJSON *object, const struct settings *settings)
 {
     char text[SETTING_TEXT_MAX];
 
     for (size_t i = 0; i < SETTING_NAME_COUNT; i++)
-        if (with_neighbours || SETTING_NAMES[i].key != SETTING_NEIGHBOUR)
+        if (SETTING_NAMES[i].key != SETTING_NEIGHBOUR)
             document_text(object, SETTING_NAMES[i].name,
                           settings ? setting_format(settings, SETTING_NAMES[i].key, text) : NULL);
 }

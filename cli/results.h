@@ -7,12 +7,15 @@
 #include "daemon/analysis/errors.h"
 #include "daemon/analysis/nodes.h"
 
-/* A new object that says which run, whether it is simulated, and which part of it. */
+/* A new object that says which run, and whether it is simulated. */
+cJSON *results_label(const struct run *run);
+
+/* The same, and which part of it. */
 cJSON *results_heading(const struct run *run, struct span span);
 
 /* Each of these adds members to an object. */
 void results_run(cJSON *object, const struct run *run);
-void results_settings(cJSON *object, const struct settings *settings, bool with_neighbours);
+void results_settings(cJSON *object, const struct settings *settings);
 void results_errors(cJSON *object, const struct errors *errors);
 void results_comparison(cJSON *object, const struct compare_request *request,
                         const struct comparison *comparison);

@@ -125,7 +125,8 @@ static void add_sample(struct streams *streams, struct stream *stream, const str
 {
     struct stale_probe *marked = &streams->marked[place->time_s % MARKED_SLOTS];
 
-    store_put_sample(streams->store, place, record);
+    if (!store_put_sample(streams->store, place, record))
+        return;
     stream->presence.samples++;
     raise_to(&stream->presence.last_sample_s, place->time_s);
     if (marked->session != place->session || marked->time_s != place->time_s)

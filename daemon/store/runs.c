@@ -186,7 +186,7 @@ int64_t store_lacking_settings(struct store *store, uint32_t session_token, uint
 
 struct totals store_totals(struct store *store)
 {
-    int64_t row[7] = {0};
+    int64_t row[8] = {0};
 
     sql_first(store,
               SQL_PLAIN(store, "SELECT (SELECT count(*) FROM run),"
@@ -194,9 +194,10 @@ struct totals store_totals(struct store *store)
                                " (SELECT sum(missing) FROM gaps),"
                                " (SELECT sum(records) FROM nodes WHERE run IS NULL),"
                                " (SELECT count(*) FROM unread),"
-                               " sum(bad_frames), sum(foreign_frames) FROM damage"),
-              row, 7);
-    return (struct totals){row[0], row[1], row[2], row[3], row[4], row[5], row[6]};
+                               " sum(bad_frames), sum(foreign_frames),"
+                               " (SELECT sum(simulated) FROM runs) FROM damage"),
+              row, 8);
+    return (struct totals){row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]};
 }
 
 bool store_sink_status(struct store *store, int64_t run, struct serial_status *status)

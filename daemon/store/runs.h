@@ -70,6 +70,7 @@ struct totals {
     int64_t runs, records, missing;
     int64_t records_outside_runs, records_unread;
     int64_t bad_frames, foreign_frames;
+    int64_t simulated_runs;
 };
 
 struct totals store_totals(struct store *store);

@@ -48,9 +48,7 @@ static void move_to_copy(struct store *store)
     sqlite3 *original = store->db;
 
     sql_forget(store);
-    if (sqlite3_open("", &store->db) == SQLITE_OK)
-        sql_copy(store, store->db, original);
-    else
+    if (sqlite3_open("", &store->db) != SQLITE_OK || sql_copy(store->db, original) != SQLITE_OK)
         sql_fail(store);
     sqlite3_close(original);
 }

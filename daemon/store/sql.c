@@ -25,17 +25,13 @@ static const char *cure_for(int code)
     }
 }
 
-static void fail_with(struct store *store, int code, const char *cause)
+void sql_fail(struct store *store)
 {
     if (store->failed)
         return;
     store->failed = true;
-    fault_format(&store->fault, "%s: %s; %s", store->path, cause, cure_for(code & 0xFF));
-}
-
-void sql_fail(struct store *store)
-{
-    fail_with(store, sqlite3_errcode(store->db), sqlite3_errmsg(store->db));
+    fault_format(&store->fault, "%s: %s; %s", store->path, sqlite3_errmsg(store->db),
+                 cure_for(sqlite3_errcode(store->db) & 0xFF));
 }
 
 void sql_script(struct store *store, const char *text)
@@ -138,13 +134,12 @@ void sql_forget(struct store *store)
     }
 }
 
-void sql_copy(struct store *store, sqlite3 *to, sqlite3 *from)
+int sql_copy(sqlite3 *to, sqlite3 *from)
 {
     sqlite3_backup *backup = sqlite3_backup_init(to, "main", from, "main");
     /* In one step, or each commit by a writer would start it again. */
     const int code = backup ? sqlite3_backup_step(backup, -1) : sqlite3_errcode(to);
 
     sqlite3_backup_finish(backup);
-    if (code != SQLITE_DONE)
-        fail_with(store, code, sqlite3_errstr(code));
+    return code == SQLITE_DONE ? SQLITE_OK : code;
 }

@@ -61,8 +61,8 @@ void sql_text(sqlite3_stmt *statement, int column, char *text, size_t size);
 /* Drops the prepared statements. */
 void sql_forget(struct store *store);
 
-/* Replaces one database with a consistent copy of another. */
-void sql_copy(struct store *store, sqlite3 *to, sqlite3 *from);
+/* Replaces one database with a consistent copy of another. Returns an SQLite code. */
+int sql_copy(sqlite3 *to, sqlite3 *from);
 
 /* Checks that the file is ours and of a version that we know, and migrates it. */
 void schema_prepare(struct store *store);

@@ -223,3 +223,15 @@ char *store_sibling(const struct store *store, const char *suffix)
 {
     return must_format("%s%s", store->real, suffix);
 }
+
+void store_sync_folder(const char *file)
+{
+    char *copy = must_format("%s", file);
+    const int folder = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    free(copy);
+    if (folder < 0)
+        return;
+    fsync(folder);
+    close(folder);
+}

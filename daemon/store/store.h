@@ -46,4 +46,7 @@ bool store_trim_log(struct store *store);
 /* The path of a file that belongs beside the database, links resolved. The caller frees it. */
 char *store_sibling(const struct store *store, const char *suffix);
 
+/* A new file's name survives a power cut only after this. */
+void store_sync_folder(const char *file);
+
 #endif

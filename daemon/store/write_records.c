@@ -88,7 +88,7 @@ void store_put_settings(struct store *store, const struct place *place,
                 place->session, place->time_s));
 }
 
-void store_put_sample(struct store *store, const struct place *place,
+bool store_put_sample(struct store *store, const struct place *place,
                       const struct record_sample *record)
 {
     sql_run(store, SQL(store,
@@ -98,6 +98,7 @@ void store_put_sample(struct store *store, const struct place *place,
                        record->network_ns, record->bound_ns, record->frames_sent, record->timeline,
                        record->root, record->parent, record->temperature_cc, record->state,
                        record->hops, record->signal_dbm));
+    return sqlite3_changes(store->db);
 }
 
 void store_put_pairs(struct store *store, const struct place *place,

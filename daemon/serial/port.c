@@ -1,0 +1,185 @@
+#include "daemon/serial/port.h"
+
+#include "common/host/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <grp.h>
+#include <libserialport.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <termios.h>
+#include <unistd.h>
+
+#define PTY_MAJOR_FIRST 136
+#define PTY_MAJOR_LAST 143
+
+static enum port_result refuse_in_use(const char *path, struct fault *fault)
+{
+    fault_format(fault, "%s is in use by another program; stop it, or name another --port", path);
+    return PORT_REFUSED;
+}
+
+/* A port opened for exclusive use cannot be opened to try its lock, but the kernel lists locks. */
+static bool is_locked(const struct stat *device)
+{
+    FILE *locks = fopen("/proc/locks", "re");
+    char line[256], inode[64];
+    bool found = false;
+
+    snprintf(inode, sizeof inode, " %02x:%02x:%llu ", major(device->st_dev), minor(device->st_dev),
+             (unsigned long long)device->st_ino);
+    while (locks && !found && fgets(line, sizeof line, locks))
+        found = strstr(line, inode);
+    if (locks)
+        fclose(locks);
+    return found;
+}
+
+static enum port_result explain(const char *path, int cause, const struct stat *device,
+                                struct fault *fault)
+{
+    if (cause == EBUSY && is_locked(device))
+        return refuse_in_use(path, fault);
+    if (cause == EBUSY) {
+        fault_format(fault, "%s is in use, perhaps by ModemManager or brltty", path);
+        return PORT_AWAY;
+    }
+    if (cause != EACCES && cause != EPERM) {
+        fault_format(fault, "cannot open %s: %s; plug the sink in", path, strerror(cause));
+        return PORT_AWAY;
+    }
+    const struct group *group = getgrgid(device->st_gid);
+    char number[16];
+
+    snprintf(number, sizeof number, "%u", device->st_gid);
+    fault_format(fault, "no permission to open %s, which belongs to the group %s; %s", path,
+                 group ? group->gr_name : number,
+                 (device->st_mode & 060) == 060 ? "join that group and log in again"
+                                                : "join it, and let it read and write the device");
+    return PORT_REFUSED;
+}
+
+/* libserialport 0.1.1 neither sets nor clears RTS/CTS, and takes no pty. */
+static bool make_raw(int fd, bool flow)
+{
+    struct termios terminal;
+
+    if (tcgetattr(fd, &terminal) != 0)
+        return false;
+    cfmakeraw(&terminal);
+    terminal.c_cflag = (terminal.c_cflag & ~CRTSCTS) | (flow ? CRTSCTS : 0) | CLOCAL | CREAD;
+    return tcsetattr(fd, TCSANOW, &terminal) == 0;
+}
+
+static bool set_line(struct sp_port *library, const struct port_setup *setup)
+{
+    return sp_set_bits(library, 8) == SP_OK && sp_set_parity(library, SP_PARITY_NONE) == SP_OK &&
+           sp_set_stopbits(library, 1) == SP_OK &&
+           sp_set_flowcontrol(library, SP_FLOWCONTROL_NONE) == SP_OK &&
+           sp_set_dtr(library, setup->dtr ? SP_DTR_ON : SP_DTR_OFF) == SP_OK &&
+           sp_set_rts(library, setup->rts || setup->flow ? SP_RTS_ON : SP_RTS_OFF) == SP_OK &&
+           sp_set_baudrate(library, setup->baud) == SP_OK;
+}
+
+static bool configure(struct port *port, const char *real, const struct stat *device,
+                      const struct port_setup *setup)
+{
+    const unsigned kind = major(device->st_rdev);
+
+    if (kind >= PTY_MAJOR_FIRST && kind <= PTY_MAJOR_LAST)
+        return make_raw(port->fd, false);
+    return sp_get_port_by_name(real, &port->library) == SP_OK &&
+           sp_open(port->library, SP_MODE_READ_WRITE) == SP_OK && set_line(port->library, setup) &&
+           make_raw(port->fd, setup->flow) && ioctl(port->fd, TIOCEXCL) == 0;
+}
+
+/* The lock comes first, so that a second daemon cannot disturb the first one's line. */
+static enum port_result claim(struct port *port, const char *real, const struct stat *device,
+                              const struct port_setup *setup, struct fault *fault)
+{
+    if (port->fd < 0 || !isatty(port->fd)) {
+        fault_format(fault, "%s is not a serial port; name one, or give a capture to --replay",
+                     setup->path);
+        return PORT_REFUSED;
+    }
+    if (flock(port->fd, LOCK_EX | LOCK_NB) != 0)
+        return refuse_in_use(setup->path, fault);
+    if (configure(port, real, device, setup))
+        return PORT_OPEN;
+    fault_format(fault, "cannot set %s to %d baud: %s; check the adapter and --baud", setup->path,
+                 setup->baud, strerror(errno));
+    return PORT_REFUSED;
+}
+
+enum port_result port_open(struct port *port, const struct port_setup *setup, struct fault *fault)
+{
+    char real[PATH_MAX];
+    struct stat device = {0};
+
+    *port = (struct port){-1, NULL};
+    if (!realpath(setup->path, real) || stat(real, &device) != 0 ||
+        (S_ISCHR(device.st_mode) &&
+         (port->fd = open(real, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)) < 0))
+        return explain(setup->path, errno, &device, fault);
+
+    const enum port_result result = claim(port, real, &device, setup, fault);
+    if (result != PORT_OPEN)
+        port_close(port);
+    return result;
+}
+
+void port_close(struct port *port)
+{
+    if (port->library) {
+        /* Closing waits for output to drain, which a sink that holds CTS would never allow. */
+        tcflush(port->fd, TCOFLUSH);
+        ioctl(port->fd, TIOCNXCL);
+        sp_close(port->library);
+        sp_free_port(port->library);
+    }
+    if (port->fd >= 0)
+        close(port->fd);
+    *port = (struct port){-1, NULL};
+}
+
+/* The link that stays the same when the adapter is plugged in again, or else the name itself. */
+static const char *steady_name(const char *name, const glob_t *links)
+{
+    char real[PATH_MAX];
+
+    for (size_t i = 0; i < links->gl_pathc; i++)
+        if (realpath(links->gl_pathv[i], real) && strcmp(real, name) == 0)
+            return links->gl_pathv[i];
+    return name;
+}
+
+int port_list(FILE *out)
+{
+    struct sp_port **ports;
+    glob_t links = {0};
+    int count = 0;
+
+    if (sp_list_ports(&ports) != SP_OK)
+        return 0;
+    glob("/dev/serial/by-id/*", 0, NULL, &links);
+    for (; ports[count]; count++) {
+        const char *description = sp_get_port_description(ports[count]);
+        char *line = must_format("%s  (%s)", steady_name(sp_get_port_name(ports[count]), &links),
+                                 description ? description : "no description");
+        char *safe = text_for_terminal(line);
+
+        fprintf(out, "  %s\n", safe);
+        free(safe);
+        free(line);
+    }
+    globfree(&links);
+    sp_free_port_list(ports);
+    return count;
+}
