@@ -6,6 +6,10 @@
 #include "common/cc2530/noise.h"
 #include "common/cc2530/timer.h"
 
+/* Both are little-endian; the header that comes with SDCC has their two bytes the wrong way round. */
+#define PAN_ID (*(volatile uint16_t XDATA *)0x6172)
+#define SHORT_ADDR (*(volatile uint16_t XDATA *)0x6174)
+
 #define STROBE_RX_ON 0xE3
 #define STROBE_TX_IF_CLEAR 0xEA
 #define STROBE_FLUSH_RX 0xED
@@ -57,10 +61,8 @@ void hal_radio_open(const struct board XDATA *board)
     FIFOPCTRL = LENGTH_MASK;
     FREQCTRL = (uint8_t)(11 + 5 * (board->channel - 11));
     TXPOWER = board->tx_power;
-    PANIDL = (uint8_t)board->pan;
-    PANIDH = (uint8_t)(board->pan >> 8);
-    SHORTADDRL = (uint8_t)board->id;
-    SHORTADDRH = (uint8_t)(board->id >> 8);
+    PAN_ID = board->pan;
+    SHORT_ADDR = board->id;
     board_wire_radio(board);
 
     RFST = STROBE_RX_ON;
