@@ -48,7 +48,9 @@ static void write_csv(FILE *out, const char *text)
         if (*text == '"')
             putc_unlocked('"', out);
         /* CSV is often read on a terminal too. */
-        if (((uint8_t)*text < ' ' && !strchr("\t\r\n", *text)) || *text == '\x7f')
+        if (*text == '\xc2' && (uint8_t)text[1] < 0xa0)
+            fprintf(out, "\\xc2\\x%02x", (uint8_t)(*++text));
+        else if (((uint8_t)*text < ' ' && !strchr("\t\r\n", *text)) || *text == '\x7f')
             fprintf(out, "\\x%02x", (uint8_t)*text);
         else
             putc_unlocked(*text, out);

@@ -25,8 +25,11 @@ static inline void add(struct trace_cells *cells, const char *start, const char 
         cells->capacity = 2 * cells->capacity + 8;
         cells->cell = must_resize(cells->cell, cells->capacity, sizeof *cells->cell);
     }
-    cells->cell[cells->count++] =
-        trace_text_trim((struct trace_text){start, (size_t)(end - start)});
+    struct trace_text cell = {start, (size_t)(end - start)};
+
+    if (start < end && (is_blank(*start) || is_blank(end[-1])))
+        cell = trace_text_trim(cell);
+    cells->cell[cells->count++] = cell;
 }
 
 static void split_at_blanks(struct trace_cells *cells, const char *at, const char *end)

@@ -44,24 +44,22 @@ static inline void measure(struct trace_step *step, const struct trace_clocks *c
     step->units[side] = ((double)(int64_t)step->counts[side] + part) * counter->per_count;
 }
 
-struct trace_step trace_clocks_step(const struct trace_clocks *clocks, const struct trace_row *from,
-                                    const struct trace_row *to, int64_t wraps)
+void trace_clocks_step(const struct trace_clocks *clocks, const struct trace_row *from,
+                       const struct trace_row *to, int64_t wraps, struct trace_step *step)
 {
     const int leader = (int)clocks->leader, other = !leader;
     const double wrap = clocks->counter[other].wrap;
-    struct trace_step step;
 
-    measure(&step, clocks, leader, from, to, wraps);
-    measure(&step, clocks, other, from, to, 0);
-    if (fabs(step.units[leader] - step.units[other]) > wrap / 2) {
-        double missing = round((step.units[leader] - step.units[other]) / wrap);
+    measure(step, clocks, leader, from, to, wraps);
+    measure(step, clocks, other, from, to, 0);
+    if (fabs(step->units[leader] - step->units[other]) > wrap / 2) {
+        double missing = round((step->units[leader] - step->units[other]) / wrap);
 
         /* Else a counter that restarted would pass for a silence of nearly a whole wrap. */
         if (wrap == clocks->counter[leader].wrap)
             missing = fmin(missing, (double)wraps);
-        measure(&step, clocks, other, from, to, (int64_t)fmax(-1, fmin(missing, 0x1p62)));
+        measure(step, clocks, other, from, to, (int64_t)fmax(-1, fmin(missing, 0x1p62)));
     }
-    return step;
 }
 
 struct trace_step trace_clocks_nearest(const struct trace_clocks *clocks,

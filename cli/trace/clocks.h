@@ -28,8 +28,8 @@ struct trace_step {
 struct trace_clocks trace_clocks_of(const double hz[TRACE_SIDES], const int bits[TRACE_SIDES]);
 
 /* Takes the leader to have gone forward by less than a wrap, plus `wraps`, which may be -1. */
-struct trace_step trace_clocks_step(const struct trace_clocks *clocks, const struct trace_row *from,
-                                    const struct trace_row *to, int64_t wraps);
+void trace_clocks_step(const struct trace_clocks *clocks, const struct trace_row *from,
+                       const struct trace_row *to, int64_t wraps, struct trace_step *step);
 
 /* Takes each counter by itself, and the last quarter of a wrap as a step back. */
 struct trace_step trace_clocks_nearest(const struct trace_clocks *clocks,

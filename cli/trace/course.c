@@ -67,7 +67,7 @@ static enum trace_verdict judge_wrapped(const struct trace_course *course,
             return TRACE_FOLLOWS;
         if (fabs(unseen - wraps * wrap) > wrap / 8 || wraps > 1e6)
             return TRACE_IN_DOUBT;
-        *step = trace_clocks_step(clocks, &course->last, row, (int64_t)wraps);
+        trace_clocks_step(clocks, &course->last, row, (int64_t)wraps, step);
         return is_on_line(course, clocks, step) ? TRACE_FOLLOWS : TRACE_IN_DOUBT;
     }
     if (sent > wrap * 3 / 4 && rounds <= 0 && !in_order) {
@@ -93,7 +93,7 @@ enum trace_verdict trace_course_judge(const struct trace_course *course,
                                       const struct trace_row *row, bool in_order,
                                       struct trace_step *step)
 {
-    *step = trace_clocks_step(clocks, &course->last, row, 0);
+    trace_clocks_step(clocks, &course->last, row, 0, step);
     if (stays_zero(course, row, step, TRACE_SENDER) ||
         stays_zero(course, row, step, TRACE_RECEIVER))
         return TRACE_STRAYS;

@@ -154,7 +154,9 @@ static bool is_first_row(struct head *head, struct trace_text line, uint64_t num
     } else if (!offer_header(head, line, number) && !comment) {
         if (head->match == TRACE_MATCH_WHOLE) {
             if (!trace_cells_split(&head->cells, line, head->layout.separator) ||
-                has_stamps(&head->cells, head->layout.stamp) || split_as_row(head, line, NULL))
+                is_number(&head->cells, head->layout.stamp[TRACE_SENDER]) ||
+                is_number(&head->cells, head->layout.stamp[TRACE_RECEIVER]) ||
+                split_as_row(head, line, NULL))
                 return true;
         } else if (split_as_row(head, line, NULL)) {
             if (!head->match && (head->above || !head->number_lines))

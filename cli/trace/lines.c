@@ -92,18 +92,24 @@ static bool sniff(struct trace_lines *lines, struct fault *fault)
     return true;
 }
 
-static bool read_raw(struct trace_lines *lines, struct fault *fault)
+/* Text that needs no decoding goes straight to its place. */
+static bool read_more(struct trace_lines *lines, struct fault *fault)
 {
+    const bool direct = lines->sniffed && !lines->decoder;
+    char *to = direct ? lines->end : lines->raw + lines->raw_size;
+
     if (lines->input.before_read)
         lines->input.before_read(lines->input.context, lines->bytes);
 
-    const ssize_t size = TEMP_FAILURE_RETRY(
-        read(lines->input.fd, lines->raw + lines->raw_size, READ_SIZE - lines->raw_size));
+    const ssize_t size = TEMP_FAILURE_RETRY(read(lines->input.fd, to, READ_SIZE - lines->raw_size));
     if (size < 0)
         return FAIL(fault, "cannot read it: %s; give a text file of stamps", strerror(errno));
     lines->ended = size == 0;
-    lines->raw_size += (size_t)size;
     lines->bytes += (size_t)size;
+    if (direct)
+        lines->end += size;
+    else
+        lines->raw_size += (size_t)size;
     return true;
 }
 
@@ -160,7 +166,7 @@ static bool refill(struct trace_lines *lines, struct fault *fault)
 
     lines->start = memmove(lines->text, lines->start, kept);
     lines->end = lines->start + kept;
-    if (!read_raw(lines, fault))
+    if (!read_more(lines, fault))
         return false;
     if (!lines->sniffed && lines->raw_size < SNIFF_SIZE && !lines->ended)
         return true;

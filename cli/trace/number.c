@@ -6,6 +6,7 @@
 #define DIGITS_MAX 64
 #define SAFE_DIGITS 19 /* cannot overflow 64 bits */
 #define BILLION 1000000000U
+#define EACH_BYTE UINT64_C(0x0101010101010101)
 
 struct decimal {
     uint8_t digit[DIGITS_MAX];
@@ -14,28 +15,41 @@ struct decimal {
     bool marked; /* a point or a comma was seen */
 };
 
-/* Nearly every cell is plain digits, so they are taken eight at a time. */
-static bool read_plain(struct trace_text text, uint64_t *whole)
+/* Eight digits, less '0' each, with the first in the lowest byte. */
+static bool append_eight(uint64_t digits, uint64_t *value)
 {
-    const uint64_t each = UINT64_C(0x0101010101010101);
-    uint64_t value = 0, word;
+    if ((digits | (digits + 6 * EACH_BYTE)) & 0xF0 * EACH_BYTE)
+        return false;
+    digits = (digits * 10 + (digits >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
+    digits = (digits * 100 + (digits >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
+    *value = *value * 100000000 + (uint32_t)(digits * 10000 + (digits >> 32));
+    return true;
+}
 
-    for (; text.length >= sizeof word; text.length -= sizeof word, text.start += sizeof word) {
-        memcpy(&word, text.start, sizeof word);
-        word ^= '0' * each;
-        if ((word | (word + 6 * each)) & 0xF0 * each)
-            return false;
-        word = (word * 10 + (word >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
-        word = (word * 100 + (word >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
-        value = value * 100000000 + (uint32_t)(word * 10000 + (word >> 32));
-    }
-    for (; text.length; text.length--) {
-        const uint8_t digit = (uint8_t)(*text.start++ - '0');
+static uint64_t eight_at(const char *text)
+{
+    uint64_t word;
 
-        if (digit > 9)
+    memcpy(&word, text, sizeof word);
+    return word ^ '0' * EACH_BYTE;
+}
+
+/* Nearly every cell is plain digits, so they are taken eight at a time. */
+static inline bool read_plain(struct trace_text text, uint64_t *whole)
+{
+    const size_t odd = text.length % 8;
+    uint64_t value = 0;
+
+    if (text.length >= 8 && odd && !append_eight(eight_at(text.start) << (64 - 8 * odd), &value))
+        return false;
+    for (size_t at = 0; text.length < 8 && at < odd; at++) {
+        if ((uint8_t)(text.start[at] - '0') > 9)
             return false;
-        value = value * 10 + digit;
+        value = value * 10 + (uint8_t)(text.start[at] - '0');
     }
+    for (size_t at = odd; at < text.length; at += 8)
+        if (!append_eight(eight_at(text.start + at), &value))
+            return false;
     *whole = value;
     return true;
 }
@@ -164,12 +178,8 @@ static enum trace_number read_unsigned(struct trace_text text, char *mark,
     return number.point > number.count && value->whole ? TRACE_NUMBER_ROUNDED : TRACE_NUMBER_EXACT;
 }
 
-enum trace_number trace_number_read(struct trace_text text, char *mark, struct trace_stamp *value)
+static enum trace_number read_any(struct trace_text text, char *mark, struct trace_stamp *value)
 {
-    *value = (struct trace_stamp){0};
-    if (text.length && text.length <= SAFE_DIGITS && read_plain(text, &value->whole))
-        return TRACE_NUMBER_EXACT;
-
     /* '123 and ="123" are how long numbers are kept from a spreadsheet's rounding. */
     if (!skip(&text, "'") && text.length > 3 && text.start[text.length - 1] == '"' &&
         skip(&text, "=\""))
@@ -184,4 +194,30 @@ enum trace_number trace_number_read(struct trace_text text, char *mark, struct t
     else if (negative)
         value->whole = 0 - value->whole;
     return kind;
+}
+
+/* Digits, the file's decimal mark and up to nine more: how seconds are usually written. */
+static bool read_pointed(struct trace_text text, char mark, struct trace_stamp *value)
+{
+    const char *point = mark ? memchr(text.start, mark, text.length) : NULL;
+    const size_t before = point ? (size_t)(point - text.start) : 0;
+    size_t after = text.length - before - 1;
+    uint64_t whole, part;
+
+    if (!before || before > SAFE_DIGITS || after > 9 ||
+        !read_plain((struct trace_text){text.start, before}, &whole) ||
+        !read_plain((struct trace_text){point + 1, after}, &part))
+        return false;
+    for (; after < 9; after++)
+        part *= 10;
+    *value = (struct trace_stamp){whole, (uint32_t)part};
+    return true;
+}
+
+enum trace_number trace_number_read(struct trace_text text, char *mark, struct trace_stamp *value)
+{
+    *value = (struct trace_stamp){0};
+    if (text.length && text.length <= SAFE_DIGITS && read_plain(text, &value->whole))
+        return TRACE_NUMBER_EXACT;
+    return read_pointed(text, *mark, value) ? TRACE_NUMBER_EXACT : read_any(text, mark, value);
 }

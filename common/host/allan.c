@@ -25,14 +25,26 @@ static void take(struct allan_octave *octave, double interval_s, double time_s, 
     octave->offset_s = offset_s;
 }
 
+/* Most samples are due at the shortest intervals only, so the longer ones are not visited. */
 void allan_add(struct allan *allan, double time_s, double offset_s)
 {
-    for (size_t i = 0; i < ALLAN_OCTAVES && allan->base_s > 0; i++) {
-        struct allan_octave *octave = &allan->octaves[i];
+    struct allan_octave *octaves = allan->octaves;
+    size_t i = 0;
+
+    for (; i < ALLAN_OCTAVES && allan->base_s > 0; i++) {
         const double interval_s = allan->base_s * (double)(1U << i);
 
-        if (!octave->held || time_s - octave->time_s >= interval_s - allan->base_s / 4)
-            take(octave, interval_s, time_s, offset_s);
+        if (octaves[i].held && time_s < octaves[i].soonest_s)
+            break;
+        if (octaves[i].held && time_s < octaves[i].due_s)
+            continue;
+        take(&octaves[i], interval_s, time_s, offset_s);
+        octaves[i].due_s = time_s + interval_s - allan->base_s / 4;
+    }
+    for (double soonest_s = i < ALLAN_OCTAVES ? octaves[i].soonest_s : INFINITY; i-- > 0;) {
+        if (octaves[i].due_s < soonest_s)
+            soonest_s = octaves[i].due_s;
+        octaves[i].soonest_s = soonest_s;
     }
 }
 

@@ -10,6 +10,7 @@
 struct allan_octave {
     double time_s, offset_s; /* the last sample taken */
     double frequency;        /* over the interval that it ended */
+    double due_s, soonest_s; /* for its next sample; the least of that and of longer octaves' */
     double sum_squares;
     uint32_t count;
     uint8_t held; /* samples in an unbroken row, up to 2 */
