@@ -10,9 +10,9 @@
 
 /* Penalties. */
 #define OCTAVE 64       /* for an error twice as large */
-#define HALVING 32      /* halves a tracker's weight */
+#define HALVING 32U     /* halves a tracker's weight */
 #define PENALTY_MAX 512 /* lets a tracker come back soon when its time comes */
-#define FADING 64       /* rounds that they are remembered */
+#define FADING 64U      /* rounds that they are remembered */
 
 /* The shares of a prediction error, in GAIN_ONEs, that go to offset, skew and drift. */
 struct gains {
@@ -71,7 +71,7 @@ static uint16_t logarithm(uint32_t value)
     for (; value >= (uint32_t)2 * OCTAVE << 8; value >>= 8)
         whole += 8 * OCTAVE;
     uint16_t rest = (uint16_t)value;
-    for (; rest >= 2 * OCTAVE; rest /= 2)
+    for (; rest >= 2 * OCTAVE; rest /= 2U)
         whole += OCTAVE;
     for (; rest < OCTAVE; rest += rest)
         whole -= OCTAVE;

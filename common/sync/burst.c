@@ -37,7 +37,7 @@ uint32_t burst_scatter(const struct burst XDATA *burst)
     uint32_t shortest = NARROW_MAX;
 
     for (uint8_t left = (uint8_t)(count + 1) / 2; left; left--) {
-        const uint32_t length = spread(residual++, count / 2);
+        const uint32_t length = spread(residual++, count / 2U);
 
         if (length < shortest)
             shortest = length;

@@ -7,11 +7,16 @@
 #define LEEWAY_NO_SKEW 2048 /* 3%: three times the largest skew */
 #define LEEWAY_WITH_SKEW 64 /* 1000 ppm off the line */
 
+static uint8_t window_of(const struct estimator_config XDATA *config)
+{
+    return config->method == METHOD_DIRECT || config->method == METHOD_AUTO ? 2 : config->window;
+}
+
 uint16_t estimator_history_size(const struct estimator_config XDATA *config)
 {
     if (config->method == METHOD_MLE_PAPER)
         return (uint16_t)((uint16_t)config->window * config->burst);
-    return (uint16_t)(config->window + config->burst);
+    return (uint16_t)(window_of(config) + config->burst);
 }
 
 static void forget(struct estimator XDATA *estimator)
@@ -25,8 +30,7 @@ void estimator_init(struct estimator XDATA *estimator, const struct estimator_co
                     struct pair XDATA *history)
 {
     bytes_copy(&estimator->config, config, sizeof *config);
-    if (config->method == METHOD_DIRECT || config->method == METHOD_AUTO)
-        estimator->config.window = 2;
+    estimator->config.window = window_of(config);
     estimator->history = history;
     forget(estimator);
 }
@@ -120,25 +124,30 @@ bool estimator_admit(struct estimator XDATA *estimator, const struct pair XDATA 
     return !estimator->broken;
 }
 
-void estimator_conclude(struct estimator XDATA *estimator)
+static void bound_skew(struct estimator XDATA *estimator)
 {
     struct estimate XDATA *estimate = &estimator->estimate;
     struct uncertainty XDATA *uncertainty = &estimator->uncertainty;
 
+    if (!uncertainty->skews)
+        uncertainty_begin(uncertainty, screen_noise(&estimator->screen, estimator->config.tick),
+                          &estimator->last, &estimate->heard);
+    estimate->skew_bound = uncertainty_track(uncertainty, &estimate->line, estimator->memory);
+}
+
+void estimator_conclude(struct estimator XDATA *estimator)
+{
+    struct estimate XDATA *estimate = &estimator->estimate;
+    struct recent XDATA *innovations = &estimator->uncertainty.innovations;
+
     if (estimate->flags & ESTIMATE_SKIPPED)
         return;
     if (estimate->flags & ESTIMATE_PREDICTED) {
-        recent_add(&uncertainty->innovations, estimate->innovation);
-        estimate->offset_bound = recent_bound(&uncertainty->innovations, estimator->config.tick);
+        recent_add(innovations, estimate->innovation);
+        estimate->offset_bound = recent_bound(innovations, estimator->config.tick);
     }
-    if (estimate->flags & ESTIMATE_HAS_SKEW) {
-        if (!uncertainty->skews) {
-            const uint32_t noise = screen_noise(&estimator->screen, estimator->config.tick);
-
-            uncertainty_begin(uncertainty, noise, &estimator->last, &estimate->heard);
-        }
-        estimate->skew_bound = uncertainty_track(uncertainty, &estimate->line, estimator->memory);
-    }
+    if (estimate->flags & ESTIMATE_HAS_SKEW)
+        bound_skew(estimator);
     point_copy(&estimator->last, &estimate->heard);
     estimator->started = true;
 }

@@ -33,7 +33,7 @@ struct estimator_config {
 
 #define ESTIMATE_HAS_SKEW 0x01  /* `line` is valid */
 #define ESTIMATE_PREDICTED 0x02 /* `prediction_error` is valid */
-#define ESTIMATE_SKIPPED 0x04   /* the round was not believed and `line` is as before */
+#define ESTIMATE_SKIPPED 0x04   /* the round was not believed; `line` is from earlier ones */
 #define ESTIMATE_RESTARTED 0x08 /* a clock restarted or the sender changed; the past is dropped */
 
 struct estimate {
@@ -50,7 +50,8 @@ struct estimate {
 /* Private: a round that waits for the next one's verdict. All zero when there is none. */
 struct doubt {
     struct line rival; /* through the last two doubted rounds */
-    int32_t error;     /* the held round's distance from the settled line */
+    struct point mean; /* of the held round */
+    int32_t error;     /* its distance from the settled line */
     uint8_t held;      /* its pairs */
     uint8_t agreeing;  /* its clean pairs */
     uint8_t rounds;    /* doubted in a row */

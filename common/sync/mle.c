@@ -5,9 +5,11 @@
 #include "common/bytes.h"
 #include "common/sync/methods.h"
 
-#define SURPRISE_WIDTH 8 /* times the largest recent error: a crystal's surprises come in spells \
-                          */
-#define DOUBT_LIMIT 6    /* after this many doubted rounds in a row, the line is what is wrong */
+#define SURPRISE_WIDTH                                                                         \
+    8                  /* times the largest recent error: a crystal's surprises come in spells \
+                        */
+#define YOUNG_ROUNDS 4 /* predictions that it takes to know a link */
+#define DOUBT_LIMIT 6  /* after this many doubted rounds in a row, the line is what is wrong */
 
 WORKSPACE struct estimator XDATA *self;
 
@@ -33,7 +35,7 @@ static void hold(void)
 
 static void learn(const struct burst XDATA *burst)
 {
-    screen_learn(&self->screen, burst, self->config.tick);
+    screen_learn(&self->screen, burst, self->config.tick, self->config.slack / 4096);
 }
 
 static uint32_t width(void)
@@ -86,18 +88,18 @@ static void accept(const struct burst XDATA *burst)
     settle();
 }
 
-/* A line of no skew through the burst's first pair, for want of a better. */
-static const struct point XDATA *rough_reading(struct burst XDATA *burst, struct line XDATA *level)
+/* The pair of median offset, for want of a skew. */
+static const struct point XDATA *rough_reading(struct burst XDATA *burst)
 {
-    point_copy(&level->anchor, &burst->pairs->at);
-    wide_set(&level->skew, 0);
-    burst_compare(burst, level);
+    point_copy(&hearing.fresh.anchor, &burst->pairs->at);
+    wide_set(&hearing.fresh.skew, 0);
+    burst_compare(burst, &hearing.fresh);
     return burst_median(burst);
 }
 
-static void compare_by_medians(void)
+static void compare_both(const struct point XDATA *older, const struct point XDATA *newer)
 {
-    line_through(&hearing.fresh, burst_median(&hearing.older), burst_median(&hearing.newer));
+    line_through(&hearing.fresh, older, newer);
     burst_compare(&hearing.older, &hearing.fresh);
     burst_compare(&hearing.newer, &hearing.fresh);
 }
@@ -124,18 +126,22 @@ static void start_over(void)
 /* Cleaning needs a skew and a skew needs clean rounds, so medians come first. */
 static void begin(void)
 {
-    point_copy(&self->estimate.heard, rough_reading(&hearing.newer, &hearing.fresh));
+    point_copy(&self->estimate.heard, rough_reading(&hearing.newer));
     if (!hearing.older.count) {
         hold();
         self->estimate.used = self->count;
         return;
     }
-    rough_reading(&hearing.older, &hearing.fresh);
-    compare_by_medians();
+    compare_both(rough_reading(&hearing.older), &self->estimate.heard);
     learn(&hearing.older);
     learn(&hearing.newer);
     clean_both();
     start_over();
+}
+
+static bool is_young(void)
+{
+    return self->uncertainty.innovations.count < YOUNG_ROUNDS;
 }
 
 /* Whether the round in hand is a surprise of the size that this link's clocks give. */
@@ -175,15 +181,24 @@ static bool three_line_up(void)
                                     hearing.gate + narrow_abs(hearing.error) / 128;
 }
 
+static void accept_both(void)
+{
+    /* So early, one of the first rounds may be what was wrong, and trackers forget slowly. */
+    if (self->config.method == METHOD_AUTO && is_young()) {
+        start_over();
+    } else {
+        accept(&hearing.older);
+        accept(&hearing.newer);
+    }
+}
+
 /* Reads the held round and the one in hand together. Returns whether that ended the doubt. */
 static bool resolve(void)
 {
-    burst_compare(&hearing.older, &self->settled);
-    compare_by_medians();
+    compare_both(&self->doubt.mean, &hearing.newer.mean);
     clean_both();
     if (self->doubt.published && is_plausible()) {
-        accept(&hearing.older);
-        accept(&hearing.newer);
+        accept_both();
         return true;
     }
     if (self->doubt.rounds == DOUBT_LIMIT - 1) {
@@ -204,6 +219,7 @@ static void suspend(void)
     struct doubt XDATA *doubt = &self->doubt;
 
     hold();
+    point_copy(&doubt->mean, &hearing.newer.mean);
     doubt->error = hearing.error;
     doubt->agreeing = hearing.newer.sum.index;
     doubt->published = !doubt->rounds++ && is_plausible();
@@ -217,8 +233,12 @@ static void suspend(void)
 
 static void set_gate(void)
 {
-    hearing.gate =
-        screen_gate(&self->uncertainty.innovations, screen_noise(&self->screen, self->config.tick));
+    uint32_t least = screen_noise(&self->screen, self->config.tick);
+
+    /* Until the link's own errors are known, allow 40 us. */
+    if (is_young())
+        least += self->config.slack / 1024;
+    hearing.gate = screen_gate(&self->uncertainty.innovations, least);
     /* The settled line grows stale while rounds are held. */
     hearing.gate = narrow_times(hearing.gate, self->doubt.rounds + 1);
 }

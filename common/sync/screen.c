@@ -2,9 +2,10 @@
 
 #define NOISE_MAX ((uint32_t)1 << 24)
 #define NOISE_WEIGHT 16
-#define GROUP_WIDTH 7   /* deviations from the lowest good pair to the highest */
-#define GATE_WIDTH 8    /* about five deviations, as a multiple of the median error */
-#define WRONG_ROUNDS 96 /* one wrong round in so many is an accident; more are a habit */
+#define SCATTERED_LIMIT 5 /* so many bursts in a row that disagree are noise, not outliers */
+#define GROUP_WIDTH 7     /* deviations from the lowest good pair to the highest */
+#define GATE_WIDTH 8      /* about five deviations, as a multiple of the median error */
+#define WRONG_ROUNDS 96   /* one wrong round in so many is an accident; more are a habit */
 
 uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick)
 {
@@ -27,7 +28,8 @@ uint32_t screen_width(const struct screen XDATA *screen, uint32_t tick)
     return narrow_times(screen_noise(screen, tick), GROUP_WIDTH + margin);
 }
 
-void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick)
+void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick,
+                  uint32_t suspect)
 {
     if (burst->count < 2)
         return;
@@ -36,22 +38,23 @@ void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, 
     uint32_t sample = burst_scatter(burst);
     if (sample > NOISE_MAX)
         sample = NOISE_MAX;
-    if (screen->bursts < NOISE_WEIGHT) {
+    if (!screen->bursts || sample <= screen_width(screen, tick)) {
+        screen->scattered = 0;
         /* A first guess made from outliers is dropped as soon as a burst shows it up. */
-        if (known / 64 > sample + tick)
+        if (screen->bursts < NOISE_WEIGHT && known > suspect && known / 64 > sample + tick)
             screen->bursts = 0;
-        screen->bursts++;
-    }
-    /* A burst that is mostly outliers says only that the noise may be greater. */
-    if (screen->bursts > 1 && sample > screen_width(screen, tick))
+    } else if (++screen->scattered < SCATTERED_LIMIT) {
         sample = 2 * known;
+    } else {
+        screen->bursts = 0;
+    }
+    if (screen->bursts < NOISE_WEIGHT)
+        screen->bursts++;
     screen->noise_x16 = running_mean(screen->noise_x16, sample * 16, screen->bursts);
 }
 
 uint32_t screen_gate(const struct recent XDATA *innovations, uint32_t noise)
 {
-    if (innovations->count < 3)
-        return NARROW_MAX;
     /* Climb to the median in steps of a half. */
     while (recent_reaching(innovations, noise + noise / 4) > innovations->count / 2)
         noise += noise / 2 + 1;

@@ -8,6 +8,7 @@
 struct screen {
     uint32_t noise_x16; /* one pair's deviation, carried across rounds */
     uint8_t bursts;     /* how many went into it, up to a limit */
+    uint8_t scattered;  /* bursts in a row with no majority that agreed */
     uint8_t distrust;   /* rises with each round that proves wrong, and falls with each right one */
     uint8_t most_wrong; /* the most pairs that agreed in any of those wrong rounds */
 };
@@ -16,10 +17,11 @@ struct screen {
 uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick);
 /* How far apart the good pairs of a burst may lie. */
 uint32_t screen_width(const struct screen XDATA *screen, uint32_t tick);
-/* Learns from a burst that burst_compare() has been through. */
-void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick);
+/* Learns from a compared burst. A first deviation over `suspect` may have come from outliers. */
+void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick,
+                  uint32_t suspect);
 
-/* How far from the line a round usually is, with a wide margin; at least 1. */
+/* How far from the line a round usually is, with a wide margin; never below `noise`. */
 uint32_t screen_gate(const struct recent XDATA *innovations, uint32_t noise);
 
 void screen_note_right(struct screen XDATA *screen);

@@ -40,7 +40,7 @@ uint32_t recent_bound(const struct recent XDATA *recent, uint32_t floor)
 
 uint32_t running_mean(uint32_t mean, uint32_t sample, uint8_t weight)
 {
-    const uint8_t half = weight / 2;
+    const uint8_t half = weight / 2U;
 
     if (sample >= mean)
         return mean + (sample - mean + half) / weight;
@@ -54,7 +54,7 @@ void uncertainty_begin(struct uncertainty XDATA *uncertainty, uint32_t noise,
     SCRATCH int64_t change;
 
     wide_diff(&span, &newer->x, &older->x);
-    wide_set(&change, (int32_t)narrow_times(noise, 2));
+    wide_set(&change, (int32_t)(2 * noise));
     wide_div(&change, &span, SKEW_SHIFT);
     uncertainty->change = narrow_abs(wide_narrow(&change));
 }
@@ -80,6 +80,15 @@ static void learn_change(struct uncertainty XDATA *uncertainty, int32_t change)
         size = narrow_times(narrow_abs(change), 1);
     uncertainty->change = running_mean(uncertainty->change, size, uncertainty->skews);
 
+    /* Steps of 19 to 1 settle where one change in 20 is greater. */
+    const uint32_t step = uncertainty->tail / 64;
+    if (narrow_abs(change) <= uncertainty->tail)
+        uncertainty->tail -= step;
+    else if (uncertainty->tail < NARROW_MAX / 2)
+        uncertainty->tail += 19 * step;
+    if (uncertainty->tail < uncertainty->change)
+        uncertainty->tail = uncertainty->change;
+
     if (uncertainty->falling != (change < 0))
         uncertainty->run = 0;
     uncertainty->falling = change < 0;
@@ -89,14 +98,20 @@ static void learn_change(struct uncertainty XDATA *uncertainty, int32_t change)
 
 /*
  * Two skews that share no data differ by 1.4 to 1.7 times the error of one, whether from noise in
- * the stamps or a random walk of frequency, which puts the 95% bound near 13/8 of their mean
+ * the stamps or a random walk of frequency, which puts the 95% bound near 12/8 of their mean
  * difference. Under a steady drift they differ by twice the error, and that varies little.
  */
-static uint8_t eighths(const struct uncertainty XDATA *uncertainty, uint8_t memory)
+static uint32_t bound(const struct uncertainty XDATA *uncertainty, uint8_t memory)
 {
+    const uint32_t eighth = uncertainty->change / 8 + 1;
+
     if (uncertainty->skews < SETTLED)
-        return uncertainty->skews < SETTLED / 2 ? 32 : 16;
-    return uncertainty->run / DRIFT_RUN >= memory ? 9 : 13;
+        return narrow_times(eighth, uncertainty->skews < SETTLED / 2 ? 32 : 16);
+    if (uncertainty->run / DRIFT_RUN >= memory)
+        return 9 * eighth;
+    /* Late stamps that a method lets in give its errors a longer tail than a Gaussian's. */
+    const uint32_t by_tail = uncertainty->tail / 8 * 5;
+    return by_tail > 12 * eighth ? by_tail : 12 * eighth;
 }
 
 uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct line XDATA *line,
@@ -110,5 +125,5 @@ uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct l
     uncertainty->next = (uint8_t)(uncertainty->next + 1) % UNCERTAINTY_LAGS;
     if (uncertainty->skews < CHANGE_WEIGHT)
         uncertainty->skews++;
-    return narrow_times(uncertainty->change / 8 + 1, eighths(uncertainty, memory));
+    return bound(uncertainty, memory);
 }

@@ -25,6 +25,7 @@ struct uncertainty {
     struct recent innovations;
     uint32_t skew[UNCERTAINTY_LAGS]; /* the low bits of recent skews */
     uint32_t change;                 /* the mean change between independent skews */
+    uint32_t tail;                   /* its 95th percentile */
     uint8_t skews;                   /* how many were seen, up to a limit */
     uint8_t next;
     uint8_t run;  /* changes in a row of one sign */

@@ -76,7 +76,8 @@ static void score_prediction(struct method_state *state, const struct estimate *
         return;
     result->prediction_error_ns = estimate->prediction_error * state->ns_per_unit;
     if (errors->count)
-        result->prediction_bound_ns = recent_bound(errors, state->config.tick) * state->ns_per_unit;
+        result->prediction_bound_ns =
+            recent_bound(errors, state->config.tick / 2) * state->ns_per_unit;
     recent_add(errors, estimate->prediction_error);
 }
 

@@ -5,6 +5,7 @@
 #define STACK_PAINT 0xA5
 
 static __sfr __at(0x81) stack_pointer;
+static __sfr __at(0xC6) clock_command;
 static volatile __xdata __at(SCRIPT_PORT)
 uint8_t port;
 
@@ -70,6 +71,7 @@ static void run_round(void)
 
 void main(void)
 {
+    clock_command = 0x80; /* a CC2530 changes to its 32 MHz crystal; s51 ignores this */
     script = (const __code uint8_t *)SCRIPT_ADDRESS;
     for (uint8_t step; (step = *script++) != SCRIPT_END;) {
         if (step == SCRIPT_WIDE)

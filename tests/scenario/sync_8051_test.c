@@ -1,6 +1,7 @@
 /* common/sync, built by SDCC and run under s51, gives the same bits as on the PC. */
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 
