@@ -26,6 +26,7 @@ static const struct command commands[] = {
     {"errors", command_errors, "local and global error"},
     {"compare", command_compare, "the estimators side by side"},
     {"estimate", command_estimate, "the estimators on a trace of timestamps from any source"},
+    {"flash", command_flash, "program a board as a node or the sink"},
     {"query", command_query, "read-only SQL over the documented views"},
     {"export", command_export, "the JSON error report"},
     {"config", command_config, "read or change the nodes' settings over the air"},
