@@ -6,30 +6,9 @@
 #define COMMON_SYNC_ESTIMATOR_H
 
 #include "common/sync/bank.h"
+#include "common/sync/config.h"
 #include "common/sync/screen.h"
 #include "common/sync/uncertainty.h"
-
-/* These numbers are stored in settings and sent in records. */
-enum method {
-    METHOD_DIRECT,
-    METHOD_LR,
-    METHOD_MLE_PAPER,
-    METHOD_MLE,
-    METHOD_AUTO,
-    METHOD_KF, /* on the PC only */
-    METHOD_COUNT
-};
-
-struct estimator_config {
-    uint8_t method;
-    uint8_t window; /* W, 2 to WINDOW_MAX; `direct` and `auto` ignore it */
-    uint8_t burst;  /* N, 1 to BURST_MAX */
-    uint32_t tick;  /* the stamps' resolution, at least 1 */
-    uint32_t slack; /* ESTIMATOR_SLACK_NS in the stamps' unit */
-};
-
-/* No late stamp is this late; an offset that jumps further has broken with the past. */
-#define ESTIMATOR_SLACK_NS 5000000
 
 #define ESTIMATE_HAS_SKEW 0x01  /* `line` is valid */
 #define ESTIMATE_PREDICTED 0x02 /* `prediction_error` is valid */

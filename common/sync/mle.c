@@ -35,12 +35,12 @@ static void hold(void)
 
 static void learn(const struct burst XDATA *burst)
 {
-    screen_learn(&self->screen, burst, self->config.tick, self->config.slack / 4096);
+    screen_learn(&self->screen, burst, &self->config);
 }
 
 static uint32_t width(void)
 {
-    return screen_width(&self->screen, self->config.tick);
+    return screen_width(&self->screen, &self->config);
 }
 
 /*
@@ -233,7 +233,7 @@ static void suspend(void)
 
 static void set_gate(void)
 {
-    uint32_t least = screen_noise(&self->screen, self->config.tick);
+    uint32_t least = screen_noise(&self->screen, &self->config);
 
     /* Until the link's own errors are known, allow 40 us. */
     if (is_young())

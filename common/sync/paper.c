@@ -19,7 +19,6 @@ static void match(struct increments XDATA *list, const struct estimator XDATA *e
     const uint8_t burst = estimator->config.burst;
     uint8_t older = 0;
 
-    list->p.count = 0;
     for (uint8_t newer = 0; newer < estimator->count; newer++) {
         const struct pair XDATA *pair = &estimator->pairs[newer];
 
@@ -87,6 +86,7 @@ static void estimate_skew(struct estimator XDATA *estimator)
     SCRATCH struct point span;
     struct estimate XDATA *estimate = &estimator->estimate;
 
+    bytes_clear(&list, sizeof list);
     match(&list, estimator);
     estimate->used = count_kept(&list.p);
     if (!estimate->used)

@@ -7,8 +7,10 @@
 #define GATE_WIDTH 8      /* about five deviations, as a multiple of the median error */
 #define WRONG_ROUNDS 96   /* one wrong round in so many is an accident; more are a habit */
 
-uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick)
+uint32_t screen_noise(const struct screen XDATA *screen,
+                      const struct estimator_config XDATA *config)
 {
+    const uint32_t tick = config->tick;
     /* Two stamps rounded to whole ticks: tick / sqrt(6). */
     const uint32_t rounding = tick / 2 - tick / 16 - tick / 32 + 1;
     uint32_t noise = screen->noise_x16 / 16;
@@ -20,28 +22,33 @@ uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick)
     return noise < NOISE_MAX ? noise : NOISE_MAX;
 }
 
-uint32_t screen_width(const struct screen XDATA *screen, uint32_t tick)
+uint32_t screen_width(const struct screen XDATA *screen,
+                      const struct estimator_config XDATA *config)
 {
-    /* A deviation from a few bursts may be far too small. */
+    const uint32_t noise = screen_noise(screen, config);
+    const uint32_t radio_noise = config->slack >> 17; /* 38 ns */
     const uint8_t margin = (uint8_t)(64 >> (uint8_t)(screen->bursts / 2));
 
-    return narrow_times(screen_noise(screen, tick), GROUP_WIDTH + margin);
+    /* A deviation from a few bursts may be far too small, but the rounding in it is certain. */
+    const uint32_t doubt = noise / 2 > config->tick || noise < radio_noise ? noise : radio_noise;
+    return GROUP_WIDTH * noise + narrow_times(doubt, margin);
 }
 
-void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick,
-                  uint32_t suspect)
+void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst,
+                  const struct estimator_config XDATA *config)
 {
     if (burst->count < 2)
         return;
 
-    const uint32_t known = screen_noise(screen, tick);
+    const uint32_t known = screen_noise(screen, config);
     uint32_t sample = burst_scatter(burst);
     if (sample > NOISE_MAX)
         sample = NOISE_MAX;
-    if (!screen->bursts || sample <= screen_width(screen, tick)) {
+    if (!screen->bursts || sample <= screen_width(screen, config)) {
         screen->scattered = 0;
-        /* A first guess made from outliers is dropped as soon as a burst shows it up. */
-        if (screen->bursts < NOISE_WEIGHT && known > suspect && known / 64 > sample + tick)
+        /* A first guess of over a microsecond may have come from outliers. */
+        if (screen->bursts < NOISE_WEIGHT && known > config->slack / 4096 &&
+            known / 64 > sample + config->tick)
             screen->bursts = 0;
     } else if (++screen->scattered < SCATTERED_LIMIT) {
         sample = 2 * known;

@@ -3,6 +3,7 @@
 #define COMMON_SYNC_SCREEN_H
 
 #include "common/sync/burst.h"
+#include "common/sync/config.h"
 #include "common/sync/uncertainty.h"
 
 struct screen {
@@ -14,12 +15,14 @@ struct screen {
 };
 
 /* One pair's deviation, never below the rounding of its two stamps. */
-uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick);
+uint32_t screen_noise(const struct screen XDATA *screen,
+                      const struct estimator_config XDATA *config);
 /* How far apart the good pairs of a burst may lie. */
-uint32_t screen_width(const struct screen XDATA *screen, uint32_t tick);
-/* Learns from a compared burst. A first deviation over `suspect` may have come from outliers. */
-void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst, uint32_t tick,
-                  uint32_t suspect);
+uint32_t screen_width(const struct screen XDATA *screen,
+                      const struct estimator_config XDATA *config);
+/* Learns from a burst that burst_compare() has been through. */
+void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst,
+                  const struct estimator_config XDATA *config);
 
 /* How far from the line a round usually is, with a wide margin; never below `noise`. */
 uint32_t screen_gate(const struct recent XDATA *innovations, uint32_t noise);

@@ -33,7 +33,7 @@ uint32_t recent_bound(const struct recent XDATA *recent, uint32_t floor)
         if (*error > largest)
             largest = *error;
     /* The largest of only a few needs a margin. */
-    if (recent->count < RECENT_SIZE)
+    if (recent->count && recent->count < RECENT_SIZE)
         largest = narrow_times(largest / recent->count + 1, (uint8_t)(recent->count + 4));
     return largest;
 }

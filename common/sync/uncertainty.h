@@ -16,7 +16,7 @@ struct recent {
 void recent_add(struct recent XDATA *recent, int32_t error);
 /* How many of the recent errors were at least this large. */
 uint8_t recent_reaching(const struct recent XDATA *recent, uint32_t size);
-/* A 95% bound on the next error, at least `floor`. Needs one error or more. */
+/* A 95% bound on the next error, at least `floor`. */
 uint32_t recent_bound(const struct recent XDATA *recent, uint32_t floor);
 
 #define UNCERTAINTY_LAGS 16
