@@ -196,8 +196,8 @@ void bank_update(struct bank XDATA *bank, const struct point XDATA *round)
     level_penalties(bank->tracker);
 
     const uint8_t errors = bank->rounds - 2;
-    bank->usual_error = running_mean(bank->usual_error, lesson.best_error,
-                                     errors < USUAL_WEIGHT ? errors : USUAL_WEIGHT);
+    running_mean(&bank->usual_error, lesson.best_error,
+                 errors < USUAL_WEIGHT ? errors : USUAL_WEIGHT);
 }
 
 static uint8_t weight_of(const struct tracker XDATA *tracker)

@@ -36,12 +36,8 @@ uint32_t burst_scatter(const struct burst XDATA *burst)
     const uint8_t count = burst->count;
     uint32_t shortest = NARROW_MAX;
 
-    for (uint8_t left = (uint8_t)(count + 1) / 2; left; left--) {
-        const uint32_t length = spread(residual++, count / 2U);
-
-        if (length < shortest)
-            shortest = length;
-    }
+    for (uint8_t left = (uint8_t)(count + 1) / 2; left; left--)
+        shortest = narrow_min(spread(residual++, count / 2U), shortest);
     /* The majority of an even count spans about one deviation; of a small odd count, less. */
     return count & 1 ? shortest + 3 * shortest / count : shortest;
 }

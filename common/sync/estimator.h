@@ -37,6 +37,12 @@ struct doubt {
     bool published;    /* the estimate rests on it meanwhile */
 };
 
+/* Private: `mle-paper`'s work on one round. */
+struct increments {
+    struct ranking p;         /* the paper's p[n], each less the first one found */
+    uint8_t older[BURST_MAX]; /* for each pair of the newest round, its match in the oldest */
+};
+
 struct estimator {
     struct estimate estimate; /* the rest is private */
     struct estimator_config config;
@@ -53,11 +59,13 @@ struct estimator {
     struct point stray;
     struct uncertainty uncertainty;
 
-    /* For `mle` and `auto`. */
-    struct line settled; /* from the rounds that are beyond doubt */
+    struct line settled; /* from the rounds that `mle` and `auto` do not doubt */
     struct doubt doubt;
     struct screen screen;
-    struct bank bank;
+    union {
+        struct bank bank;
+        struct increments increments;
+    };
 };
 
 /* How many pairs of history an estimator needs. */

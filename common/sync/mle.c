@@ -233,7 +233,7 @@ static void suspend(void)
 
 static void set_gate(void)
 {
-    uint32_t least = screen_noise(&self->screen, &self->config);
+    uint32_t least = screen_noise(&self->screen, self->config.tick);
 
     /* Until the link's own errors are known, allow 40 us. */
     if (is_young())
@@ -263,10 +263,12 @@ static bool is_ordinary(void)
 /* A round that comes back towards the settled line shows the held one to have been wrong. */
 static void review_held(void)
 {
-    if (narrow_abs(hearing.error) < held_distance() / 2) {
+    if (narrow_abs(hearing.error) >= held_distance() / 2)
+        return;
+    self->doubt.published = false;
+    /* One that was only just outside the gate may have been noise. */
+    if (held_distance() > hearing.gate)
         screen_note_wrong(&self->screen, self->doubt.agreeing);
-        self->doubt.published = false;
-    }
 }
 
 void mle_update(struct estimator XDATA *estimator)

@@ -5,11 +5,6 @@
 #define NO_PAIR 0xFF
 #define SQUARE_LIMIT ((uint32_t)1 << 20) /* keeps the sums of squares within 63 bits */
 
-struct increments {
-    struct ranking p;         /* the paper's p[n], each less the first one found */
-    uint8_t older[BURST_MAX]; /* for each pair of the newest round, its match in the oldest */
-};
-
 /* A frame lost from either round leaves its p[n] out. */
 static void match(struct increments XDATA *list, const struct estimator XDATA *estimator)
 {
@@ -19,6 +14,7 @@ static void match(struct increments XDATA *list, const struct estimator XDATA *e
     const uint8_t burst = estimator->config.burst;
     uint8_t older = 0;
 
+    list->p.count = 0;
     for (uint8_t newer = 0; newer < estimator->count; newer++) {
         const struct pair XDATA *pair = &estimator->pairs[newer];
 
@@ -82,21 +78,20 @@ static uint8_t count_kept(const struct ranking XDATA *list)
 
 static void estimate_skew(struct estimator XDATA *estimator)
 {
-    SCRATCH struct increments list;
+    struct increments XDATA *list = &estimator->increments;
     SCRATCH struct point span;
     struct estimate XDATA *estimate = &estimator->estimate;
 
-    bytes_clear(&list, sizeof list);
-    match(&list, estimator);
-    estimate->used = count_kept(&list.p);
+    match(list, estimator);
+    estimate->used = count_kept(&list->p);
     if (!estimate->used)
         return;
     bytes_clear(&span, sizeof span);
     for (uint8_t k = 0; k < estimate->used; k++) {
-        const uint8_t newer = list.p.source[k];
+        const uint8_t newer = list->p.source[k];
 
         point_add(&span, &estimator->pairs[newer].at);
-        point_sub(&span, &estimator->history[list.older[newer]].at);
+        point_sub(&span, &estimator->history[list->older[newer]].at);
     }
     line_set_slope(&estimate->line, &span);
     estimate->flags |= ESTIMATE_HAS_SKEW;

@@ -1,37 +1,38 @@
 #include "common/sync/screen.h"
 
-#define NOISE_MAX ((uint32_t)1 << 24)
+#define NOISE_MAX ((uint32_t)1 << 22) /* so that a hundred times it fits */
 #define NOISE_WEIGHT 16
 #define SCATTERED_LIMIT 5 /* so many bursts in a row that disagree are noise, not outliers */
 #define GROUP_WIDTH 7     /* deviations from the lowest good pair to the highest */
 #define GATE_WIDTH 8      /* about five deviations, as a multiple of the median error */
 #define WRONG_ROUNDS 96   /* one wrong round in so many is an accident; more are a habit */
 
-uint32_t screen_noise(const struct screen XDATA *screen,
-                      const struct estimator_config XDATA *config)
+uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick)
 {
-    const uint32_t tick = config->tick;
     /* Two stamps rounded to whole ticks: tick / sqrt(6). */
-    const uint32_t rounding = tick / 2 - tick / 16 - tick / 32 + 1;
-    uint32_t noise = screen->noise_x16 / 16;
+    const uint32_t rounding = narrow_times(narrow_min(tick, NOISE_MAX), 104) / 256 + 1;
 
     /* Stamps that round alike hide some of the scatter. */
-    noise += rounding / 2;
-    if (noise < rounding)
-        noise = rounding;
-    return noise < NOISE_MAX ? noise : NOISE_MAX;
+    return narrow_max(screen->noise_x16 / 16 + rounding / 2, rounding);
 }
 
 uint32_t screen_width(const struct screen XDATA *screen,
                       const struct estimator_config XDATA *config)
 {
-    const uint32_t noise = screen_noise(screen, config);
-    const uint32_t radio_noise = config->slack >> 17; /* 38 ns */
-    const uint8_t margin = (uint8_t)(64 >> (uint8_t)(screen->bursts / 2));
+    const uint32_t noise = screen_noise(screen, config->tick);
+    uint32_t doubt = noise;
 
     /* A deviation from a few bursts may be far too small, but the rounding in it is certain. */
-    const uint32_t doubt = noise / 2 > config->tick || noise < radio_noise ? noise : radio_noise;
-    return GROUP_WIDTH * noise + narrow_times(doubt, margin);
+    if (noise / 2 <= config->tick)
+        doubt = narrow_min(config->slack >> 17, noise); /* 38 ns */
+    doubt = narrow_times(doubt, (uint8_t)(64 >> (uint8_t)(screen->bursts / 2)));
+    return narrow_times(noise, GROUP_WIDTH) + doubt;
+}
+
+/* A first guess of over a microsecond may have come from outliers. */
+static bool shows_up(uint32_t known, uint32_t sample, const struct estimator_config XDATA *config)
+{
+    return known / 64 > narrow_max(sample + config->tick, config->slack >> 18);
 }
 
 void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst,
@@ -40,24 +41,21 @@ void screen_learn(struct screen XDATA *screen, const struct burst XDATA *burst,
     if (burst->count < 2)
         return;
 
-    const uint32_t known = screen_noise(screen, config);
-    uint32_t sample = burst_scatter(burst);
-    if (sample > NOISE_MAX)
-        sample = NOISE_MAX;
-    if (!screen->bursts || sample <= screen_width(screen, config)) {
+    uint32_t sample = narrow_min(burst_scatter(burst), NOISE_MAX);
+    uint8_t bursts = screen->bursts;
+    if (!bursts || sample <= screen_width(screen, config)) {
         screen->scattered = 0;
-        /* A first guess of over a microsecond may have come from outliers. */
-        if (screen->bursts < NOISE_WEIGHT && known > config->slack / 4096 &&
-            known / 64 > sample + config->tick)
-            screen->bursts = 0;
+        if (bursts < NOISE_WEIGHT && shows_up(screen_noise(screen, config->tick), sample, config))
+            bursts = 0;
     } else if (++screen->scattered < SCATTERED_LIMIT) {
-        sample = 2 * known;
+        sample = 2 * screen_noise(screen, config->tick);
     } else {
-        screen->bursts = 0;
+        bursts = 0;
     }
-    if (screen->bursts < NOISE_WEIGHT)
-        screen->bursts++;
-    screen->noise_x16 = running_mean(screen->noise_x16, sample * 16, screen->bursts);
+    if (bursts < NOISE_WEIGHT)
+        bursts++;
+    screen->bursts = bursts;
+    running_mean(&screen->noise_x16, sample * 16, bursts);
 }
 
 uint32_t screen_gate(const struct recent XDATA *innovations, uint32_t noise)

@@ -15,8 +15,7 @@ struct screen {
 };
 
 /* One pair's deviation, never below the rounding of its two stamps. */
-uint32_t screen_noise(const struct screen XDATA *screen,
-                      const struct estimator_config XDATA *config);
+uint32_t screen_noise(const struct screen XDATA *screen, uint32_t tick);
 /* How far apart the good pairs of a burst may lie. */
 uint32_t screen_width(const struct screen XDATA *screen,
                       const struct estimator_config XDATA *config);

@@ -27,24 +27,21 @@ uint8_t recent_reaching(const struct recent XDATA *recent, uint32_t size)
 uint32_t recent_bound(const struct recent XDATA *recent, uint32_t floor)
 {
     const uint32_t XDATA *error = recent->size;
-    uint32_t largest = floor;
+    const uint8_t count = recent->count;
 
-    for (uint8_t left = recent->count; left; left--, error++)
-        if (*error > largest)
-            largest = *error;
+    for (uint8_t left = count; left; left--)
+        floor = narrow_max(*error++, floor);
     /* The largest of only a few needs a margin. */
-    if (recent->count && recent->count < RECENT_SIZE)
-        largest = narrow_times(largest / recent->count + 1, (uint8_t)(recent->count + 4));
-    return largest;
+    return count && count < RECENT_SIZE ? narrow_times(floor / count + 1, count + 4) : floor;
 }
 
-uint32_t running_mean(uint32_t mean, uint32_t sample, uint8_t weight)
+void running_mean(uint32_t XDATA *mean, uint32_t sample, uint8_t weight)
 {
-    const uint8_t half = weight / 2U;
+    SCRATCH int64_t step;
 
-    if (sample >= mean)
-        return mean + (sample - mean + half) / weight;
-    return mean - (mean - sample + half) / weight;
+    wide_set(&step, (int32_t)(sample - *mean));
+    wide_div32(&step, weight);
+    *mean += (uint32_t)wide_narrow(&step);
 }
 
 void uncertainty_begin(struct uncertainty XDATA *uncertainty, uint32_t noise,
@@ -71,27 +68,33 @@ static int32_t change_since(const struct uncertainty XDATA *uncertainty, uint32_
     return (int32_t)(skew - uncertainty->skew[then]);
 }
 
+static void learn_mean(struct uncertainty XDATA *uncertainty, uint32_t size)
+{
+    /* Once the mean is known, a step in frequency is not taken for noise. */
+    if (uncertainty->skews >= SETTLED)
+        size = narrow_min(narrow_times(uncertainty->change + 1, 8), size);
+    running_mean(&uncertainty->change, size, uncertainty->skews);
+}
+
+/* Steps of 19 up to 1 down settle where one change in 20 is greater. */
+static void learn_tail(struct uncertainty XDATA *uncertainty, uint32_t size)
+{
+    const uint8_t sixty_fourths = size > uncertainty->tail ? 64 + 19 : 64 - 1;
+
+    uncertainty->tail =
+        narrow_max(narrow_times(uncertainty->tail / 64, sixty_fourths), uncertainty->change);
+}
+
 static void learn_change(struct uncertainty XDATA *uncertainty, int32_t change)
 {
-    uint32_t size = narrow_times(uncertainty->change + 1, 8);
+    const uint32_t size = narrow_min(narrow_abs(change), NARROW_MAX);
+    const bool falling = change < 0;
 
-    /* Once the mean is known, a step in frequency is not taken for noise. */
-    if (uncertainty->skews < SETTLED || narrow_abs(change) < size)
-        size = narrow_times(narrow_abs(change), 1);
-    uncertainty->change = running_mean(uncertainty->change, size, uncertainty->skews);
-
-    /* Steps of 19 to 1 settle where one change in 20 is greater. */
-    const uint32_t step = uncertainty->tail / 64;
-    if (narrow_abs(change) <= uncertainty->tail)
-        uncertainty->tail -= step;
-    else if (uncertainty->tail < NARROW_MAX / 2)
-        uncertainty->tail += 19 * step;
-    if (uncertainty->tail < uncertainty->change)
-        uncertainty->tail = uncertainty->change;
-
-    if (uncertainty->falling != (change < 0))
+    learn_mean(uncertainty, size);
+    learn_tail(uncertainty, size);
+    if (uncertainty->falling != falling)
         uncertainty->run = 0;
-    uncertainty->falling = change < 0;
+    uncertainty->falling = falling;
     if (uncertainty->run < UINT8_MAX)
         uncertainty->run++;
 }
@@ -103,15 +106,16 @@ static void learn_change(struct uncertainty XDATA *uncertainty, int32_t change)
  */
 static uint32_t bound(const struct uncertainty XDATA *uncertainty, uint8_t memory)
 {
-    const uint32_t eighth = uncertainty->change / 8 + 1;
+    uint32_t by_tail = 0;
+    uint8_t eighths = 12;
 
     if (uncertainty->skews < SETTLED)
-        return narrow_times(eighth, uncertainty->skews < SETTLED / 2 ? 32 : 16);
-    if (uncertainty->run / DRIFT_RUN >= memory)
-        return 9 * eighth;
-    /* Late stamps that a method lets in give its errors a longer tail than a Gaussian's. */
-    const uint32_t by_tail = uncertainty->tail / 8 * 5;
-    return by_tail > 12 * eighth ? by_tail : 12 * eighth;
+        eighths = uncertainty->skews < SETTLED / 2 ? 32 : 16;
+    else if (uncertainty->run >= (uint16_t)(DRIFT_RUN * memory))
+        eighths = 9;
+    else /* late stamps that a method lets in give it a longer tail than a Gaussian's */
+        by_tail = narrow_times(uncertainty->tail / 8, 5);
+    return narrow_max(narrow_times(uncertainty->change / 8 + 1, eighths), by_tail);
 }
 
 uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct line XDATA *line,

@@ -41,6 +41,6 @@ uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct l
                            uint8_t memory);
 
 /* Moves `mean` one `weight`th of the way to `sample`. Both are at most NARROW_MAX. */
-uint32_t running_mean(uint32_t mean, uint32_t sample, uint8_t weight);
+void running_mean(uint32_t XDATA *mean, uint32_t sample, uint8_t weight);
 
 #endif

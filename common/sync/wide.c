@@ -5,6 +5,16 @@ uint32_t narrow_abs(int32_t value)
     return value < 0 ? 0 - (uint32_t)value : (uint32_t)value;
 }
 
+uint32_t narrow_min(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+uint32_t narrow_max(uint32_t a, uint32_t b)
+{
+    return a > b ? a : b;
+}
+
 uint32_t narrow_times(uint32_t value, uint8_t factor)
 {
     const uint32_t high = (value >> 8) * factor;

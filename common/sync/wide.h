@@ -36,6 +36,8 @@ void wide_div(int64_t XDATA *to, const int64_t XDATA *divisor, uint8_t shift);
 void wide_div32(int64_t XDATA *to, int32_t divisor);
 
 uint32_t narrow_abs(int32_t value);
+uint32_t narrow_min(uint32_t a, uint32_t b);
+uint32_t narrow_max(uint32_t a, uint32_t b);
 /* value * factor, stopping at NARROW_MAX */
 uint32_t narrow_times(uint32_t value, uint8_t factor);
 

@@ -21,9 +21,8 @@ struct method_result {
     double prediction_bound_ns; /* the 95% bound that came with that prediction */
     uint8_t used;
     uint8_t rejected;
-    bool skipped;   /* the round was not believed */
-    bool stray;     /* skipped by every method: a stale stamp, or the first round after a restart */
-    bool restarted; /* this round and the skipped one before it began a new segment */
+    bool skipped;                 /* the round was not believed */
+    bool restarted;               /* this round and the skipped one before it began a new segment */
     const struct estimate *exact; /* in a node's own integers */
 };
 

@@ -21,7 +21,7 @@ enum script_step {
 /* The bytes of an estimate before the PC's padding. */
 #define SCRIPT_ESTIMATE_SIZE (offsetof(struct estimate, flags) + 1)
 
-#define SCRIPT_RESULTS 14
+#define SCRIPT_RESULTS 16
 
 /* Applies everything in wide.h to the two operands. Both processors run this. */
 static inline void script_arithmetic(int64_t XDATA *result, const int64_t XDATA *a,
@@ -44,6 +44,8 @@ static inline void script_arithmetic(int64_t XDATA *result, const int64_t XDATA 
     wide_div(result++, b, shift % 8);
     wide_div32(result++, low);
     wide_set(result++, (int32_t)narrow_abs(low));
+    wide_set(result++, (int32_t)narrow_min((uint32_t)low, (uint32_t)*a));
+    wide_set(result++, (int32_t)narrow_max((uint32_t)low, (uint32_t)*a));
     wide_set(result, (int32_t)narrow_times((uint32_t)low, (uint8_t)*a));
 }
 
