@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 struct fault {
     char text[1024]; /* no program name and no final newline */
@@ -19,6 +20,7 @@ void fault_format(struct fault *fault, const char *format, ...)
 void *must_allocate(size_t count, size_t size);
 void *must_resize(void *array, size_t count, size_t size);
 char *must_format(const char *format, ...) __attribute__((format(printf, 1, 2)));
+FILE *must_open_text(char **text, size_t *size); /* as open_memstream() */
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
