@@ -17,6 +17,7 @@ int command_estimate(int argc, char **argv);
 int command_flash(int argc, char **argv);
 int command_query(int argc, char **argv);
 int command_export(int argc, char **argv);
+int command_report(int argc, char **argv);
 int command_config(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_backup(int argc, char **argv);

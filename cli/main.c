@@ -29,6 +29,7 @@ static const struct command commands[] = {
     {"flash", command_flash, "program a board as a node or the sink"},
     {"query", command_query, "read-only SQL over the documented views"},
     {"export", command_export, "the JSON error report"},
+    {"report", command_report, "one HTML page with a run's figures and plots"},
     {"config", command_config, "read or change the nodes' settings over the air"},
     {"check", command_check, "check that a database is sound"},
     {"backup", command_backup, "copy a database, even while it is written"},

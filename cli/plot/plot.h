@@ -1,0 +1,66 @@
+/* A plot as data: axes and series. gnuplot.h draws it. Any text in it may have come from a user. */
+#ifndef CLI_PLOT_PLOT_H
+#define CLI_PLOT_PLOT_H
+
+#include "cli/plot/pen.h"
+
+#include <stddef.h>
+
+#define PLOT_CATEGORIES_MAX 12
+
+enum plot_style {
+    PLOT_LINE,   /* a range is a band */
+    PLOT_MARKED, /* a line with markers; a range is a whisker */
+    PLOT_POINTS  /* markers alone; likewise */
+};
+
+/* `low` and `high` are NAN without a range. A `y` of NAN breaks the line. */
+struct plot_point {
+    double x, y, low, high;
+};
+
+struct plot_series {
+    char *label; /* NULL keeps it out of the legend */
+    struct pen pen;
+    enum plot_style style;
+    bool on_right; /* it is read against the right axis */
+    struct plot_point *points;
+    size_t count;
+};
+
+struct plot_axis {
+    const char *label; /* with its unit; not copied */
+    bool log;
+    bool from_zero;
+    bool whole; /* ticks only at whole numbers */
+    /* Names for 0, 1, 2 and so on, in place of numbers; not copied. */
+    const char *categories[PLOT_CATEGORIES_MAX];
+};
+
+struct plot {
+    char *name; /* for its files: letters, digits and dashes */
+    char *title;
+    const char *caption; /* may be NULL; not copied */
+    struct plot_axis x, y, right;
+    struct plot_series **series;
+    size_t count;
+};
+
+struct plot *plot_create(const char *name, const char *title, const char *x_label,
+                         const char *y_label);
+void plot_destroy(struct plot *plot);
+
+/* The plot owns the result. */
+struct plot_series *plot_add_series(struct plot *plot, const char *label, struct pen pen,
+                                    enum plot_style style);
+
+void plot_add_point(struct plot_series *series, double x, double y);
+void plot_add_range(struct plot_series *series, struct plot_point point);
+
+/* Whether a point has a place on the plot's axes, and whether any of a series or a plot has. */
+bool plot_shows_point(const struct plot *plot, const struct plot_series *series,
+                      const struct plot_point *point);
+bool plot_shows_series(const struct plot *plot, const struct plot_series *series);
+bool plot_shows_anything(const struct plot *plot);
+
+#endif

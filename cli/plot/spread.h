@@ -1,0 +1,48 @@
+/* Distributions in bounded memory. Both types are plain data, and may be copied. */
+#ifndef CLI_PLOT_SPREAD_H
+#define CLI_PLOT_SPREAD_H
+
+#include "cli/plot/plot.h"
+#include "common/host/rng.h"
+#include "common/host/stats.h"
+
+#define SPREAD_POOL 32768
+#define SPREAD_STEPS 100
+#define SPREAD_TAIL 40 /* further steps, within the last hundredth */
+
+/* Signed values: all of them up to SPREAD_POOL, then a fair sample. All zero to begin. */
+struct spread_pool {
+    uint64_t seen;
+    struct rng rng;
+    float values[SPREAD_POOL];
+};
+
+/* Ignores NAN and infinities. */
+void spread_add(struct spread_pool *pool, double value);
+
+/* The value that `share` of them lie below; NAN if there are none. */
+double spread_quantile(const struct spread_pool *pool, double share);
+
+/*
+ * Adds the outline of a histogram of all but the outermost values, as shares of all for each unit
+ * of x. Values that come in steps of `grain` get bins of whole steps; it may be 0.
+ */
+void spread_plot_density(const struct spread_pool *pool, struct plot_series *series, double grain);
+
+/* Quantiles of absolute values, up to the very greatest. */
+struct spread_curve {
+    size_t count;
+    double share[SPREAD_STEPS + SPREAD_TAIL + 1], value[SPREAD_STEPS + SPREAD_TAIL + 1];
+    uint64_t values;
+};
+
+struct spread_curve spread_curve_of(const struct stats *stats);
+
+/* Adds the percentage of values at or below each x. */
+void spread_plot_below(const struct spread_curve *curve, struct plot_series *series);
+
+/* Adds how many of `total` values are at or above each x, in percent, from `least_x` on. */
+void spread_plot_above(const struct spread_curve *curve, struct plot_series *series, double total,
+                       double least_x);
+
+#endif

@@ -1,0 +1,81 @@
+/* motesync report: one HTML file with a run's figures and plots. */
+#include "cli/commands.h"
+#include "cli/reading.h"
+#include "cli/report/runs_page.h"
+#include "common/host/parse.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct choice {
+    int64_t ids[RUNS_PAGE_MAX]; /* 0 for the latest */
+    size_t count;
+};
+
+static void choose(struct choice *choice, const char *text)
+{
+    struct fault fault;
+    int64_t id;
+
+    if (!parse_integer(text, 1, INT32_MAX, &id, &fault))
+        options_refuse("--run: %s", fault.text);
+    for (size_t i = 0; i < choice->count; i++)
+        if (choice->ids[i] == id)
+            return;
+    if (choice->count == RUNS_PAGE_MAX)
+        options_refuse("--run: at most %d runs can be told apart on a page; name fewer",
+                       RUNS_PAGE_MAX);
+    choice->ids[choice->count++] = id;
+}
+
+static struct choice read_flags(int argc, char **argv, struct reading *reading,
+                                struct page_files *files)
+{
+    struct options_list runs = {0};
+    const struct options_entry entries[] = {
+        reading_db_option(reading),
+        {"--output", "FILE", "the page; - is standard output (default report.html)",
+         .text = &files->page},
+        {"--run", "N[,N]", "the run, or several to overlay (default: the latest)", .list = &runs},
+        reading_from_option(reading),
+        reading_to_option(reading),
+        page_figures_option(files),
+        page_figure_format_option(files),
+    };
+    const struct options options = {
+        "motesync report", "Write one self-contained HTML page with a run's figures and plots.",
+        "motesync report --db night.db --output night.html --from 20m\n"
+        "motesync report --db line.db --run 1,2,3 --figures figures",
+        entries, COUNT_OF(entries)};
+    struct choice choice = {0};
+
+    options_parse(&options, argc, argv);
+    for (size_t i = 0; i < runs.count; i++)
+        for (char *rest = (char *)runs.items[i]; rest;) /* argv may be written */
+            choose(&choice, strsep(&rest, ","));
+    choice.count += !choice.count;
+    return choice;
+}
+
+int command_report(int argc, char **argv)
+{
+    struct reading reading = reading_begin();
+    struct page_files files = {.page = "report.html"};
+    const struct choice choice = read_flags(argc, argv, &reading, &files);
+    struct survey *surveys[RUNS_PAGE_MAX];
+    size_t taken = 0;
+
+    if (reading_open(&reading) && page_check(&files, &reading.fault))
+        while (taken < choice.count &&
+               (surveys[taken] = survey_take(reading.store, choice.ids[taken], reading.span,
+                                             choice.count, &reading.progress, &reading.fault)))
+            taken++;
+
+    /* The database is closed before the drawing, so that a daemon's log is not held for it. */
+    int status = reading_end(&reading);
+    if (status == EXIT_SUCCESS && !runs_page_write(&files, surveys, taken, &reading.fault))
+        status = command_fail(&reading.fault);
+    while (taken)
+        survey_destroy(surveys[--taken]);
+    return status;
+}

@@ -1,0 +1,139 @@
+#include "cli/report/run_detail.h"
+
+#include "cli/output/duration.h"
+#include "cli/report/charts.h"
+#include "cli/report/findings.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+#define NODE_PLOTS_IN_ALL 52
+#define NAME_SIZE 64
+
+static const char *name_in_run(char name[NAME_SIZE], const struct survey *survey, const char *what)
+{
+    snprintf(name, NAME_SIZE, "run%" PRId64 "-%s", survey->run.id, what);
+    return name;
+}
+
+static void put_scores(struct page *page, const struct survey *survey)
+{
+    const bool truth = survey->run.simulated;
+
+    page_table(page, (const char *[]){"method", "N", "W", "prediction error, mean (µs)", "99% (µs)",
+                                      "max (µs)", "converges in (s)",
+                                      truth ? "simulated skew error, mean (ppb)" : NULL,
+                                      "rms (ppb)", "Cramér-Rao bound (ppb)", NULL});
+    for (int method = 0; method < METHOD_COUNT; method++) {
+        const struct method_score *score = &survey->comparison.methods[method];
+        const double figures[] = {
+            score->burst ? (double)score->burst : NAN,
+            score->window ? (double)score->window : NAN,
+            score->prediction_error_us.mean,
+            score->prediction_error_us.p99,
+            score->prediction_error_us.max,
+            score->convergence_s,
+            score->skew_error_ppb.mean,
+            score->skew_rms_ppb,
+            score->cramer_rao_ppb,
+        };
+
+        page_cell(page, "%s", METHOD_NAMES[method]);
+        for (size_t i = 0; i < COUNT_OF(figures) - (truth ? 0 : 3); i++)
+            page_cell_figure(page, figures[i]);
+    }
+}
+
+void run_detail_estimators(struct page *page, const struct survey *survey, const char *label)
+{
+    char prefix[NAME_SIZE];
+
+    name_in_run(prefix, survey, "");
+    page_heading(page, "Estimators, %s", label);
+    page_paragraph(page, "Every method was run again over the same raw pairs. Prediction error is "
+                         "a round's first stamp less what earlier rounds predicted for it.");
+    put_scores(page, survey);
+    charts_put_methods(page, prefix, &CHARTS_PREDICTION, survey->prediction_error_us,
+                       survey->run.simulated);
+    if (survey->run.simulated)
+        charts_put_methods(page, prefix, &CHARTS_SKEW, survey->skew_error_ppb, true);
+}
+
+static void put_node_row(struct page *page, const struct survey_node *node)
+{
+    const struct stats_summary error_us = stats_summarise(&node->error_us);
+    const double skew_ppb = trend_mean(&node->skew_ppb);
+    char silence[DURATION_SIZE];
+
+    page_cell(page, "%u", node->stored.id);
+    page_cell_figure(page, node->counted ? (double)node->last.hops : NAN);
+    page_cell(page, isfinite(skew_ppb) ? "%.3f" : "-", skew_ppb / 1000);
+    page_cell_figure(page, error_us.mean);
+    page_cell_figure(page, error_us.max);
+    page_cell(page, node->samples ? "%.1f" : "-", 100 * findings_loss(node));
+    page_cell(page, "%s", node->silence_s ? duration_text(silence, (double)node->silence_s) : "-");
+    page_cell_figure(page, node->samples ? (double)node->last.signal_dbm : NAN);
+    page_cell(page, node->samples ? "%.1f" : "-", trend_mean(&node->temperature_c));
+}
+
+static void add_node(struct plot *plot, const struct survey *survey, const struct survey_node *node,
+                     const char *label, struct pen pen, bool shared)
+{
+    const struct time_unit unit = trend_time_unit(survey->span.to_s);
+    struct pen faint = shared ? pen : PEN_BACKGROUND;
+    char warmth[NAME_SIZE];
+
+    faint.dashed = true;
+    snprintf(warmth, sizeof warmth, "%u: temperature", node->stored.id);
+    trend_plot(&node->skew_ppb, plot_add_series(plot, label, pen, PLOT_LINE), unit,
+               trend_mean(&node->skew_ppb));
+
+    struct plot_series *temperature = plot_add_series(plot, warmth, faint, PLOT_LINE);
+    temperature->on_right = true;
+    trend_plot(&node->temperature_c, temperature, unit, 0);
+}
+
+static void put_node_plot(struct page *page, const struct survey *survey,
+                          const struct survey_node *nodes, size_t count)
+{
+    const unsigned first = nodes->stored.id, last = nodes[count - 1].stored.id;
+    char what[NAME_SIZE / 2], name[NAME_SIZE], text[NAME_SIZE];
+
+    snprintf(what, sizeof what, "node%u", first);
+    snprintf(text, sizeof text, count > 1 ? "Nodes %u to %u" : "Node %u", first, last);
+    struct plot *plot =
+        plot_create(name_in_run(name, survey, what), text, trend_time_unit(survey->span.to_s).label,
+                    "skew less its mean (ppb)");
+
+    plot->right.label = "temperature (°C)";
+    if (count == 1 && !nodes->skew_ppb.buckets)
+        plot->caption = "It estimated no skew: it was the root, or heard too few floods.";
+    for (size_t i = 0; i < count; i++) {
+        snprintf(text, sizeof text, "%u: skew about %+.3f ppm", nodes[i].stored.id,
+                 trend_mean(&nodes[i].skew_ppb) / 1000);
+        add_node(plot, survey, &nodes[i], text,
+                 count > 1 ? pen_spare(i)
+                           : pen_of_method(survey->run.settings.value[SETTING_METHOD]),
+                 count > 1);
+    }
+    page_plot(page, plot, survey->run.simulated);
+}
+
+void run_detail_nodes(struct page *page, const struct survey *survey, const char *label,
+                      size_t shares)
+{
+    const size_t count = survey->node_count, plots = NODE_PLOTS_IN_ALL / shares;
+    const size_t group = (count + plots - 1) / plots;
+
+    page_heading(page, "Nodes, %s", label);
+    page_paragraph(page, "Skew is a node's own estimate of its crystal against network time; a "
+                         "fast crystal is positive. Error is against the root.");
+    page_table(page, (const char *[]){"node", "hops", "skew (ppm)", "error, mean (µs)", "max (µs)",
+                                      "loss (%)", "longest silence", "signal (dBm)",
+                                      "temperature (°C)", NULL});
+    for (size_t i = 0; i < count; i++)
+        put_node_row(page, &survey->nodes[i]);
+    for (size_t i = 0; i < count; i += group)
+        put_node_plot(page, survey, &survey->nodes[i], count - i < group ? count - i : group);
+}

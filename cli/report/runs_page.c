@@ -1,0 +1,255 @@
+#include "cli/report/runs_page.h"
+
+#include "cli/output/duration.h"
+#include "cli/report/charts.h"
+#include "cli/report/findings.h"
+#include "cli/report/run_detail.h"
+#include "cli/results.h"
+#include "common/host/setting_text.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LABEL_BYTES 40 /* of a name, in a legend */
+
+struct shown {
+    const struct survey *survey;
+    char *label;
+    struct pen pen;
+};
+
+struct overlay {
+    struct page *page;
+    struct shown runs[RUNS_PAGE_MAX + 1]; /* ended by one with no survey */
+    size_t count, simulated;
+    struct time_unit unit;
+};
+
+static const char *profile_of(const struct run *run)
+{
+    const char *profile = run->has_settings ? setting_profile_of(&run->settings) : "unknown";
+
+    return profile ? profile : "custom";
+}
+
+static char *label_of(const struct run *run, bool mixed)
+{
+    const char *name = *run->name ? run->name : profile_of(run);
+    size_t length = strnlen(name, LABEL_BYTES);
+
+    while (length && (name[length] & 0xC0) == 0x80)
+        length--;
+    return must_format("run %" PRId64 "%s: %.*s%s", run->id,
+                       mixed && run->simulated ? " (simulated)" : "", (int)length, name,
+                       name[length] ? "…" : "");
+}
+
+/* A run has its method's colour, unless an earlier one has taken it. */
+static struct pen pen_of(const struct overlay *overlay, size_t index)
+{
+    const struct run *run = &overlay->runs[index].survey->run;
+    const struct pen pen = pen_of_method(run->settings.value[SETTING_METHOD]);
+
+    for (size_t i = 0; i < index; i++)
+        if (overlay->runs[i].pen.rgb == pen.rgb)
+            return pen_spare(index - 1);
+    return run->has_settings ? pen : pen_spare(index + PEN_SPARES - 1);
+}
+
+static void put_facts(struct page *page, const cJSON *object)
+{
+    for (const cJSON *item = object->child; item; item = item->next)
+        if (item->valuestring && strcmp(item->string, "name") != 0 &&
+            strcmp(item->string, "simulated") != 0)
+            page_fact(page, item->string, item->valuestring);
+}
+
+static void put_settings(struct page *page, const struct survey *survey)
+{
+    const struct run *run = &survey->run;
+    char from[DURATION_SIZE], to[DURATION_SIZE], text[3 * DURATION_SIZE];
+    cJSON *settings = cJSON_CreateObject();
+
+    page_fact(page, "data", run->simulated ? "simulated" : "measured");
+    if (*run->started)
+        page_fact(page, run->started_trusted ? "started" : "started, by an unset clock",
+                  run->started);
+    snprintf(text, sizeof text, "%s to %s", duration_text(from, survey->span.from_s),
+             duration_text(to, survey->span.to_s));
+    page_fact(page, "scored", text);
+    snprintf(text, sizeof text, "%" PRId64, run->nodes);
+    page_fact(page, "nodes heard", text);
+    snprintf(text, sizeof text, "%" PRId64, survey->errors.probes);
+    page_fact(page, "probes", text);
+    page_fact(page, "profile", profile_of(run));
+    results_settings(settings, run->has_settings ? &run->settings : NULL);
+    put_facts(page, settings);
+    cJSON_Delete(settings);
+    if (run->simulated)
+        page_paragraph(page, "The simulation:");
+    put_facts(page, survey->notes);
+}
+
+static void put_summary(struct page *page, const struct survey *survey)
+{
+    const struct errors *errors = &survey->errors;
+
+    page_heading(page, "Run %" PRId64 "%s%s", survey->run.id, *survey->run.name ? ": " : "",
+                 survey->run.name);
+    page_headline(page, "global error, mean", errors->global_us.mean, "µs");
+    page_headline(page, "global error, 99%", errors->global_us.p99, "µs");
+    page_headline(page, "local error, mean", errors->local_us.mean, "µs");
+    page_headline(page, "local error, 99%", errors->local_us.p99, "µs");
+    findings_write(page, survey);
+    put_settings(page, survey);
+}
+
+static void put_error_row(struct page *page, const char *label, const char *kind,
+                          struct stats_summary error_us)
+{
+    page_cell(page, "%s", label);
+    page_cell(page, "%s", kind);
+    page_cell_figure(page, error_us.mean);
+    page_cell_figure(page, error_us.std);
+    page_cell_figure(page, error_us.p99);
+    page_cell_figure(page, error_us.max);
+}
+
+static void put_plot(const struct overlay *overlay, struct plot *plot)
+{
+    page_plot(overlay->page, plot, overlay->simulated == overlay->count);
+}
+
+static void put_over_time(const struct overlay *overlay, bool global)
+{
+    struct plot *plot = plot_create(global ? "global-time" : "local-time",
+                                    global ? "Global error over time" : "Local error over time",
+                                    overlay->unit.label, "error (µs)");
+
+    plot->caption = "The line is the mean of each short span; the band holds all its probes.";
+    for (const struct shown *run = overlay->runs; run->survey; run++)
+        trend_plot(global ? &run->survey->global_us : &run->survey->local_us,
+                   plot_add_series(plot, run->label, run->pen, PLOT_LINE), overlay->unit, 0);
+    charts_fit_y(plot);
+    put_plot(overlay, plot);
+}
+
+static void put_distribution(const struct overlay *overlay, bool global)
+{
+    struct plot *plot = charts_below(
+        global ? "global-distribution" : "local-distribution",
+        global ? "Distribution of global error" : "Distribution of local error", "error (µs)");
+
+    for (const struct shown *run = overlay->runs; run->survey; run++) {
+        const struct spread_curve curve = spread_curve_of(global ? &run->survey->global_spread_us
+                                                                 : &run->survey->local_spread_us);
+
+        spread_plot_below(&curve, plot_add_series(plot, run->label, run->pen, PLOT_LINE));
+    }
+    charts_fit_x(plot);
+    put_plot(overlay, plot);
+}
+
+static void put_errors(const struct overlay *overlay)
+{
+    struct page *page = overlay->page;
+    struct plot *hops = charts_hops("hops");
+
+    page_heading(page, "Synchronisation error");
+    page_paragraph(page, "At each probe, global error is the largest difference in network time "
+                         "between any two nodes, and local error between neighbours.");
+    page_table(
+        page, (const char *[]){"", "error", "mean (µs)", "std (µs)", "99% (µs)", "max (µs)", NULL});
+    for (const struct shown *run = overlay->runs; run->survey; run++) {
+        put_error_row(page, run->label, "global", run->survey->errors.global_us);
+        put_error_row(page, "", "local", run->survey->errors.local_us);
+        charts_add_hops(hops, run->label, run->pen, &run->survey->errors);
+    }
+    put_over_time(overlay, true);
+    put_over_time(overlay, false);
+    put_distribution(overlay, true);
+    put_distribution(overlay, false);
+    charts_fit_y(hops);
+    put_plot(overlay, hops);
+}
+
+/* At each interval, the median node and the range of them all. */
+static void add_allan(struct plot_series *series, const struct survey *survey)
+{
+    const double base_s = survey->run.settings.value[SETTING_PROBE_S];
+    struct stats octaves[ALLAN_OCTAVES] = {0};
+
+    for (size_t i = 0; i < survey->node_count; i++) {
+        struct allan_point points[ALLAN_OCTAVES];
+
+        for (size_t at = allan_points(&survey->nodes[i].allan, points); at--;)
+            stats_add(&octaves[lround(log2(points[at].interval_s / base_s))],
+                      points[at].deviation * 1e9);
+    }
+    for (int i = 0; i < ALLAN_OCTAVES; i++) {
+        if (octaves[i].count)
+            plot_add_range(series,
+                           (struct plot_point){ldexp(base_s, i), stats_quantile(&octaves[i], 0.5),
+                                               stats_quantile(&octaves[i], 0), octaves[i].max});
+        stats_free(&octaves[i]);
+    }
+}
+
+static void put_links(const struct overlay *overlay)
+{
+    const struct delays_plots delays = delays_begin_plots();
+    struct plot *allan = charts_allan();
+
+    allan->caption = "Each node's bare crystal against the root's, at the probes: the median node, "
+                     "and the band of all. A skew is best measured over the interval where it is "
+                     "lowest.";
+    for (const struct shown *run = overlay->runs; run->survey; run++) {
+        delays_plot(delays, &run->survey->delays, run->label, run->pen);
+        add_allan(plot_add_series(allan, run->label, run->pen, PLOT_LINE), run->survey);
+    }
+    page_heading(overlay->page, "Delay and stability");
+    put_plot(overlay, delays.histogram);
+    put_plot(overlay, delays.tail);
+    put_plot(overlay, allan);
+}
+
+static struct page *begin_page(const struct overlay *overlay, const struct page_files *files)
+{
+    const char *badge = "Measured data";
+
+    if (overlay->simulated)
+        badge = overlay->simulated == overlay->count ? "Simulated data: no real board took part"
+                                                     : "Some of these runs are simulated";
+    return page_begin(files, "motesync report", badge);
+}
+
+bool runs_page_write(const struct page_files *files, struct survey *const *surveys, size_t count,
+                     struct fault *fault)
+{
+    struct overlay overlay = {.count = count};
+    double end_s = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        overlay.simulated += surveys[i]->run.simulated;
+        end_s = fmax(end_s, surveys[i]->span.to_s);
+    }
+    overlay.unit = trend_time_unit(end_s);
+    overlay.page = begin_page(&overlay, files);
+    for (size_t i = 0; i < count; i++) {
+        overlay.runs[i].survey = surveys[i];
+        overlay.runs[i].label = label_of(&surveys[i]->run, overlay.simulated < count);
+        overlay.runs[i].pen = pen_of(&overlay, i);
+        put_summary(overlay.page, surveys[i]);
+    }
+    put_errors(&overlay);
+    for (const struct shown *run = overlay.runs; run->survey; run++)
+        run_detail_estimators(overlay.page, run->survey, run->label);
+    put_links(&overlay);
+    for (const struct shown *run = overlay.runs; run->survey; run++) {
+        run_detail_nodes(overlay.page, run->survey, run->label, count);
+        free(run->label);
+    }
+    return page_finish(overlay.page, fault);
+}

@@ -1,0 +1,12 @@
+/* The report of one run, or of several overlaid. */
+#ifndef CLI_REPORT_RUNS_PAGE_H
+#define CLI_REPORT_RUNS_PAGE_H
+
+#include "cli/report/survey.h"
+
+#define RUNS_PAGE_MAX PEN_SPARES
+
+bool runs_page_write(const struct page_files *files, struct survey *const *surveys, size_t count,
+                     struct fault *fault);
+
+#endif
