@@ -89,8 +89,8 @@ static void put_terminal(FILE *out, const struct plot *plot, enum plot_format fo
 
 static bool has_range(const struct plot_series *series)
 {
-    for (size_t i = 0; i < series->count; i++)
-        if (series->points[i].high > series->points[i].low)
+    for (const struct plot_point *at = series->points; at < series->points + series->count; at++)
+        if (at->high > at->y || at->low < at->y)
             return true;
     return false;
 }

@@ -25,7 +25,7 @@ static void add(struct delays_seen *delays, double excess_ns, double limit_ns, d
 void delays_add_prediction(struct delays_seen *delays, const struct method_result *result,
                            double tick_ns)
 {
-    if (!result->stray && isfinite(result->prediction_bound_ns))
+    if (isfinite(result->prediction_bound_ns))
         add(delays, result->prediction_error_ns,
             late_ns(tick_ns) + BOUNDS_LATE * result->prediction_bound_ns, tick_ns);
 }
