@@ -143,6 +143,7 @@ const struct method_result *method_update(struct method_state *state, const stru
         .used = estimate->used,
         .rejected = (uint8_t)(offered - estimate->used),
         .skipped = estimate->flags & ESTIMATE_SKIPPED,
+        .stray = state->estimator.broken,
         .restarted = estimate->flags & ESTIMATE_RESTARTED,
         .exact = estimate,
     };

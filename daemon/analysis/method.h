@@ -22,6 +22,7 @@ struct method_result {
     uint8_t used;
     uint8_t rejected;
     bool skipped;                 /* the round was not believed */
+    bool stray;                   /* skipped by every method: a stale stamp, or a restart */
     bool restarted;               /* this round and the skipped one before it began a new segment */
     const struct estimate *exact; /* in a node's own integers */
 };

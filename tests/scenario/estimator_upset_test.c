@@ -222,12 +222,12 @@ static void a_stale_or_repeated_round_is_no_restart(struct run *run)
 {
     advance(run, 20);
     advance_off_by(run, -500000000);
-    assert_true(run->result->skipped);
+    assert_true(run->result->stray);
     assert_float_equal(run->result->prediction_error_ns, -5e8, 2000);
     advance(run, 1);
     run->link.count = 1;
     feed(run);
-    assert_true(run->result->skipped);
+    assert_true(run->result->stray);
     expect_true_predictions(run);
 }
 
