@@ -63,30 +63,30 @@ uint8_t election_judge(const struct radio_sync XDATA *sync, const struct point X
     SCRATCH int64_t own_ns;
 
     if (!self->election.flood.timeline)
-        return VERDICT_NEW;
+        return NEWS_FRESH;
     if (sync->flood.timeline != self->election.flood.timeline) {
         clock_to_network(&self->keeper.clock, &own_ns, &heard->y);
         if (wide_since(&heard->x, &own_ns) > 0)
-            return VERDICT_NEW;
-        return sync->flags & SYNC_NOTICE ? VERDICT_STALE : VERDICT_YOUNGER;
+            return NEWS_FRESH;
+        return sync->flags & SYNC_NOTICE ? NEWS_STALE : NEWS_YOUNGER;
     }
     if (sync->flags & SYNC_NOTICE)
-        return VERDICT_STALE;
+        return NEWS_STALE;
 
     if (sync->flood.root == self->election.flood.root) {
         const int32_t ahead = (int32_t)(sync->flood.number - self->election.flood.number);
 
         if (!ahead)
-            return VERDICT_CURRENT;
+            return NEWS_CURRENT;
         if (ahead > 0 && !self->election.leading)
-            return VERDICT_NEW;
+            return NEWS_FRESH;
     } else if (rank(sync->flood.root) < rank(self->election.flood.root)) {
-        return VERDICT_NEW;
+        return NEWS_FRESH;
     }
     /* Once the root is silent, no old number or better rank may keep a live flood out. */
     return !self->election.leading && timebase_until(NODE_TIMEBASE, self->election.silent_at) <= 0
-               ? VERDICT_NEW
-               : VERDICT_STALE;
+               ? NEWS_FRESH
+               : NEWS_STALE;
 }
 
 void election_follow(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
@@ -107,12 +107,13 @@ static void take_the_lead(void)
     if (self->keeper.state == STATE_UNSYNCHRONISED) {
         self->election.flood.timeline = (uint16_t)(1 + chance_below(UINT16_MAX));
         self->election.flood.number = (uint32_t)self->election.flood.timeline << 15;
+        self->election.floods_led = 0;
         keeper_found();
     } else {
+        self->election.floods_led = HASTY_FLOODS;
         keeper_lead();
     }
     self->election.flood.root = self->station.board.id;
-    self->election.floods_led = 0;
     self->election.leading = true;
 }
 

@@ -12,15 +12,15 @@ struct election {
     struct flood_id flood; /* the latest joined or led; all 0 before any */
     uint32_t silent_at;    /* when the root counts as silent */
     uint32_t due;          /* of the next flood if leading, or else of taking the lead */
-    uint8_t floods_led;    /* since taking the lead or new settings, up to a limit */
+    uint8_t floods_led;    /* since founding a timeline or new settings, up to a limit */
     bool leading;
 };
 
-enum verdict {
-    VERDICT_STALE,   /* nothing to follow */
-    VERDICT_CURRENT, /* of the flood in hand */
-    VERDICT_NEW,     /* of a flood to join */
-    VERDICT_YOUNGER  /* of a timeline that should give way to ours */
+enum news {
+    NEWS_STALE,   /* nothing to follow */
+    NEWS_CURRENT, /* of the flood in hand */
+    NEWS_FRESH,   /* of a flood to join */
+    NEWS_YOUNGER  /* of a timeline that should give way to ours */
 };
 
 void election_start(void);

@@ -121,16 +121,16 @@ void flood_hear(const struct hal_frame XDATA *frame)
     if (!is_sound(sync) || !read_stamps(frame, &heard))
         return;
 
-    const uint8_t verdict = election_judge(sync, &heard);
-    if (verdict == VERDICT_NEW) {
+    const uint8_t news = election_judge(sync, &heard);
+    if (news == NEWS_FRESH) {
         open_round(sync);
         self->flood.passed_on = false;
         election_follow(sync, &heard);
         collect(sync, &heard);
-    } else if (verdict == VERDICT_CURRENT) {
+    } else if (news == NEWS_CURRENT) {
         if (hear_current(sync, &heard))
             collect(sync, &heard);
-    } else if (verdict == VERDICT_YOUNGER && !self->flood.open && sender_is_idle()) {
+    } else if (news == NEWS_YOUNGER && !self->flood.open && sender_is_idle()) {
         sender_begin(&self->keeper.clock.steady.to_network, SYNC_NOTICE | SYNC_ROUGH, backoff());
     }
 }

@@ -107,8 +107,8 @@ static void follow_sink(struct testbed *testbed, const struct serial_header *hea
     testbed->upload_ps = testbed->sim->now_ps;
     if (header->sequence == testbed->tickets)
         testbed->tickets++;
-    if (testbed->acknowledging) {
-        struct serial_frame ack = {.header = *header, .body.ack.count = testbed->tickets};
+    if (testbed->acknowledging && header->sequence <= testbed->acknowledged) {
+        struct serial_frame ack = {.header = *header, .body.ack.count = header->sequence + 1};
 
         ack.header.type = SERIAL_ACK;
         ack.header.sequence = 0;

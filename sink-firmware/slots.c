@@ -45,7 +45,7 @@ uint8_t slots_plan(struct slots XDATA *slots, struct radio_probe XDATA *probe, u
     const uint16_t room_ms = (uint16_t)(interval_s * 1000U - fixed_ms);
     /* While there could be newcomers, a quarter is kept for them if slots can spare it. */
     const uint16_t share_ms = count < NODES_MAX ? (uint16_t)(room_ms - room_ms / 4) : room_ms;
-    uint16_t slot_ms = count ? share_ms / count : SLOT_MOST_MS;
+    uint16_t slot_ms = (uint16_t)(share_ms / (count ? count : 1));
 
     if (slot_ms > SLOT_MOST_MS)
         slot_ms = SLOT_MOST_MS;

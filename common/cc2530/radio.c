@@ -6,7 +6,8 @@
 #include "common/cc2530/noise.h"
 #include "common/cc2530/timer.h"
 
-/* Both are little-endian; the header that comes with SDCC has their two bytes the wrong way round. */
+/* Both are little-endian; the header that comes with SDCC has their two bytes the wrong way round.
+ */
 #define PAN_ID (*(volatile uint16_t XDATA *)0x6172)
 #define SHORT_ADDR (*(volatile uint16_t XDATA *)0x6174)
 
@@ -18,7 +19,8 @@
 #define FLAG_SFD 0x02
 #define FLAG_FRAME 0x40
 #define ERROR_NO_LOCK 0x01
-#define ERROR_RX 0x0C /* overflow and underflow */
+#define ERROR_RX_UNDERFLOW 0x08
+#define ERROR_RX 0x0C /* that, and overflow */
 #define ERROR_TX 0x30
 #define STATUS_SENDING 0x02
 #define STATUS_SAMPLED_CLEAR 0x08
@@ -96,6 +98,13 @@ static void write_fifo(const uint8_t XDATA *bytes, uint8_t size)
     while (--size);
 }
 
+/* Three cycles a turn; 0 counts as 256. */
+static void dawdle(uint8_t turns)
+{
+    while (--turns)
+        ;
+}
+
 bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps)
 {
     bool clear;
@@ -107,12 +116,13 @@ bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps)
     if (stamps != HAL_NO_STAMP) {
         size -= sizeof(uint32_t);
         /* Alarms fall on whole jiffies; a coarse tick rounds fairly only at a random phase. */
-        hal_wait_until(hal_count() + 2 * COUNTS_PER_JIFFY + (uint8_t)hal_random());
+        dawdle((uint8_t)hal_random());
     }
     write_fifo(frame, size);
     __critical
     {
         RFST = STROBE_TX_IF_CLEAR;
+        dawdle(8); /* TI does not say how soon the sample shows */
         clear = FSMSTAT1 & STATUS_SAMPLED_CLEAR;
         sending_stamps = clear ? stamps : HAL_NO_STAMP;
     }
@@ -135,7 +145,7 @@ static void read_frame(uint8_t size, bool stamped)
         *out++ = RFD;
     while (--left);
     const int8_t rssi = (int8_t)RFD;
-    if (!(RFD & FCS_GOOD))
+    if (!(RFD & FCS_GOOD) || RFERRF & ERROR_RX_UNDERFLOW)
         return;
     frame->signal_dbm = rssi < INT8_MIN + RSSI_OFFSET_DB ? INT8_MIN : rssi - RSSI_OFFSET_DB;
     frame->size = size;
@@ -146,6 +156,14 @@ static void read_frame(uint8_t size, bool stamped)
     chip_may_idle = 0;
 }
 
+/* In this order: the first byte of an empty FIFO is stale, and a length may be just arriving. */
+static bool holds_whole_frame(void)
+{
+    const uint8_t held = RXFIFOCNT;
+
+    return held > (uint8_t)(RXFIRST & LENGTH_MASK);
+}
+
 static void read_frames(void)
 {
     static __data union count capture;
@@ -153,7 +171,7 @@ static void read_frames(void)
     TIMER_READ_CAPTURE(capture);
     bool stamped = sfd_seen && capture.whole == sfd_capture.whole;
     sfd_seen = false;
-    while (RXFIFOCNT > (RXFIRST & LENGTH_MASK)) {
+    while (holds_whole_frame()) {
         const uint8_t length = RFD & LENGTH_MASK;
 
         if (length < LENGTH_LEAST) {
@@ -209,10 +227,11 @@ void radio_error_isr(void) __interrupt(RFERR_VECTOR)
     const uint8_t errors = RFERRF;
 
     RFERRF = ~errors;
-    if (errors & ERROR_RX) {
+    if (errors & (ERROR_RX | ERROR_NO_LOCK)) {
         /* Reception has stopped. What is whole can be saved, but not its stamps. */
         sfd_seen = false;
-        read_frames();
+        if (!(errors & ERROR_RX_UNDERFLOW))
+            read_frames();
         flush_rx();
     }
     if (errors & ERROR_TX) {

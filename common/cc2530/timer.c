@@ -33,7 +33,10 @@ uint32_t hal_count(void)
     return whole;
 }
 
-/* Each loop is tighter than the one before; the last goes round in a third of a microsecond. */
+/*
+ * Each loop is tighter than the one before. The last goes round in a third of a microsecond, and is
+ * the only one that keeps interrupts waiting.
+ */
 void hal_wait_until(uint32_t count)
 {
     static __data union count now;
@@ -47,21 +50,25 @@ void hal_wait_until(uint32_t count)
     if (left <= 0)
         return;
 
-    __critical
-    {
+    do {
+        EA = 1;
+        __asm__("nop");
+        EA = 0;
         T2MSEL = 0;
-        do {
-            now.byte[0] = T2M0;
-            now.byte[1] = T2MOVF0;
-        } while (now.byte[0] == 0xFF || (int16_t)((uint16_t)now.whole - near) < 0);
-        if ((int16_t)((uint16_t)now.whole - (uint16_t)count) < 0)
-            while ((int8_t)(T2M0 - fine) < 0)
-                ;
-    }
+        now.byte[0] = T2M0;
+        now.byte[1] = T2MOVF0;
+    } while (now.byte[0] == 0xFF || (int16_t)(now.low - near) < 0);
+    if ((int16_t)(now.low - (uint16_t)count) < 0)
+        while ((int8_t)(T2M0 - fine) < 0)
+            ;
+    EA = 1;
 }
 
 bool timer_set_alarm(uint32_t count)
 {
+    /* TI does not say that a compare fires as the counter wraps to it. */
+    if (count < COUNTS_PER_JIFFY)
+        count = COUNTS_PER_JIFFY;
     __critical
     {
         T2MSEL = SELECT_OVERFLOW_COMPARE;

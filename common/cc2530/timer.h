@@ -9,6 +9,7 @@
 
 union count {
     uint32_t whole;
+    uint16_t low;
     uint8_t byte[4];
 };
 

@@ -16,4 +16,12 @@
             fail_msg("'%s' is not in:\n%s", (part), (text)); \
     } while (0)
 
+/* For real numbers; both ends are allowed, and NAN fails. */
+#define assert_between(value, least, most)                                                   \
+    do {                                                                                     \
+        const double value_ = (double)(value);                                               \
+        if (!(value_ >= (least) && value_ <= (most)))                                        \
+            fail_msg("%s is %g, not %g to %g", #value, value_, 1.0 * (least), 1.0 * (most)); \
+    } while (0)
+
 #endif

@@ -1,0 +1,186 @@
+/* Deaths, reboots and partitions. survey_watch() also fails on any jump of a synchronised clock. */
+#include "tests/support/survey.h"
+#include "tests/support/test.h"
+
+#define FAULT_S 900
+#define MENDED_S 1800
+#define END_S 2400
+
+/* Returns the survey at END_S, having required that all went on much as before. */
+static struct survey *ride_out(const struct testbed_plan *plan, int survivors)
+{
+    struct survey *survey = survey_begin(plan);
+
+    survey_skip(survey, FAULT_S - 400);
+    const struct sighting before = survey_watch(survey, FAULT_S - 1);
+    const struct sighting during = survey_watch(survey, MENDED_S);
+    const struct sighting after = survey_watch(survey, END_S);
+    assert_between(during.max_global_us, 0, 20);
+    assert_between(during.within_bound, 0.95, 1);
+    assert_between(after.mean_global_us, 0, 1.5 * before.mean_global_us);
+    assert_int_equal(after.states[STATE_SYNCHRONISED], survivors);
+    assert_int_equal(after.roots, 1);
+
+    /* Network time began with the first flood, and has run on since. */
+    struct nettime time;
+    survey_node(survey, 3);
+    nettime_now(&time);
+    assert_between((double)time.network_ns / 1e9, END_S - 13, END_S);
+    return survey;
+}
+
+static void when_the_root_dies_another_carries_time_on(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 25, END_S, NULL);
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_KILL, 1, 0});
+    survey_end(ride_out(&plan, 24), 0);
+}
+
+static void a_star_agrees_on_one_heir(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 12, END_S, NULL);
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_KILL, 1, 0});
+    survey_end(ride_out(&plan, 11), 0);
+}
+
+static void any_node_may_reboot_at_any_phase_of_the_period(void **state)
+{
+    (void)state;
+    for (uint16_t i = 0; i < 8; i++) {
+        struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 6, END_S, NULL);
+        const uint16_t node = i < 4 ? 1 : (uint16_t)(i - 2);
+
+        PLAN_INCIDENTS(plan, {FAULT_S + 7.7 * i, INCIDENT_REBOOT, node, 0});
+        struct survey *survey = ride_out(&plan, 6);
+        assert_int_equal(survey_node(survey, 6)->election.flood.root, 1);
+        survey_end(survey, 0);
+    }
+}
+
+static void the_root_and_its_neighbour_may_reboot_together(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 6, END_S, NULL);
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_REBOOT, 1, 0}, {FAULT_S, INCIDENT_REBOOT, 2, 0});
+    survey_end(ride_out(&plan, 6), 0);
+}
+
+static void an_old_root_returns_without_pulling_the_network_away(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 10, END_S, NULL);
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_KILL, 1, 0}, {FAULT_S + 300, INCIDENT_REBOOT, 1, 0});
+    struct survey *survey = ride_out(&plan, 10);
+    assert_true(survey_node(survey, 1)->election.leading);
+    survey_end(survey, 0);
+}
+
+static void a_node_that_loses_its_parent_finds_another(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_GRID, 9, END_S, NULL);
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_KILL, 2, 0});
+    struct survey *survey = ride_out(&plan, 8);
+    assert_int_equal(survey_node(survey, 3)->flood.parent, 6);
+    assert_int_equal(survey_node(survey, 3)->flood.hops, 4);
+    survey_end(survey, 0);
+}
+
+static void a_cut_off_node_holds_over_inside_a_growing_bound(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 2, END_S, "burst=2");
+
+    (void)state;
+    plan.setup.world = WORLDS[WORLD_HARSH];
+    PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_CUT, 1, 2});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, FAULT_S - 100);
+    const struct sighting before = survey_watch(survey, FAULT_S);
+    survey_skip(survey, FAULT_S + 50);
+    const struct sighting alone = survey_watch(survey, FAULT_S + 250);
+    assert_int_equal(alone.states[STATE_HOLDOVER], 1);
+    assert_between(alone.mean_bound_us, 10 * before.mean_bound_us, 100);
+    assert_between(alone.within_bound, 0.95, 1);
+    survey_end(survey, 0);
+}
+
+static void partitions_that_drifted_apart_slew_back_together(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 8, 3600, NULL);
+
+    (void)state;
+    plan.setup.world = WORLDS[WORLD_HARSH];
+    PLAN_INCIDENTS(plan, {600, INCIDENT_CUT, 4, 5}, {2400, INCIDENT_JOIN, 4, 5});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 2300);
+    const struct sighting apart = survey_watch(survey, 2399);
+    assert_int_equal(apart.roots, 2);
+    assert_between(apart.max_global_us, 3, 10000);
+
+    const struct sighting merging = survey_watch(survey, 3000);
+    assert_int_equal(merging.unsynchronised, 0);
+    assert_between(merging.within_bound, 0.95, 1);
+    const struct sighting merged = survey_watch(survey, 3600);
+    assert_int_equal(merged.roots, 1);
+    assert_between(merged.mean_global_us, 0, 0.6);
+    survey_end(survey, 0);
+}
+
+static void of_two_networks_that_began_apart_the_younger_jumps_forward(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 6, END_S, "root=6");
+    struct nettime time;
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {0, INCIDENT_CUT, 3, 4}, {FAULT_S, INCIDENT_JOIN, 3, 4});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, FAULT_S - 10);
+    assert_between(survey_watch(survey, FAULT_S - 1).max_global_us, 100e6, 200e6);
+    assert_true(survey_watch(survey, MENDED_S).unsynchronised > 0);
+    const struct sighting merged = survey_watch(survey, END_S);
+    assert_int_equal(merged.states[STATE_SYNCHRONISED], 6);
+    assert_between(merged.max_global_us, 0, 2);
+    survey_node(survey, 1);
+    nettime_now(&time);
+    assert_between((double)time.network_ns / 1e9, END_S - 13, END_S);
+    survey_end(survey, 0);
+}
+
+static void with_no_configured_root_present_one_is_elected(void **state)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_GRID, 9, 600, "root=99");
+    struct survey *survey = survey_begin(&plan);
+
+    (void)state;
+    survey_skip(survey, 300);
+    const struct sighting sighting = survey_watch(survey, 600);
+    assert_int_equal(sighting.roots, 1);
+    assert_int_equal(sighting.unsynchronised, 0);
+    assert_between(sighting.max_global_us, 0, 5);
+    survey_end(survey, 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(when_the_root_dies_another_carries_time_on),
+        cmocka_unit_test(a_star_agrees_on_one_heir),
+        cmocka_unit_test(any_node_may_reboot_at_any_phase_of_the_period),
+        cmocka_unit_test(the_root_and_its_neighbour_may_reboot_together),
+        cmocka_unit_test(an_old_root_returns_without_pulling_the_network_away),
+        cmocka_unit_test(a_node_that_loses_its_parent_finds_another),
+        cmocka_unit_test(a_cut_off_node_holds_over_inside_a_growing_bound),
+        cmocka_unit_test(partitions_that_drifted_apart_slew_back_together),
+        cmocka_unit_test(of_two_networks_that_began_apart_the_younger_jumps_forward),
+        cmocka_unit_test(with_no_configured_root_present_one_is_elected),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

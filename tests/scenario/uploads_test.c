@@ -1,0 +1,204 @@
+/* From the nodes through the sink: slots, outages, limits and settings over the air. */
+#include "tests/support/survey.h"
+#include "tests/support/test.h"
+
+static struct score score_outage(double length_s)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 26, 600, NULL);
+    struct survey *survey = survey_begin(&plan);
+
+    survey_skip(survey, 200);
+    survey_collect(survey, false);
+    survey_skip(survey, 200 + length_s);
+    survey_collect(survey, true);
+    return survey_end(survey, 0);
+}
+
+static void the_buffers_cover_an_outage_of_90_s_for_26_nodes(void **state)
+{
+    const struct score score = score_outage(90);
+
+    (void)state;
+    assert_true(score.sink.deferred > 0);
+    assert_int_equal(score.totals.missing, 0);
+    assert_between(score.errors.silent, 0, 0.03 * 26 * 60);
+}
+
+static void what_a_longer_outage_costs_is_counted(void **state)
+{
+    const struct score short_one = score_outage(30);
+    const struct score long_one = score_outage(300);
+
+    (void)state;
+    assert_true(long_one.totals.missing > 500);
+    assert_between(long_one.totals.records + long_one.totals.missing,
+                   0.99 * (double)short_one.totals.records,
+                   1.01 * (double)short_one.totals.records);
+    assert_true(long_one.comparison.verdicts[VERDICT_UNVERIFIED] > 0);
+}
+
+static void a_sink_that_reboots_with_uploads_in_hand_loses_none(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 10, 400, NULL);
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {225, INCIDENT_REBOOT, 0, 0});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 200);
+    survey_collect(survey, false);
+    survey_skip(survey, 224);
+    assert_true(testbed_is_waiting(survey_testbed(survey)));
+    survey_skip(survey, 230);
+    survey_collect(survey, true);
+
+    const struct score score = survey_end(survey, 0);
+    assert_int_equal(score.totals.missing, 0);
+    assert_int_equal(score.totals.runs, 1);
+}
+
+static void a_lossy_radio_costs_retries_and_no_records(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 10, 1200, NULL);
+
+    (void)state;
+    plan.setup.world.loss = 0.25;
+    const struct score score = survey_score(&plan, 0);
+    assert_int_equal(score.totals.missing, 0);
+    assert_between(score.totals.records, 1200, 2000);
+}
+
+/* The root is off, so that every collision would be between uploads. */
+static void slots_do_not_collide(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 60, 145, NULL);
+    uint8_t frames[61];
+
+    (void)state;
+    plan.setup.world.loss = 0;
+    PLAN_INCIDENTS(plan, {0, INCIDENT_KILL, 1, 0});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 40);
+    for (uint16_t node = 2; node <= 60; node++)
+        frames[node] = survey_node(survey, node)->station.sequence;
+    survey_skip(survey, 140);
+    for (uint16_t node = 2; node <= 60; node++)
+        assert_int_equal(survey_node(survey, node)->station.sequence - frames[node], 10);
+    survey_end(survey, 0);
+}
+
+static void a_sink_serves_250_nodes_and_turns_the_next_away(void **state)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_GRID, NODES_MAX + 2, 150, NULL);
+    const struct score score = survey_score(&plan, 0);
+
+    (void)state;
+    assert_between(score.errors.counted, 7 * NODES_MAX, 9 * NODES_MAX);
+    assert_int_equal(score.sink.nodes, NODES_MAX);
+    assert_true(score.sink.turned_away > 0);
+    assert_int_equal(score.totals.missing, 0);
+    assert_between(score.errors.silent, 0, 0.1 * NODES_MAX * 15);
+}
+
+static void a_crowd_stretches_a_short_probe_interval(void **state)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 60, 300, "probe_interval=1s");
+    const struct score score = survey_score(&plan, 200);
+
+    (void)state;
+    assert_between(score.errors.probes, 49, 51);
+    assert_int_equal(score.errors.nodes, 60);
+}
+
+static void with_no_id_a_node_takes_one_from_its_address(void **state)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 4, 60, NULL);
+    static const uint16_t ENDINGS[] = {0x1234, 0x0000, 0xFFFF};
+    static const uint16_t IDS[] = {0x1234, 0x8000, 0x7FFF};
+    struct survey *survey = survey_begin(&plan);
+
+    (void)state;
+    for (uint16_t i = 0; i < 3; i++) {
+        survey_mote(survey, i + 2)->board.id = 0;
+        survey_mote(survey, i + 2)->ieee_address = 0x00124B0001020000U + ENDINGS[i];
+    }
+    survey_skip(survey, 20);
+    for (uint16_t i = 0; i < 3; i++)
+        assert_int_equal(survey_node(survey, i + 2)->station.board.id, IDS[i]);
+    const struct score score = survey_end(survey, 0);
+    assert_int_equal(score.errors.nodes, 4);
+    assert_false(score.id_clash);
+}
+
+static void two_nodes_with_one_id_are_both_heard_and_reported(void **state)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 3, 200, NULL);
+    struct survey *survey = survey_begin(&plan);
+
+    (void)state;
+    survey_mote(survey, 3)->board.id = 2;
+    const struct score score = survey_end(survey, 0);
+    assert_true(score.id_clash);
+    assert_int_equal(score.sink.nodes, 3);
+    assert_int_equal(score.totals.missing, 0);
+}
+
+static void new_settings_start_a_run_and_outlast_a_reboot(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 4, 1500, NULL);
+
+    (void)state;
+    plan.setup.world.loss = 0;
+    PLAN_INCIDENTS(plan, {700, INCIDENT_REBOOT, 3, 0}, {705, INCIDENT_REBOOT, 0, 0});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 305);
+    survey_configure(survey, ADDRESS_ALL, "profile=pulsesync period=20s probe_interval=5s root=4");
+    assert_between(survey_watch(survey, 690).max_global_us, 0, 20);
+    survey_skip(survey, 1000);
+    assert_int_equal(survey_node(survey, 3)->station.settings.value[SETTING_METHOD], METHOD_LR);
+    assert_int_equal(survey_node(survey, 1)->flood.hops, 3);
+
+    const struct score score = survey_end(survey, 700);
+    assert_int_equal(score.totals.runs, 2);
+    assert_int_equal(score.totals.missing, 0);
+    assert_between(score.errors.probes, 97, 101);
+    assert_between(score.errors.most_frames_per_hour, 170, 190);
+}
+
+static void a_config_is_taken_whole_or_not_at_all_and_only_by_its_target(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 3, 60, NULL);
+
+    (void)state;
+    plan.setup.world.loss = 0;
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 20);
+    survey_configure(survey, 2, "window=16 burst=20");
+    survey_skip(survey, 22);
+    assert_false(survey_node(survey, 2)->report.refused);
+    survey_configure(survey, 2, "method=mle-paper period=99");
+    survey_skip(survey, 24);
+    assert_true(survey_node(survey, 2)->report.refused);
+    assert_int_equal(survey_node(survey, 2)->station.settings.value[SETTING_PERIOD_S], 31);
+    assert_int_equal(survey_node(survey, 2)->station.settings.value[SETTING_BURST], 20);
+    assert_int_equal(survey_node(survey, 3)->station.settings.value[SETTING_BURST], 3);
+    assert_int_equal(survey_end(survey, 0).totals.runs, 1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_buffers_cover_an_outage_of_90_s_for_26_nodes),
+        cmocka_unit_test(what_a_longer_outage_costs_is_counted),
+        cmocka_unit_test(a_sink_that_reboots_with_uploads_in_hand_loses_none),
+        cmocka_unit_test(a_lossy_radio_costs_retries_and_no_records),
+        cmocka_unit_test(slots_do_not_collide),
+        cmocka_unit_test(a_sink_serves_250_nodes_and_turns_the_next_away),
+        cmocka_unit_test(a_crowd_stretches_a_short_probe_interval),
+        cmocka_unit_test(with_no_id_a_node_takes_one_from_its_address),
+        cmocka_unit_test(two_nodes_with_one_id_are_both_heard_and_reported),
+        cmocka_unit_test(new_settings_start_a_run_and_outlast_a_reboot),
+        cmocka_unit_test(a_config_is_taken_whole_or_not_at_all_and_only_by_its_target),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

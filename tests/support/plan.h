@@ -1,0 +1,19 @@
+#ifndef TESTS_SUPPORT_PLAN_H
+#define TESTS_SUPPORT_PLAN_H
+
+#include "common/host/setting_text.h"
+#include "sim/testbed.h"
+
+/* `settings` is NULL or as for `motesync config`, with spaces between: "profile=mle burst=20". */
+struct setting_edit plan_edit(const char *settings);
+
+/* A plan in the `indoor` world. Its topology holds until the next plan is made. */
+struct testbed_plan plan_of(enum topology_shape shape, uint16_t nodes, double duration_s,
+                            const char *settings);
+
+/* As in PLAN_INCIDENTS(plan, {600, INCIDENT_KILL, 1, 0}); they hold until the block ends. */
+#define PLAN_INCIDENTS(plan, ...)                               \
+    ((plan).setup.incidents = (struct incident[]){__VA_ARGS__}, \
+     (plan).setup.incident_count = COUNT_OF(((struct incident[]){__VA_ARGS__})))
+
+#endif
