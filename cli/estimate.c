@@ -5,6 +5,7 @@
 #include "cli/output/document.h"
 #include "cli/output/rows.h"
 #include "cli/progress.h"
+#include "cli/report/trace_page.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -26,7 +27,8 @@ static const char *const COLUMNS[] = {
 
 struct run {
     const struct estimate_request *request;
-    struct rows *rows; /* begun with the first round, so that a refusal prints nothing */
+    struct rows *rows;         /* begun with the first round, so that a refusal prints nothing */
+    struct trace_page *report; /* or NULL */
     struct progress progress;
     off_t size; /* of the input, or 0 if it is a pipe */
 };
@@ -41,9 +43,8 @@ static void before_read(void *context, uint64_t bytes_so_far)
     progress_update(&run->progress, run->size ? (double)bytes_so_far / (double)run->size : -1);
 }
 
-static void print_round(void *context, const struct trace_round *round)
+static void print_round(struct run *run, const struct trace_round *round)
 {
-    struct run *run = context;
     const bool detail = run->request->detail;
 
     if (!run->rows)
@@ -71,10 +72,22 @@ static void print_round(void *context, const struct trace_round *round)
     }
 }
 
-static struct trace *read_trace(const struct estimate_request *request, int fd, struct fault *fault)
+static void take_round(void *context, const struct trace_round *round)
+{
+    struct run *run = context;
+
+    if (run->report)
+        trace_page_add(run->report, round);
+    if (run->request->format == FORMAT_CSV)
+        print_round(run, round);
+}
+
+static struct trace *read_trace(const struct estimate_request *request, struct trace_page *report,
+                                int fd, struct fault *fault)
 {
     const bool csv = request->format == FORMAT_CSV;
-    struct run run = {.request = request, .progress = progress_start("estimating")};
+    struct run run = {
+        .request = request, .report = report, .progress = progress_start("estimating")};
     struct stat status;
 
     if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode))
@@ -83,7 +96,7 @@ static struct trace *read_trace(const struct estimate_request *request, int fd, 
         run.progress.enabled = false;
 
     struct trace *trace = trace_run(&(struct trace_input){fd, before_read, &run}, &request->setup,
-                                    csv ? print_round : NULL, fault);
+                                    csv || report ? take_round : NULL, fault);
     progress_clear(&run.progress);
     if (run.rows)
         rows_end(run.rows);
@@ -110,6 +123,8 @@ int command_estimate(int argc, char **argv)
     struct fault fault;
 
     estimate_request_parse(&request, argc, argv);
+    if (request.report.page && !page_check(&request.report, &fault))
+        return command_fail(&fault);
     const bool piped = strcmp(request.path, "-") == 0;
     const int fd = piped ? STDIN_FILENO : open(request.path, O_RDONLY | O_NOCTTY);
     if (fd < 0) {
@@ -117,13 +132,18 @@ int command_estimate(int argc, char **argv)
         return command_fail(&fault);
     }
 
-    struct trace *trace = read_trace(&request, fd, &fault);
+    const char *source = piped ? "standard input" : request.path;
+    struct trace_page *report =
+        request.report.page ? trace_page_create(&request.report, &request.setup) : NULL;
+    struct trace *trace = read_trace(&request, report, fd, &fault);
+    bool ok = trace || FAIL(&fault, "%s: %s", source, fault.text);
+
     close(fd);
-    if (!trace) {
-        fault_format(&fault, "%s: %s", piped ? "standard input" : request.path, fault.text);
-        return command_fail(&fault);
+    if (trace) {
+        print_summary(trace, (enum format)request.format);
+        ok = !report || trace_page_write(report, trace, source, &fault);
+        trace_destroy(trace);
     }
-    print_summary(trace, (enum format)request.format);
-    trace_destroy(trace);
-    return EXIT_SUCCESS;
+    trace_page_destroy(report);
+    return ok ? EXIT_SUCCESS : command_fail(&fault);
 }

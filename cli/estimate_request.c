@@ -92,6 +92,8 @@ static void interpret(struct estimate_request *request, const struct typed *type
         options_refuse("--hz and --unit say the same thing; give one");
     if (request->detail && request->format != FORMAT_CSV)
         options_refuse("--detail adds columns to CSV; give --format csv with it");
+    if (request->report.page ? strcmp(request->report.page, "-") == 0 : !!request->report.figures)
+        options_refuse("give --report FILE.html: the page and its figures need a file");
     choose_methods(setup, typed->methods);
     describe_counter(setup, typed, TRACE_SENDER);
     describe_counter(setup, typed, TRACE_RECEIVER);
@@ -146,6 +148,9 @@ void estimate_request_parse(struct estimate_request *request, int argc, char **a
          .integer = &setup->unscored_rounds},
         format_option(&request->format),
         {"--detail", NULL, "add 95% bounds and restarts to the CSV", .on = &request->detail},
+        {"--report", "FILE", "also write an HTML page with plots", .text = &request->report.page},
+        page_figures_option(&request->report),
+        page_figure_format_option(&request->report),
     };
     const struct options options = {
         "motesync estimate",

@@ -2,6 +2,7 @@
 #ifndef CLI_ESTIMATE_REQUEST_H
 #define CLI_ESTIMATE_REQUEST_H
 
+#include "cli/report/page.h"
 #include "cli/trace/row.h"
 
 #define ESTIMATE_LIST_SIZE 512
@@ -11,6 +12,7 @@ struct estimate_request {
     struct trace_setup setup;
     int format; /* enum format */
     bool detail;
+    struct page_files report;              /* its `page` is NULL if none is wanted */
     char link_columns[ESTIMATE_LIST_SIZE]; /* what setup.link_column points into */
 };
 

@@ -2,9 +2,11 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MEAN_AND_P99 \
     "The marker is the mean of the absolute error; the whisker reaches its 99th percentile."
+#define NAME_BYTES 40
 #define LOG_RATIO 12 /* of the greatest value to the median of the lowest series */
 
 const struct charts_measure CHARTS_PREDICTION = {"prediction", "Prediction error by method",
@@ -12,6 +14,15 @@ const struct charts_measure CHARTS_PREDICTION = {"prediction", "Prediction error
                                                  "prediction error (µs)"};
 const struct charts_measure CHARTS_SKEW = {"skew-error", "Skew error by method",
                                            "Distribution of skew error", "skew error (ppb)"};
+
+int charts_name_length(const char *name)
+{
+    int length = (int)strnlen(name, NAME_BYTES);
+
+    while (length && (name[length] & 0xC0) == 0x80)
+        length--;
+    return length;
+}
 
 struct plot *charts_below(const char *name, const char *title, const char *x_label)
 {

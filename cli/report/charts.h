@@ -8,6 +8,9 @@
 #include "common/host/method_names.h"
 #include "daemon/analysis/errors.h"
 
+/* How many bytes of a user's name fit a legend or a title. It ends on a whole character. */
+int charts_name_length(const char *name);
+
 /* Empty plots, for spread_plot_below(), spread_plot_above() and spread_plot_density(). */
 struct plot *charts_below(const char *name, const char *title, const char *x_label);
 struct plot *charts_above(const char *name, const char *title, const char *x_label);

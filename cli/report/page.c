@@ -31,7 +31,8 @@ static const char HEAD[] =
     ".table{overflow-x:auto;margin:.8em 0}\n"
     "table{border-collapse:collapse;font-size:.92em;font-variant-numeric:tabular-nums}\n"
     "th,td{padding:3px 9px;text-align:right;border-bottom:1px solid #eee}\n"
-    "th{vertical-align:bottom;border-color:#999}td+td{white-space:nowrap}\n"
+    "th{vertical-align:bottom;border-color:#999}td+td{white-space:nowrap}td:first-child{min-width:"
+    "5.5em}\n"
     "th:first-child,td:first-child{text-align:left;padding-left:0}\n"
     ".plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,400px),1fr));"
     "gap:18px 30px;margin:1em 0}\n"
@@ -256,7 +257,20 @@ void page_cell_figure(struct page *page, double value)
     page_cell(page, "%s", page_figure(text, value));
 }
 
-/* Leaves out the XML prologue, gnuplot's own titles, which would pop up, and its indentation. */
+void page_cell_stats(struct page *page, struct stats_summary stats)
+{
+    page_cell_figure(page, stats.mean);
+    page_cell_figure(page, stats.std);
+    page_cell_figure(page, stats.p99);
+    page_cell_figure(page, stats.max);
+}
+
+static bool begins(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* Leaves out the XML prologue, gnuplot's own titles, which would pop up, and its empty groups. */
 static void put_svg(struct page *page, char *svg)
 {
     for (char *rest = strstr(svg, "<svg"); rest;) {
@@ -266,7 +280,9 @@ static void put_svg(struct page *page, char *svg)
         line += strspn(line, " \t");
         if (title && after)
             fprintf(page->out, "%.*s%s", (int)(title - line), line, after + strlen("</title>"));
-        else if (*line && strncmp(line, "<desc>", strlen("<desc>")) != 0)
+        else if (begins(line, "<g ") && !strchr(line + 1, '<') && rest && begins(rest, "</g>\n"))
+            strsep(&rest, "\n");
+        else if (*line && !begins(line, "<desc>"))
             fprintf(page->out, "%s\n", line);
     }
 }

@@ -8,6 +8,7 @@
 #include "cli/plot/save.h"
 #include "cli/progress.h"
 #include "common/host/options.h"
+#include "common/host/stats.h"
 
 struct page_files {
     const char *page;    /* "-" is standard output */
@@ -44,7 +45,8 @@ void page_headline(struct page *page, const char *label, double value, const cha
 /* `headings` end with NULL. Cells follow in order; the table ends with whatever comes next. */
 void page_table(struct page *page, const char *const *headings);
 void page_cell(struct page *page, const char *format, ...) PAGE_PRINTF;
-void page_cell_figure(struct page *page, double value); /* as page_figure() */
+void page_cell_figure(struct page *page, double value);              /* as page_figure() */
+void page_cell_stats(struct page *page, struct stats_summary stats); /* four cells */
 
 #define PAGE_FIGURE_SIZE 48
 

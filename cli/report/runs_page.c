@@ -12,8 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LABEL_BYTES 40 /* of a name, in a legend */
-
 struct shown {
     const struct survey *survey;
     char *label;
@@ -37,12 +35,10 @@ static const char *profile_of(const struct run *run)
 static char *label_of(const struct run *run, bool mixed)
 {
     const char *name = *run->name ? run->name : profile_of(run);
-    size_t length = strnlen(name, LABEL_BYTES);
+    const int length = charts_name_length(name);
 
-    while (length && (name[length] & 0xC0) == 0x80)
-        length--;
     return must_format("run %" PRId64 "%s: %.*s%s", run->id,
-                       mixed && run->simulated ? " (simulated)" : "", (int)length, name,
+                       mixed && run->simulated ? " (simulated)" : "", length, name,
                        name[length] ? "…" : "");
 }
 
@@ -111,10 +107,7 @@ static void put_error_row(struct page *page, const char *label, const char *kind
 {
     page_cell(page, "%s", label);
     page_cell(page, "%s", kind);
-    page_cell_figure(page, error_us.mean);
-    page_cell_figure(page, error_us.std);
-    page_cell_figure(page, error_us.p99);
-    page_cell_figure(page, error_us.max);
+    page_cell_stats(page, error_us);
 }
 
 static void put_plot(const struct overlay *overlay, struct plot *plot)
