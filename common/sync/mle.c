@@ -5,11 +5,9 @@
 #include "common/bytes.h"
 #include "common/sync/methods.h"
 
-#define SURPRISE_WIDTH                                                                         \
-    8                  /* times the largest recent error: a crystal's surprises come in spells \
-                        */
-#define YOUNG_ROUNDS 4 /* predictions that it takes to know a link */
-#define DOUBT_LIMIT 6  /* after this many doubted rounds in a row, the line is what is wrong */
+#define SURPRISE_WIDTH 8 /* times the largest recent error is still plausible */
+#define YOUNG_ROUNDS 4   /* predictions that it takes to know a link */
+#define DOUBT_LIMIT 6    /* after this many doubted rounds in a row, the line is what is wrong */
 
 WORKSPACE struct estimator XDATA *self;
 

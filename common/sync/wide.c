@@ -17,9 +17,11 @@ uint32_t narrow_max(uint32_t a, uint32_t b)
 
 uint32_t narrow_times(uint32_t value, uint8_t factor)
 {
-    const uint32_t high = (value >> 8) * factor;
+    SCRATCH int64_t product;
 
-    return high >= ((uint32_t)NARROW_MAX >> 8) - 255 ? (uint32_t)NARROW_MAX : value * factor;
+    wide_set(&product, (int32_t)narrow_min(value, NARROW_MAX));
+    wide_mul32(&product, factor, 0);
+    return (uint32_t)wide_narrow(&product);
 }
 
 /* The 8051 has the rest in wide_mcs51.c. Nothing here needs a 128-bit type. */
