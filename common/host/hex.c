@@ -106,7 +106,7 @@ static bool apply(struct parser *parser, const uint8_t *record)
 /* Old DOS tools end a file with Control-Z. */
 static bool is_blank(char c)
 {
-    return c == ' ' || c == '\t' || c == '\r' || c == '\x1A';
+    return c == ' ' || c == '\t' || c == '\x1A';
 }
 
 static bool parse_line(struct parser *parser, const char *start, const char *end)
@@ -132,17 +132,30 @@ bool hex_parse(const char *text, size_t length, struct hex_image *image, struct 
     memset(image->bytes, 0xFF, sizeof image->bytes);
     image->size = 0;
     while (start < length) {
-        const char *newline = memchr(text + start, '\n', length - start);
-        size_t end = newline ? (size_t)(newline - text) : length;
+        size_t end = start;
 
+        while (end < length && text[end] != '\n' && text[end] != '\r')
+            end++;
         parser.line++;
         if (!parse_line(&parser, text + start, text + end))
             return false;
-        start = end + 1;
+        start = end + 1 + (end + 1 < length && text[end] == '\r' && text[end + 1] == '\n');
     }
     if (!parser.ended && parser.line > 0)
         return reject(&parser, "no end record follows, so the file was cut short");
     return image->size > 0 || FAIL(fault, "the file holds no data" CURE);
+}
+
+/* PowerShell saves a program's output as UTF-16. Returns the length that is left. */
+static size_t narrow_utf16(char *text, size_t length)
+{
+    const size_t low = length >= 2 && memcmp(text, "\xFE\xFF", 2) == 0;
+
+    if (!low && (length < 2 || memcmp(text, "\xFF\xFE", 2) != 0))
+        return length;
+    for (size_t i = 1; i < length / 2; i++)
+        text[i - 1] = (char)(text[2 * i + !low] ? '?' : text[2 * i + low]);
+    return length / 2 - 1;
 }
 
 static bool parse_stream(FILE *in, struct hex_image *image, struct fault *fault)
@@ -156,7 +169,7 @@ static bool parse_stream(FILE *in, struct hex_image *image, struct fault *fault)
     else if (length > TEXT_MAX)
         ok = FAIL(fault, "too large for a CC2530 image; give an Intel hex file");
     else
-        ok = hex_parse(text, length, image, fault);
+        ok = hex_parse(text, narrow_utf16(text, length), image, fault);
     free(text);
     return ok;
 }

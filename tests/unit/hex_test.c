@@ -9,6 +9,7 @@
 
 #include "common/host/hex.h"
 #include "common/host/rng.h"
+#include "tests/support/scratch.h"
 
 #define END ":00000001FF\n"
 
@@ -33,6 +34,24 @@ static void records_come_in_any_order_and_dress(void **state)
                       ":0400000500000000F7\r\n:00000001FF\r\n\x1A"));
     assert_int_equal(image.size, 6);
     assert_memory_equal(image.bytes, "\x02\xFF\xFF\xFF\xAB\xCD\xFF", 7);
+}
+
+static void other_systems_files_load(void **state)
+{
+    static const char plain[] = ":0100000002FD\r:00000001FF\r";
+    char little[2 * sizeof plain] = "\xFF\xFE", big[2 * sizeof plain] = "\xFE\xFF";
+
+    (void)state;
+    for (size_t i = 0; plain[i]; i++)
+        little[2 * i + 2] = big[2 * i + 3] = plain[i];
+    const char *const paths[] = {scratch_file("mac.hex", plain, strlen(plain)),
+                                 scratch_file("little.hex", little, sizeof little),
+                                 scratch_file("big.hex", big, sizeof big)};
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        assert_true(hex_load(paths[i], &image, &fault));
+        assert_int_equal(image.size, 1);
+        assert_int_equal(image.bytes[0], 2);
+    }
 }
 
 static void extended_addresses(void **state)
@@ -129,6 +148,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(records_come_in_any_order_and_dress),
+        cmocka_unit_test(other_systems_files_load),
         cmocka_unit_test(extended_addresses),
         cmocka_unit_test(bad_text_is_named),
         cmocka_unit_test(bad_files_are_named),
