@@ -59,13 +59,13 @@ static void print_round(struct run *run, const struct trace_round *round)
         rows_integer(run->rows, round->number);
         rows_text(run->rows, METHOD_NAMES[method]);
         rows_real(run->rows, round->time_s, 6);
-        rows_real(run->rows, result->skew_ppb, 4);
+        rows_real(run->rows, result->skew_ppb, 3);
         rows_real(run->rows, result->prediction_error_ns, 3);
         rows_integer(run->rows, result->used);
         rows_integer(run->rows, result->rejected);
         if (!detail)
             continue;
-        rows_real(run->rows, result->skew_bound_ppb, 4);
+        rows_real(run->rows, result->skew_bound_ppb, 3);
         rows_real(run->rows, result->prediction_bound_ns, 3);
         rows_integer(run->rows, (int64_t)round->link->segment_count);
         rows_integer(run->rows, round->restarted || result->restarted);

@@ -4,7 +4,6 @@
 #include "common/host/parse.h"
 
 #include <string.h>
-#include <unistd.h>
 
 static const char *const UNITS[] = {"ns", "us", "ms", "s", NULL};
 static const double UNIT_HZ[] = {1e9, 1e6, 1e3, 1};
@@ -84,10 +83,6 @@ static void interpret(struct estimate_request *request, const struct typed *type
 {
     struct trace_setup *setup = &request->setup;
 
-    if (!request->path && isatty(STDIN_FILENO))
-        options_refuse("TRACE is missing; give a file, or pipe one in");
-    if (!request->path)
-        request->path = "-";
     if (typed->hz && typed->unit >= 0)
         options_refuse("--hz and --unit say the same thing; give one");
     if (request->detail && request->format != FORMAT_CSV)
@@ -113,7 +108,7 @@ void estimate_request_parse(struct estimate_request *request, int argc, char **a
     struct typed typed = {.methods = "all", .unit = -1, .mark = -1};
     const struct options_entry entries[] = {
         {"TRACE", NULL, "a table with a pair of stamps a row; - is standard input",
-         .text = &request->path},
+         .text = &request->path, .required = true},
         {"--method", "NAME[,NAME]|all", "direct, lr, mle-paper, mle, auto or kf (default all)",
          .text = &typed.methods},
         {"--window", "W", "rounds in the window (default 2 for mle, 8 for lr)",

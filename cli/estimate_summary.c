@@ -88,8 +88,8 @@ static void add_method(cJSON *parent, const struct trace_score *score)
 {
     const struct stats_summary errors = errors_us(score);
 
-    document_real(parent, "skew_ppb", score->latest.skew_ppb, 4);
-    document_real(parent, "skew_bound_ppb", score->latest.skew_bound_ppb, 4);
+    document_real(parent, "skew_ppb", score->latest.skew_ppb, 3);
+    document_real(parent, "skew_bound_ppb", score->latest.skew_bound_ppb, 3);
     document_integer(parent, "scored", (int64_t)errors.count);
     document_stats(parent, "prediction_error_us", errors, 6);
     document_integer(parent, "used", (int64_t)score->used);
