@@ -24,4 +24,7 @@
             fail_msg("%s is %g, not %g to %g", #value, value_, 1.0 * (least), 1.0 * (most)); \
     } while (0)
 
+#define assert_near(value, wanted, tolerance) \
+    assert_between(value, (double)(wanted) - (tolerance), (double)(wanted) + (tolerance))
+
 #endif
