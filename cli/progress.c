@@ -22,7 +22,7 @@ struct progress progress_start(const char *label)
 {
     const double start_s = now_s();
 
-    return (struct progress){label, start_s, start_s + QUIET_S, isatty(STDERR_FILENO), false};
+    return (struct progress){label, start_s, start_s + QUIET_S, isatty(STDERR_FILENO), false, 0};
 }
 
 static void draw(const char *label, double share, double elapsed_s)
@@ -43,6 +43,7 @@ static void draw(const char *label, double share, double elapsed_s)
 
 void progress_update(struct progress *progress, double share)
 {
+    progress->share = share;
     if (!progress->enabled)
         return;
     const double time_s = now_s();

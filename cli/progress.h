@@ -8,6 +8,7 @@ struct progress {
     const char *label; /* not copied */
     double start_s, next_draw_s;
     bool enabled, drawn;
+    double share; /* as last told, drawn or not */
 };
 
 struct progress progress_start(const char *label);

@@ -191,6 +191,14 @@ bool probes_scan_session(struct probe_scanner *scanner, int64_t session, int64_t
     return !scanner->stopped;
 }
 
+const struct sample *probes_root_of(const struct probe *probe)
+{
+    for (const struct probe_node *at = probe->nodes; at < probe->nodes + probe->heard; at++)
+        if (at->counted && at->sample.node == at->sample.root)
+            return &at->sample;
+    return NULL;
+}
+
 struct in_run {
     int64_t start_s;
     probe_visitor *visit;

@@ -25,6 +25,9 @@ struct probe {
     const struct probe_node *nodes; /* `heard` of them, valid during the visit */
 };
 
+/* The sample of the node that leads those that count, or NULL if it did not answer. */
+const struct sample *probes_root_of(const struct probe *probe);
+
 /* Returns whether to go on. */
 typedef bool probe_visitor(void *context, const struct probe *probe);
 
