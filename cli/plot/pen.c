@@ -9,7 +9,7 @@ struct pen pen_of_method(enum method method)
     static const struct pen PENS[METHOD_COUNT] = {
         [METHOD_DIRECT] = {0xE69F00, 11, "▼", false},   [METHOD_LR] = {0xD55E00, 5, "■", false},
         [METHOD_MLE_PAPER] = {0x56B4E9, 9, "▲", false}, [METHOD_MLE] = {0x0072B2, 7, "●", false},
-        [METHOD_AUTO] = {0x009E73, 13, "◆", false},     [METHOD_KF] = {0xCC79A7, 2, "×", false},
+        [METHOD_AUTO] = {0x009E73, 13, "◆", false},     [METHOD_KF] = {0xCC79A7, 15, "⬟", false},
     };
 
     return method < METHOD_COUNT ? PENS[method] : PEN_BACKGROUND;

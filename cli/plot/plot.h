@@ -31,8 +31,9 @@ struct plot_series {
 struct plot_axis {
     const char *label; /* with its unit; not copied */
     bool log;
-    bool from_zero;
-    bool whole; /* ticks only at whole numbers */
+    double floor;   /* a logarithmic axis goes no lower, whatever the values */
+    bool from_zero; /* for a linear one */
+    bool whole;     /* ticks only at whole numbers */
     /* Names for 0, 1, 2 and so on, in place of numbers; not copied. */
     const char *categories[PLOT_CATEGORIES_MAX];
 };

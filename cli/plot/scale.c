@@ -75,8 +75,9 @@ static void divide_evenly(struct scale *scale, const struct plot_axis *axis, boo
         add_tick(scale, (first + i) * step);
 }
 
-static void divide_by_decades(struct scale *scale)
+static void divide_by_decades(struct scale *scale, double least)
 {
+    scale->low = fmin(fmax(scale->low, least), scale->high);
     const double room = fmax(pow(scale->high / scale->low, MARGIN), 1.1);
 
     scale->low /= room;
@@ -116,7 +117,7 @@ struct scale scale_of(const struct plot *plot, const struct plot_axis *axis)
     if (scale.low > scale.high)
         scale.low = scale.high = 1;
     if (axis->log)
-        divide_by_decades(&scale);
+        divide_by_decades(&scale, axis->floor);
     else
         divide_evenly(&scale, axis, axis != &plot->x);
     return scale;

@@ -12,7 +12,7 @@ struct scale {
     double ticks[SCALE_TICKS_MAX];
 };
 
-/* `axis` is one of the plot's three. The range holds every point that the plot shows. */
+/* `axis` is one of the plot's three. The range holds every point above its floor. */
 struct scale scale_of(const struct plot *plot, const struct plot_axis *axis);
 
 /* The least of 1, 2 and 5 times a power of ten that is at least `value`, which is positive. */

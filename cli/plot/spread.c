@@ -78,6 +78,13 @@ void spread_plot_density(const struct spread_pool *pool, struct plot_series *ser
     free(counts);
 }
 
+void spread_plot_normal(struct plot_series *series, double mean, double std, bool folded)
+{
+    for (int tenths = folded ? 0 : -40; tenths <= 40; tenths++)
+        plot_add_point(series, mean + std * tenths / 10,
+                       (1 + folded) * exp(-tenths * tenths / 200.0) / (std * sqrt(2 * M_PI)));
+}
+
 static void add_share(struct spread_curve *curve, const struct stats *stats, double share)
 {
     curve->share[curve->count] = share;
@@ -86,7 +93,7 @@ static void add_share(struct spread_curve *curve, const struct stats *stats, dou
 
 struct spread_curve spread_curve_of(const struct stats *stats)
 {
-    struct spread_curve curve = {.values = stats->count};
+    struct spread_curve curve = {.summary = stats_summarise(stats)};
 
     if (!stats->count)
         return curve;
@@ -102,6 +109,18 @@ struct spread_curve spread_curve_of(const struct stats *stats)
     return curve;
 }
 
+struct spread_curve spread_curve_of_pool(const struct spread_pool *pool)
+{
+    struct stats stats = {0};
+
+    for (size_t i = 0; i < kept(pool); i++)
+        stats_add(&stats, fmaxf(pool->values[i], 0));
+    const struct spread_curve curve = spread_curve_of(&stats);
+
+    stats_free(&stats);
+    return curve;
+}
+
 void spread_plot_below(const struct spread_curve *curve, struct plot_series *series)
 {
     for (size_t i = 0; i < curve->count; i++)
@@ -112,7 +131,7 @@ void spread_plot_above(const struct spread_curve *curve, struct plot_series *ser
                        double least_x)
 {
     for (size_t i = 0; i < curve->count; i++) {
-        const double above = 1 + (1 - curve->share[i]) * ((double)curve->values - 1);
+        const double above = 1 + (1 - curve->share[i]) * ((double)curve->summary.count - 1);
 
         if (curve->value[i] >= least_x)
             plot_add_point(series, curve->value[i], 100 * above / total);

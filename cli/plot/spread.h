@@ -29,14 +29,20 @@ double spread_quantile(const struct spread_pool *pool, double share);
  */
 void spread_plot_density(const struct spread_pool *pool, struct plot_series *series, double grain);
 
+/* Adds the density of a normal law, or of its absolute value if it is `folded` at a mean of 0. */
+void spread_plot_normal(struct plot_series *series, double mean, double std, bool folded);
+
 /* Quantiles of absolute values, up to the very greatest. */
 struct spread_curve {
     size_t count;
     double share[SPREAD_STEPS + SPREAD_TAIL + 1], value[SPREAD_STEPS + SPREAD_TAIL + 1];
-    uint64_t values;
+    struct stats_summary summary;
 };
 
 struct spread_curve spread_curve_of(const struct stats *stats);
+
+/* Of the values that it keeps, with the negative ones taken as 0. */
+struct spread_curve spread_curve_of_pool(const struct spread_pool *pool);
 
 /* Adds the percentage of values at or below each x. */
 void spread_plot_below(const struct spread_curve *curve, struct plot_series *series);

@@ -7,7 +7,7 @@
 #define MEAN_AND_P99 \
     "The marker is the mean of the absolute error; the whisker reaches its 99th percentile."
 #define NAME_BYTES 40
-#define LOG_RATIO 12 /* of the greatest value to the median of the lowest series */
+#define LOG_RATIO 12 /* of the greatest value to the usual one */
 
 const struct charts_measure CHARTS_PREDICTION = {"prediction", "Prediction error by method",
                                                  "Distribution of prediction error",
@@ -48,9 +48,14 @@ struct plot *charts_density(const char *name, const char *title, const char *x_l
     return plot;
 }
 
-static bool spans_much(const struct plot *plot, bool along_x)
+struct extent {
+    double usual; /* the median of the lowest series */
+    double greatest;
+};
+
+static struct extent extent_of(const struct plot *plot, bool along_x)
 {
-    double usual = INFINITY, greatest = 0;
+    struct extent extent = {INFINITY, 0};
 
     for (size_t i = 0; i < plot->count; i++) {
         struct stats values = {0};
@@ -61,23 +66,29 @@ static bool spans_much(const struct plot *plot, bool along_x)
 
             if (value > 0)
                 stats_add(&values, value);
-            greatest = fmax(greatest, along_x ? value : fmax(value, point->high));
+            extent.greatest = fmax(extent.greatest, along_x ? value : fmax(value, point->high));
         }
-        usual = fmin(usual, stats_quantile(&values, 0.5));
+        extent.usual = fmin(extent.usual, stats_quantile(&values, 0.5));
         stats_free(&values);
     }
-    return greatest > LOG_RATIO * usual;
+    return extent;
+}
+
+static void fit(struct plot_axis *axis, struct extent extent)
+{
+    axis->log = extent.greatest > LOG_RATIO * extent.usual;
+    axis->from_zero = true;
+    axis->floor = extent.usual / LOG_RATIO;
 }
 
 void charts_fit_x(struct plot *plot)
 {
-    plot->x.log = spans_much(plot, true);
+    fit(&plot->x, extent_of(plot, true));
 }
 
 void charts_fit_y(struct plot *plot)
 {
-    plot->y.log = spans_much(plot, false);
-    plot->y.from_zero = true;
+    fit(&plot->y, extent_of(plot, false));
 }
 
 struct plot_series *charts_add_method(struct plot *plot, enum method method, enum plot_style style)

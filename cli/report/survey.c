@@ -88,19 +88,11 @@ static void add_sample(const struct work *work, struct survey_node *node,
         stats_add(&node->error_us, heard->error_ns / 1000);
 }
 
-static const struct sample *root_of(const struct probe *probe)
-{
-    for (const struct probe_node *at = probe->nodes; at < probe->nodes + probe->heard; at++)
-        if (at->counted && at->sample.node == at->sample.root)
-            return &at->sample;
-    return NULL;
-}
-
 static bool add_probe(void *context, const struct probe *probe)
 {
     struct work *work = context;
     struct survey *survey = work->survey;
-    const struct sample *root = root_of(probe);
+    const struct sample *root = probes_root_of(probe);
     const double time_s = (double)probe->time_s;
 
     work->probes++;
