@@ -240,6 +240,25 @@ static void report_restarts(const struct trace *trace)
         text_complain("%" PRIu64 " more restarts", restarts - RESTARTS_SHOWN);
 }
 
+/* Too small to end a segment, so the segment's line runs through them. */
+static void report_jumps(const struct trace *trace)
+{
+    uint64_t jumps = 0;
+
+    for (size_t i = 0; i < trace->link_count; i++) {
+        uint64_t most = 0;
+
+        for (int method = 0; method < METHOD_COUNT; method++)
+            if (trace->links[i]->panel.score[method].jumps > most)
+                most = trace->links[i]->panel.score[method].jumps;
+        jumps += most;
+    }
+    if (jumps)
+        text_complain("small jumps of the offset, after which an estimator started afresh: %" PRIu64
+                      "; --format csv --detail shows where",
+                      jumps);
+}
+
 void estimate_summary_account(const struct trace *trace)
 {
     const struct trace_tally *tally = &trace->tally;
@@ -251,8 +270,10 @@ void estimate_summary_account(const struct trace *trace)
                       "give --encoding",
                       trace->first_legacy_line);
     if (trace->reversed)
-        text_complain("the newest row is first, so the file was read from its end");
+        text_complain("the newest row is first, so the file was read from its end; "
+                      "--order oldest-first overrules that");
     report_restarts(trace);
+    report_jumps(trace);
     if (rejected > believed / 2)
         text_complain("many rows were rejected; if the file mixes links give --link, and if it is "
                       "not in order of time sort it");

@@ -7,6 +7,8 @@
 #define LEEWAY_WITH_SKEW 0.001
 #define SETTLED_STEPS 8
 #define LEAST_BITS 8
+#define HINTED_WRAPS_MAX 1000 /* beyond this, a restart explains the offset better */
+#define COUNTED_WRAPS_MAX 1e6
 
 struct trace_course trace_course_start(const struct trace_row *row)
 {
@@ -39,46 +41,69 @@ static double rounds_to(const struct trace_course *course, const struct trace_ro
     return (double)row->round - (double)course->last.round;
 }
 
-/* Whether the offset has moved as it would in a gap that is longer by one wrap or more. */
+/* Whether the offset has moved as it would in a gap that is longer by some whole wraps. */
 static bool drift_hints_at_wraps(const struct trace_course *course, const struct trace_step *step,
                                  double wrap)
 {
     const double sent = step->units[TRACE_SENDER], miss = miss_of(course, step);
+    const double wraps = miss / (course->skew * wrap);
 
-    return course->steps >= SETTLED_STEPS && sent > 1.5 * course->stride &&
-           miss * course->skew > course->skew * course->skew * wrap / 2 &&
+    return course->steps >= SETTLED_STEPS && sent > 1.5 * course->stride && wraps > 0.5 &&
+           wraps < HINTED_WRAPS_MAX && fabs(miss) < wrap / 16 &&
            fabs(miss) > 8 * course->scatter * (1 + sent / course->stride);
 }
 
-/* A step that is known only modulo a wrap. Round numbers count the wraps, where there are any. */
+/* A long gap and a short step back differ by a wrap's worth of drift. */
+static bool drift_shows_no_step_back(const struct trace_course *course,
+                                     const struct trace_step *step, double wrap)
+{
+    const double drift = fabs(course->skew * wrap);
+
+    return course->steps >= SETTLED_STEPS && drift > 16 * course->scatter &&
+           fabs(miss_of(course, step)) < drift / 4;
+}
+
+/* Round numbers tell how long a gap was, and so how many wraps to add to the step. */
+static enum trace_verdict count_wraps(const struct trace_course *course,
+                                      const struct trace_clocks *clocks,
+                                      const struct trace_row *row, double wrap,
+                                      struct trace_step *step)
+{
+    const double unseen =
+        rounds_to(course, row) * (double)course->at.x / course->rounds - step->units[TRACE_SENDER];
+    const double wraps = round(unseen / wrap);
+    const bool on_line = is_on_line(course, clocks, step);
+
+    if (wraps < 1)
+        return on_line ? TRACE_FOLLOWS : TRACE_STRAYS;
+    const bool doubtful = on_line || drift_hints_at_wraps(course, step, wrap);
+    if (wraps < COUNTED_WRAPS_MAX && fabs(unseen - wraps * wrap) < wrap / 8) {
+        trace_clocks_step(clocks, &course->last, row, (int64_t)wraps, step);
+        if (is_on_line(course, clocks, step))
+            return TRACE_FOLLOWS;
+    }
+    return doubtful ? TRACE_IN_DOUBT : TRACE_STRAYS;
+}
+
+/* For a step that is known only modulo a wrap. */
 static enum trace_verdict judge_wrapped(const struct trace_course *course,
                                         const struct trace_clocks *clocks,
                                         const struct trace_row *row, bool in_order,
                                         struct trace_step *step)
 {
-    const double wrap = clocks->counter[clocks->leader].wrap;
-    const double sent = step->units[TRACE_SENDER], rounds = rounds_to(course, row);
+    const double wrap = clocks->counter[clocks->leader].wrap, rounds = rounds_to(course, row);
 
-    if (rounds > 0 && course->rounds > 0) {
-        const double unseen = rounds * (double)course->at.x / course->rounds - sent;
-        const double wraps = round(unseen / wrap);
+    if (rounds > 0 && course->rounds > 0)
+        return count_wraps(course, clocks, row, wrap, step);
 
-        if (wraps < 1)
-            return TRACE_FOLLOWS;
-        if (fabs(unseen - wraps * wrap) > wrap / 8 || wraps > 1e6)
-            return TRACE_IN_DOUBT;
-        trace_clocks_step(clocks, &course->last, row, (int64_t)wraps, step);
-        return is_on_line(course, clocks, step) ? TRACE_FOLLOWS : TRACE_IN_DOUBT;
-    }
-    if (sent > wrap * 3 / 4 && rounds <= 0 && !in_order) {
-        /* A long gap or a short step back: they differ by a wrap's worth of drift. */
-        const double drift = fabs(course->skew * wrap);
-
-        if (course->steps < SETTLED_STEPS || drift < 16 * course->scatter ||
-            fabs(miss_of(course, step)) > drift / 4)
-            return TRACE_PRECEDES;
-    }
-    return drift_hints_at_wraps(course, step, wrap) ? TRACE_IN_DOUBT : TRACE_FOLLOWS;
+    const bool hinted = drift_hints_at_wraps(course, step, wrap);
+    if (!is_on_line(course, clocks, step))
+        return hinted ? TRACE_IN_DOUBT : TRACE_STRAYS;
+    if (step->units[TRACE_SENDER] < 0 ||
+        (step->units[TRACE_SENDER] > wrap * 3 / 4 && rounds <= 0 && !in_order &&
+         !drift_shows_no_step_back(course, step, wrap)))
+        return TRACE_PRECEDES;
+    return hinted ? TRACE_IN_DOUBT : TRACE_FOLLOWS;
 }
 
 static bool stays_zero(const struct trace_course *course, const struct trace_row *row,
@@ -99,16 +124,16 @@ enum trace_verdict trace_course_judge(const struct trace_course *course,
         return TRACE_STRAYS;
     if (step->units[TRACE_SENDER] == 0 && step->units[TRACE_RECEIVER] == 0)
         return TRACE_REPEATS;
-    if (!is_on_line(course, clocks, step))
-        return TRACE_STRAYS;
-    if (step->units[TRACE_SENDER] < 0)
-        return TRACE_PRECEDES;
+
+    enum trace_verdict verdict = step->units[TRACE_SENDER] < 0 ? TRACE_PRECEDES : TRACE_FOLLOWS;
+    if (isfinite(clocks->counter[clocks->leader].wrap))
+        verdict = judge_wrapped(course, clocks, row, in_order, step);
+    else if (!is_on_line(course, clocks, step))
+        verdict = TRACE_STRAYS;
     /* Beyond this, positions on the two clocks would overflow. */
-    if ((double)course->at.x + step->units[TRACE_SENDER] > 0x1p61)
+    if (verdict == TRACE_FOLLOWS && (double)course->at.x + step->units[TRACE_SENDER] > 0x1p61)
         return TRACE_STRAYS;
-    return isinf(clocks->counter[clocks->leader].wrap)
-               ? TRACE_FOLLOWS
-               : judge_wrapped(course, clocks, row, in_order, step);
+    return verdict;
 }
 
 static int64_t move(struct trace_course *course, const struct trace_clocks *clocks,

@@ -97,6 +97,16 @@ static bool split_as_row(struct head *head, struct trace_text line, const size_t
     return false;
 }
 
+/* Leaves out empty cells at the end. */
+static size_t count_filled(const struct trace_cells *cells)
+{
+    size_t count = cells->count;
+
+    while (count && !cells->cell[count - 1].length)
+        count--;
+    return count;
+}
+
 /* Takes the line above the row in `cells` as its header, if they have as many cells. */
 static void match_above(struct head *head, uint64_t row_line)
 {
@@ -106,8 +116,8 @@ static void match_above(struct head *head, uint64_t row_line)
         trace_cells_split(&header,
                           uncommented((struct trace_text){head->above, strlen(head->above)}),
                           header.separator);
-    if (header.count < head->cells.count - !head->cells.cell[head->cells.count - 1].length ||
-        header.count > head->cells.count + 1)
+    if (count_filled(&header) < count_filled(&head->cells) ||
+        count_filled(&header) > head->cells.count)
         header.count = 0;
     head->header_line = header.count ? head->above_line : row_line;
     head->match = trace_layout_match(&head->layout, &header, head->setup, &head->objection);

@@ -126,7 +126,8 @@ static bool read_decimal(struct trace_text text, char mark, struct decimal *numb
     number->point = number->count;
     if (skip(&text, mark == '.' ? "." : ",")) {
         number->marked = true;
-        take_digits(&text, number);
+        if (!take_digits(&text, number) && mark == ',')
+            return false;
     }
     if (skip(&text, "e") || skip(&text, "E"))
         return number->count && take_exponent(text, number);
@@ -204,7 +205,7 @@ static bool read_pointed(struct trace_text text, char mark, struct trace_stamp *
     size_t after = text.length - before - 1;
     uint64_t whole, part;
 
-    if (!before || before > SAFE_DIGITS || after > 9 ||
+    if (!before || before > SAFE_DIGITS || !after || after > 9 ||
         !read_plain((struct trace_text){text.start, before}, &whole) ||
         !read_plain((struct trace_text){point + 1, after}, &part))
         return false;

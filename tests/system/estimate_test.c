@@ -83,14 +83,16 @@ static void a_restart_is_reported(void **state)
     struct sheet sheet = {0};
 
     (void)state;
-    for (int i = 0; i < 20; i++)
-        sheet_add(&sheet, "1 2 %d %d\n", 1000 * (i % 10 + 1), 1000 * (i + 1));
+    for (int i = 0; i < 50; i++)
+        sheet_add(&sheet, "1 2 %d %d\n", 100000 * (i < 10 ? i + 1 : i - 9),
+                  100000 * (i + 1) + (i < 40 ? 0 : 20));
 
     const struct outcome outcome =
         program_run(MOTESYNC("estimate", save(&sheet), "--sender", "3", "--receiver", "4", "--link",
                              "1,2", "--hz", "1000", "--bits", "32"));
     assert_contains(outcome.out, "1->2  sender");
     assert_contains(outcome.err, "line 11: on link 1->2 the sender restarted or changed");
+    assert_contains(outcome.err, "an estimator started afresh: 1;");
 }
 
 static void names_stay_text(void **state)

@@ -134,30 +134,33 @@ static void an_undeclared_wrap_is_refused(void **state)
     }
 }
 
-static struct trace_setup write_long_gap(bool has_rounds)
+static struct trace_setup write_long_gap(int bits, bool has_rounds)
 {
-    struct clocks clocks = start(1e6, 24);
+    struct clocks clocks = start(1e6, bits);
 
     if (has_rounds)
         number_rounds(&clocks);
     add_rows(&clocks, 50);
-    clocks.time_s += 40; /* two wraps and 6.4 s */
+    clocks.time_s += round(ldexp(2e-6, bits)) + 6;
     add_rows(&clocks, 50);
     return setup_of(&clocks);
 }
 
+/* The drift of two wraps is 0.7 ms with 24 bits; with 32 it is enough to pass for a restart. */
 static void unseen_wraps_are_counted_by_rounds_or_refused(void **state)
 {
     (void)state;
-    const struct trace_link *link = expect_segments(write_long_gap(true), 1);
-    assert_near(link->segments->duration_s, 89.5, 1e-5);
-    assert_near(link->segments->fit.skew, SKEW, 5e-9);
+    for (int bits = 24; bits <= 32; bits += 8) {
+        const struct trace_link *link = expect_segments(write_long_gap(bits, true), 1);
 
-    sheet_refused(&sheet, write_long_gap(false), "line 52: the counters wrap every 16.78 s");
+        assert_near(link->segments->duration_s, bits == 24 ? 89.5 : 8645.5, 1e-5);
+        assert_near(link->segments->fit.skew, SKEW, 5e-9);
+        sheet_refused(&sheet, write_long_gap(bits, false), "line 52: the counters wrap every");
 
-    struct trace_setup setup = write_long_gap(false);
-    setup.split_gaps = true;
-    assert_int_equal(expect_segments(setup, 2)->segments[1].cause, TRACE_CAUSE_GAP);
+        struct trace_setup setup = write_long_gap(bits, false);
+        setup.split_gaps = true;
+        assert_int_equal(expect_segments(setup, 2)->segments[1].cause, TRACE_CAUSE_GAP);
+    }
 }
 
 static void a_row_out_of_order_adds_no_wrap(void **state)
