@@ -1,6 +1,7 @@
 #include "cli/results.h"
 
 #include "common/host/setting_text.h"
+#include "daemon/control/client.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -155,4 +156,19 @@ void results_nodes(cJSON *array, struct store *store, const struct run *run)
     for (size_t i = 0; i < count; i++)
         add_node(document_object(array, NULL), &nodes[i], run->simulated);
     free(nodes);
+}
+
+void results_daemon(cJSON *object, const struct store *store)
+{
+    const bool collecting = store_has_writer(store);
+    struct fault fault;
+
+    cJSON_AddBoolToObject(object, "collecting", collecting);
+    if (!collecting)
+        return;
+    cJSON *state = client_ask_state(store, &fault);
+    if (state)
+        cJSON_AddItemToObject(object, "daemon", state);
+    else
+        document_text(document_object(object, "daemon"), "trouble", fault.text);
 }

@@ -20,6 +20,9 @@ void results_errors(cJSON *object, const struct errors *errors);
 void results_comparison(cJSON *object, const struct compare_request *request,
                         const struct comparison *comparison);
 
+/* Adds "collecting", and if that is true the daemon's own account as "daemon". */
+void results_daemon(cJSON *object, const struct store *store);
+
 /* Adds an object for each node of the run to an array. */
 void results_nodes(cJSON *array, struct store *store, const struct run *run);
 

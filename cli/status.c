@@ -2,7 +2,6 @@
 #include "cli/commands.h"
 #include "cli/reading.h"
 #include "cli/results.h"
-#include "daemon/control/client.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -45,21 +44,6 @@ static void add_sink(cJSON *object, const struct serial_status *status)
     document_integer(object, "bad_frames", status->bad_frames);
 }
 
-static void add_daemon(cJSON *document, const struct store *store)
-{
-    const bool collecting = store_has_writer(store);
-    struct fault fault;
-
-    cJSON_AddBoolToObject(document, "collecting", collecting);
-    if (!collecting)
-        return;
-    cJSON *state = client_ask_state(store, &fault);
-    if (state)
-        cJSON_AddItemToObject(document, "daemon", state);
-    else
-        document_text(document_object(document, "daemon"), "trouble", fault.text);
-}
-
 static void add_run(cJSON *document, struct store *store, const struct run *run)
 {
     struct serial_status status;
@@ -96,7 +80,7 @@ int command_status(int argc, char **argv)
     add_totals(document, &totals);
     cJSON_AddBoolToObject(document, "simulated", reading.run.simulated);
     add_clashes(document_array(document, "id_clashes"), reading.store, reading.run.id);
-    add_daemon(document, reading.store);
+    results_daemon(document, reading.store);
     if (reading.run.id)
         add_run(document, reading.store, &reading.run);
     return reading_print(&reading, document);
