@@ -18,6 +18,7 @@ int command_flash(int argc, char **argv);
 int command_query(int argc, char **argv);
 int command_export(int argc, char **argv);
 int command_report(int argc, char **argv);
+int command_watch(int argc, char **argv);
 int command_experiment(int argc, char **argv);
 int command_config(int argc, char **argv);
 int command_check(int argc, char **argv);

@@ -30,6 +30,7 @@ static const struct command commands[] = {
     {"query", command_query, "read-only SQL over the documented views"},
     {"export", command_export, "the JSON error report"},
     {"report", command_report, "one HTML page with a run's figures and plots"},
+    {"watch", command_watch, "a live table of the nodes, beside a running daemon"},
     {"experiment", command_experiment, "rerun the paper's experiments on the virtual testbed"},
     {"config", command_config, "read or change the nodes' settings over the air"},
     {"check", command_check, "check that a database is sound"},

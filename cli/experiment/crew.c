@@ -51,8 +51,8 @@ static _Noreturn void work(const struct task *task)
     struct mailbox *mailbox = task->mailbox;
 
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    _exit(!trial_run(&task->job->trial, must_format("%s/trial.db", task->folder), mailbox->outcome,
-                     &mailbox->progress, &mailbox->fault));
+    _exit(!trial_perform(&task->job->trial, must_format("%s/trial.db", task->folder),
+                         mailbox->outcome, &mailbox->progress, &mailbox->fault));
 }
 
 static bool start(struct task *task, struct fault *fault)

@@ -77,8 +77,8 @@ static bool record_and_read(const struct trial *trial, const struct testbed_plan
     return ok;
 }
 
-bool trial_run(const struct trial *trial, const char *database, void *outcome,
-               struct progress *progress, struct fault *fault)
+bool trial_perform(const struct trial *trial, const char *database, void *outcome,
+                   struct progress *progress, struct fault *fault)
 {
     struct testbed_plan plan = {sim_setup_of(trial->shape, trial->nodes), trial->duration_s,
                                 .world = WORLD_NAMES[trial->world], .firmware = trial->image};

@@ -40,8 +40,8 @@ bool trial_check(const struct trial *trial, struct fault *fault);
 double trial_cost(const struct trial *trial);
 
 /* `database` is a path where nothing is yet; the caller removes what is left there. */
-bool trial_run(const struct trial *trial, const char *database, void *outcome,
-               struct progress *progress, struct fault *fault);
+bool trial_perform(const struct trial *trial, const char *database, void *outcome,
+                   struct progress *progress, struct fault *fault);
 
 struct span trial_span(const struct trial *trial);
 
