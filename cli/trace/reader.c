@@ -113,6 +113,18 @@ static enum trace_fate read_stamp(struct trace_reader *reader, enum trace_side s
     return FATAL;
 }
 
+/* In "845,299" and "1,499,642" the second shows what the first means. */
+static void agree_on_mark(struct trace_reader *reader)
+{
+    struct trace_stamp ignored;
+    char mark = 0;
+
+    for (int side = 0; side < TRACE_SIDES; side++)
+        if (trace_number_read(cell_at(reader, reader->layout.stamp[side]), &mark, &ignored) ==
+            TRACE_NUMBER_OTHER_MARK)
+            reader->decimal_mark = mark == '.' ? ',' : '.';
+}
+
 static enum trace_fate read_link(struct trace_reader *reader, struct trace_row *row,
                                  struct fault *fault)
 {
@@ -152,10 +164,13 @@ static enum trace_fate read_row(struct trace_reader *reader, struct trace_row *r
         return TRACE_SKIPPED_TEXT;
     if (!has_shape(reader))
         return TRACE_SKIPPED_SHAPE;
+    if (!reader->decimal_mark && !reader->had_row)
+        agree_on_mark(reader);
     if ((fate = read_stamp(reader, TRACE_SENDER, row, fault)) != TRACE_USED ||
         (fate = read_stamp(reader, TRACE_RECEIVER, row, fault)) != TRACE_USED)
         return fate;
     reader->wide_rows = 0;
+    reader->had_row = true;
     if (reader->layout.round != TRACE_NO_COLUMN &&
         (trace_number_read(cell_at(reader, reader->layout.round), &(char){reader->decimal_mark},
                            &round) > TRACE_NUMBER_ROUNDED ||

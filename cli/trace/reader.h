@@ -16,6 +16,7 @@ struct trace_reader {
     struct trace_text first; /* the row that ended the head, until it is taken */
     char *joined;
     char decimal_mark;
+    bool had_row;
     int wide_rows; /* in a row, that did not fit --bits */
 };
 

@@ -271,6 +271,13 @@ static void every_row_is_accounted_for(void **state)
     }
 }
 
+static void one_stamp_can_show_what_the_other_means(void **state)
+{
+    (void)state;
+    sheet_add(&sheet, "sender_us;receiver_us\n845,299;1,499,642\n1,845,299;2,499,652\n");
+    assert_contains(sheet_run(&sheet, (struct trace_setup){0})->rounds, "trace 1 10000.000 ");
+}
+
 static void a_link_may_be_called_max(void **state)
 {
     (void)state;
@@ -290,6 +297,7 @@ int main(void)
         cmocka_unit_test(the_limits_are_exact),
         cmocka_unit_test(a_long_file_turns_round_whole),
         cmocka_unit_test(every_row_is_accounted_for),
+        cmocka_unit_test(one_stamp_can_show_what_the_other_means),
         cmocka_unit_test(a_link_may_be_called_max),
     };
 
