@@ -113,6 +113,7 @@ static void on_readable(uv_poll_t *poll, int status, int events)
         /* An idle port reads 0 as well, but it does not keep saying that it is readable. */
         fault_format(&trouble, "%s has hung up; plug the sink in again", link->setup.path);
         enter(link, LINK_WAITING, &trouble);
+        port_note_hang_up(&link->port);
         link_close(link);
     }
 }

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <grp.h>
+#include <libgen.h>
 #include <libserialport.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@
 
 #define PTY_MAJOR_FIRST 136
 #define PTY_MAJOR_LAST 143
+#define LINKS_MAX 8
 
 static enum port_result refuse_in_use(const char *path, struct fault *fault)
 {
@@ -78,26 +80,63 @@ static bool make_raw(int fd, bool flow)
     return tcsetattr(fd, TCSANOW, &terminal) == 0;
 }
 
+/* All in one call, so that DTR and RTS, which may be wired to reset, change once. */
 static bool set_line(struct sp_port *library, const struct port_setup *setup)
 {
-    return sp_set_bits(library, 8) == SP_OK && sp_set_parity(library, SP_PARITY_NONE) == SP_OK &&
-           sp_set_stopbits(library, 1) == SP_OK &&
-           sp_set_flowcontrol(library, SP_FLOWCONTROL_NONE) == SP_OK &&
-           sp_set_dtr(library, setup->dtr ? SP_DTR_ON : SP_DTR_OFF) == SP_OK &&
-           sp_set_rts(library, setup->rts || setup->flow ? SP_RTS_ON : SP_RTS_OFF) == SP_OK &&
-           sp_set_baudrate(library, setup->baud) == SP_OK;
+    struct sp_port_config *config;
+
+    if (sp_new_config(&config) != SP_OK)
+        return false;
+    sp_set_config_baudrate(config, setup->baud);
+    sp_set_config_bits(config, 8);
+    sp_set_config_parity(config, SP_PARITY_NONE);
+    sp_set_config_stopbits(config, 1);
+    sp_set_config_flowcontrol(config, SP_FLOWCONTROL_NONE);
+    sp_set_config_dtr(config, setup->dtr ? SP_DTR_ON : SP_DTR_OFF);
+    sp_set_config_rts(config, setup->rts || setup->flow ? SP_RTS_ON : SP_RTS_OFF);
+
+    const bool ok = sp_set_config(library, config) == SP_OK;
+    sp_free_config(config);
+    return ok;
+}
+
+static bool is_pty(const struct stat *device)
+{
+    return major(device->st_rdev) >= PTY_MAJOR_FIRST && major(device->st_rdev) <= PTY_MAJOR_LAST;
 }
 
 static bool configure(struct port *port, const char *real, const struct stat *device,
                       const struct port_setup *setup)
 {
-    const unsigned kind = major(device->st_rdev);
+    /* With RTS/CTS left on by another program, libserialport would refuse to set RTS. */
+    if (!make_raw(port->fd, false))
+        return false;
+    return is_pty(device) ||
+           (sp_get_port_by_name(real, &port->library) == SP_OK &&
+            sp_open(port->library, SP_MODE_READ_WRITE) == SP_OK && set_line(port->library, setup) &&
+            make_raw(port->fd, setup->flow) && ioctl(port->fd, TIOCEXCL) == 0);
+}
 
-    if (kind >= PTY_MAJOR_FIRST && kind <= PTY_MAJOR_LAST)
-        return make_raw(port->fd, false);
-    return sp_get_port_by_name(real, &port->library) == SP_OK &&
-           sp_open(port->library, SP_MODE_READ_WRITE) == SP_OK && set_line(port->library, setup) &&
-           make_raw(port->fd, setup->flow) && ioctl(port->fd, TIOCEXCL) == 0;
+/* A number, never 0, that changes when any link in the chain from `path` is made anew. */
+static uint64_t mark_of_links(const char *path)
+{
+    char *at = must_format("%s", path), target[PATH_MAX];
+    uint64_t mark = 0;
+    struct stat link;
+    ssize_t size;
+
+    for (int depth = 0; depth < LINKS_MAX && lstat(at, &link) == 0 &&
+                        (size = readlink(at, target, sizeof target)) > 0;
+         depth++) {
+        char *next = must_format("%s/%.*s", *target == '/' ? "" : dirname(at), (int)size, target);
+
+        mark += link.st_ino + (uint64_t)link.st_ctim.tv_sec * 1000000000 +
+                (uint64_t)link.st_ctim.tv_nsec;
+        free(at);
+        at = next;
+    }
+    free(at);
+    return mark << 1 | 1;
 }
 
 /* The lock comes first, so that a second daemon cannot disturb the first one's line. */
@@ -120,19 +159,32 @@ static enum port_result claim(struct port *port, const char *real, const struct 
 
 enum port_result port_open(struct port *port, const struct port_setup *setup, struct fault *fault)
 {
+    const uint64_t mark = mark_of_links(setup->path);
     char real[PATH_MAX];
     struct stat device = {0};
 
-    *port = (struct port){-1, NULL};
-    if (!realpath(setup->path, real) || stat(real, &device) != 0 ||
-        (S_ISCHR(device.st_mode) &&
-         (port->fd = open(real, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)) < 0))
+    port->fd = -1;
+    if (!realpath(setup->path, real) || stat(real, &device) != 0)
+        return explain(setup->path, errno, &device, fault);
+    if (is_pty(&device) && mark == port->dead_pty) {
+        fault_format(fault, "%s now names another program's terminal; start the simulator again",
+                     setup->path);
+        return PORT_AWAY;
+    }
+    if (S_ISCHR(device.st_mode) &&
+        (port->fd = open(real, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)) < 0)
         return explain(setup->path, errno, &device, fault);
 
     const enum port_result result = claim(port, real, &device, setup, fault);
+    port->mark = mark;
     if (result != PORT_OPEN)
         port_close(port);
     return result;
+}
+
+void port_note_hang_up(struct port *port)
+{
+    port->dead_pty = port->library ? 0 : port->mark;
 }
 
 void port_close(struct port *port)
@@ -146,7 +198,8 @@ void port_close(struct port *port)
     }
     if (port->fd >= 0)
         close(port->fd);
-    *port = (struct port){-1, NULL};
+    port->fd = -1;
+    port->library = NULL;
 }
 
 /* The link that stays the same when the adapter is plugged in again, or else the name itself. */

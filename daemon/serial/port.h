@@ -4,6 +4,7 @@
 
 #include "common/host/fault.h"
 
+#include <stdint.h>
 #include <stdio.h>
 
 struct port_setup {
@@ -13,9 +14,11 @@ struct port_setup {
     bool flow;     /* RTS and CTS, which then overrides `rts` */
 };
 
+/* All zero to begin. */
 struct port {
     int fd;
     struct sp_port *library; /* NULL for a pty */
+    uint64_t mark, dead_pty; /* of the links that led to it, and to one that hung up */
 };
 
 enum port_result {
@@ -26,6 +29,12 @@ enum port_result {
 
 enum port_result port_open(struct port *port, const struct port_setup *setup, struct fault *fault);
 void port_close(struct port *port);
+
+/*
+ * A pty that has hung up never returns, and its name goes to whoever asks next, perhaps a login.
+ * After this call the path is followed to a pty only once a link on the way has been made anew.
+ */
+void port_note_hang_up(struct port *port);
 
 /* Prints a line for each port that could be a sink; returns how many. */
 int port_list(FILE *out);

@@ -32,7 +32,8 @@ void stand_in_check_wait(double since_s, const char *what)
 
 struct stand_in stand_in_begin(int probes)
 {
-    struct stand_in sink = {traffic_create(4), scratch_path("port"), scratch_path("live.db")};
+    struct stand_in sink = {traffic_create(4), scratch_path("port"),
+                            .database = scratch_path("live.db")};
 
     traffic_advance(sink.traffic, probes);
     stand_in_plug(&sink);
@@ -152,16 +153,19 @@ void stand_in_deliver(struct stand_in *sink)
     AWAIT(sink->oldest == sink->traffic->count, stand_in_step(sink));
 }
 
-static bool has_logged(const struct program *program, const char *words)
+static bool has_logged(struct program *program, const char *words)
 {
+    const bool ended = program_has_ended(program);
     char *log = scratch_read(program->err_path, NULL);
     const bool found = strstr(log, words);
 
+    if (ended)
+        assert_contains(log, words);
     free(log);
     return found;
 }
 
-void stand_in_await_log(struct stand_in *sink, const struct program *program, const char *words)
+void stand_in_await_log(struct stand_in *sink, struct program *program, const char *words)
 {
     for (const double since_s = stand_in_clock_s(); !has_logged(program, words);
          stand_in_step(sink))

@@ -34,7 +34,7 @@ void stand_in_step(struct stand_in *sink);
 void stand_in_deliver(struct stand_in *sink);
 
 /* Steps until the program's stderr has these words. */
-void stand_in_await_log(struct stand_in *sink, const struct program *program, const char *words);
+void stand_in_await_log(struct stand_in *sink, struct program *program, const char *words);
 
 /* Delivers the rest, stops the daemon, and requires the database that a replay gives. Then ends. */
 void stand_in_conclude(struct stand_in *sink, struct program *daemon);

@@ -1,4 +1,5 @@
 /* The real motesyncd loses nothing that it has acknowledged. */
+#include "common/host/fault.h"
 #include "tests/support/database.h"
 #include "tests/support/scratch.h"
 #include "tests/support/stand_in.h"

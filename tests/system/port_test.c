@@ -1,4 +1,5 @@
 /* The real motesyncd against a port that comes, goes and misbehaves. */
+#include "common/host/fault.h"
 #include "tests/support/database.h"
 #include "tests/support/scratch.h"
 #include "tests/support/stand_in.h"
@@ -171,7 +172,7 @@ static void libserialport_passes_all_256_byte_values(void **state)
         sink.traffic->now.session = 0x03020100 + value * 0x01010101;
         traffic_advance(sink.traffic, 1);
     }
-    stand_in_await_log(&sink, &daemon, "shim: DTR off\nshim: RTS on\n");
+    stand_in_await_log(&sink, &daemon, "shim: RTS on\nshim: DTR off\n");
     stand_in_deliver(&sink);
     assert_int_equal(tcgetattr(sink.slave, &mode), 0);
     assert_int_equal(cfgetospeed(&mode), B230400);
