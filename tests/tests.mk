@@ -20,3 +20,4 @@ test:
 	@.ci/packages build test
 	@$(MAKE) --output-sync=target run-tests
 run-tests: $(addprefix run/,$(TESTS))
+run/scenario/images: firmware
