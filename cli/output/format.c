@@ -3,6 +3,7 @@
 #include "common/host/text.h"
 
 #include <cjson/cJSON.h>
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,8 +69,22 @@ static void write_json(FILE *out, char *text)
     cJSON_free(json);
 }
 
+/* Most text is a plain word, which needs no copy. */
+static bool is_word(const char *text)
+{
+    if (!isalnum((uint8_t)*text))
+        return false;
+    while (isalnum((uint8_t)*text) || *text == '-' || *text == '_')
+        text++;
+    return !*text;
+}
+
 void format_text(FILE *out, enum format format, const char *text)
 {
+    if (format != FORMAT_JSON && is_word(text)) {
+        fputs_unlocked(text, out);
+        return;
+    }
     char *clean = format == FORMAT_TABLE ? text_for_terminal(text) : text_as_utf8(text);
 
     if (format == FORMAT_CSV)

@@ -221,7 +221,10 @@ void rows_integer(struct rows *rows, int64_t value)
 {
     char text[FORMAT_NUMBER_SIZE];
 
-    snprintf(text, sizeof text, "%" PRId64, value);
+    if (value >= INT32_MIN && value <= INT32_MAX)
+        format_real(text, (double)value, 0); /* faster than printf */
+    else
+        snprintf(text, sizeof text, "%" PRId64, value);
     rows_literal(rows, text);
 }
 

@@ -3,14 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* FNV-1a */
+#define FNV_PRIME 16777619U
+
+/* FNV-1a, with a NUL after each cell. */
 static uint32_t hash_of(const struct trace_text *cells, size_t count)
 {
     uint32_t hash = 2166136261U;
 
-    for (size_t i = 0; i < count; i++)
-        for (size_t at = 0; at <= cells[i].length; at++)
-            hash = (hash ^ (at < cells[i].length ? (uint8_t)cells[i].start[at] : 0U)) * 16777619U;
+    for (size_t i = 0; i < count; i++, hash *= FNV_PRIME)
+        for (size_t at = 0; at < cells[i].length; at++)
+            hash = (hash ^ (uint8_t)cells[i].start[at]) * FNV_PRIME;
     return hash ^ hash >> 16;
 }
 
