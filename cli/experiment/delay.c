@@ -176,13 +176,11 @@ static void list_figures(const struct sheet *sheet, const void *outcomes)
 static void draw_density(const struct sheet *sheet, const struct spread_pool *delays_us)
 {
     struct plot *plot = charts_density("density", "Variable delay", "delay (µs)");
-    const size_t last = COUNT_OF(SETUPS) - 1;
 
-    spread_plot_density(delays_us, plot_add_series(plot, SETUPS->name, pen_spare(0), PLOT_LINE),
-                        COUNT_US);
-    spread_plot_density(&delays_us[last],
-                        plot_add_series(plot, SETUPS[last].name, pen_spare(last), PLOT_LINE),
-                        COUNT_US);
+    for (size_t i = 0; i < 2; i++)
+        spread_plot_density(&delays_us[i],
+                            plot_add_series(plot, SETUPS[i].name, pen_spare(i), PLOT_LINE),
+                            COUNT_US);
     spread_plot_normal(plot_add_series(plot, "the paper's normal law", PEN_REFERENCE, PLOT_LINE),
                        PAPER_MEAN_US, PAPER_STD_US, false);
     sheet_plot(sheet, plot);

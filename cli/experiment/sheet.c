@@ -12,8 +12,6 @@
 #define WORLDS_MAX 3
 #define TEXT_SIZE (2 * PAGE_FIGURE_SIZE + 8)
 
-static const char PAPER_LABEL[] = "the paper, on its boards";
-
 void sheet_figure(const struct sheet *sheet, const char *subject, const struct quantity *quantity,
                   double ours, struct published paper)
 {
@@ -50,14 +48,6 @@ void sheet_plot(const struct sheet *sheet, struct plot *plot)
     page_plot(sheet->page, plot, true);
 }
 
-static struct plot_series *paper_series(struct plot *plot)
-{
-    for (size_t i = 0; i < plot->count; i++)
-        if (plot->series[i]->label && strcmp(plot->series[i]->label, PAPER_LABEL) == 0)
-            return plot->series[i];
-    return plot_add_series(plot, PAPER_LABEL, PEN_REFERENCE, PLOT_POINTS);
-}
-
 void sheet_add_category(struct plot *plot, const char *name, struct pen pen, struct plot_point ours,
                         struct plot_point paper)
 {
@@ -68,8 +58,9 @@ void sheet_add_category(struct plot *plot, const char *name, struct pen pen, str
     plot->x.categories[index] = name;
     ours.x = (double)index - (isnan(paper.y) ? 0 : BESIDE);
     paper.x = (double)index + BESIDE;
-    if (!isnan(paper.y))
-        plot_add_range(paper_series(plot), paper);
+    if (!index)
+        plot_add_series(plot, "the paper, on its boards", PEN_REFERENCE, PLOT_POINTS);
+    plot_add_range(plot->series[0], paper);
     plot_add_range(plot_add_series(plot, name, pen, PLOT_POINTS), ours);
 }
 

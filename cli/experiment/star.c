@@ -81,8 +81,8 @@ static void draw_plots(const struct sheet *sheet, const void *outcomes)
     struct plot *curves =
         charts_below("distribution", "Distribution of skew error", CHARTS_SKEW.label);
     struct plot *means = plot_create("mean", "Mean skew error", "method", CHARTS_SKEW.label);
-    struct plot *ratios = plot_create("ratio", "Against the paper's MLE", "method",
-                                      "mean error over mle-paper's (times)");
+    struct plot *ratios =
+        plot_create("ratio", "Against the paper's MLE", "method", "ratio of mean errors (times)");
     struct plot *maxima = plot_create("max", "Greatest skew error", "method", CHARTS_SKEW.label);
 
     for (const struct entrant *at = ENTRANTS; at < ENTRANTS + COUNT_OF(ENTRANTS); at++) {
@@ -102,6 +102,7 @@ static void draw_plots(const struct sheet *sheet, const void *outcomes)
                            sheet_point(at->paper_max_ppb, NAN));
     }
     means->caption = "The whisker is one deviation either way.";
+    ratios->caption = "Each mean error over mle-paper's. The whisker is the paper's range.";
     means->y.from_zero = ratios->y.from_zero = maxima->y.from_zero = true;
     charts_fit_x(curves);
     sheet_plot(sheet, curves);

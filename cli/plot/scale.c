@@ -97,6 +97,8 @@ static void divide_by_decades(struct scale *scale, double least)
         if (decades <= 2.5) {
             add_tick(scale, 2 * pow(10, power));
             add_tick(scale, 5 * pow(10, power));
+        } else if (decades <= 3.3) {
+            add_tick(scale, 3 * pow(10, power));
         }
     }
 }

@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-#define LEAST_BURST 3 /* with fewer, no majority says which frames were on time */
 #define NOISE_NS 1000
-#define BOUNDS_LATE 3 /* a prediction's 95% bounds, beyond which a lone frame is late */
+#define LEAST_RECENT 8
+#define QUARTILES_LATE 20 /* about six deviations, by a measure that late stamps barely move */
 
 static double late_ns(double tick_ns)
 {
@@ -22,28 +22,50 @@ static void add(struct delays_seen *delays, double excess_ns, double limit_ns, d
     delays->tick_us = tick_ns / 1000;
 }
 
-void delays_add_prediction(struct delays_seen *delays, const struct method_result *result,
-                           double tick_ns)
+/* The value that has `rank` others below it. */
+static double ranked(const double *values, size_t count, size_t rank)
 {
-    if (isfinite(result->prediction_bound_ns))
-        add(delays, result->prediction_error_ns,
-            late_ns(tick_ns) + BOUNDS_LATE * result->prediction_bound_ns, tick_ns);
+    for (size_t i = 0;; i++) {
+        size_t below = 0;
+
+        for (size_t other = 0; other < count; other++)
+            below += values[other] < values[i] || (values[other] == values[i] && other < i);
+        if (below == rank)
+            return values[i];
+    }
 }
 
-static double lower_median(const double *values, uint8_t count)
+static void judge_middle(struct delays_seen *delays, struct delays_link *link, double time_s,
+                         double offset_s, double tick_ns)
 {
-    struct stats above_first = {0};
-    double least = values[0];
+    const double share = (link->time_s[1] - link->time_s[0]) / (time_s - link->time_s[0]);
+    const double bend_ns =
+        1e9 * (link->offset_s[1] - link->offset_s[0] - share * (offset_s - link->offset_s[0]));
+    const size_t judged = link->count - 2, known = judged < DELAYS_RECENT ? judged : DELAYS_RECENT;
 
-    for (uint8_t i = 0; i < count; i++)
-        least = fmin(least, values[i]);
-    for (uint8_t i = 0; i < count; i++)
-        stats_add(&above_first, values[i] - least);
-    const int rank = (count - 1) / 2;
-    const double median = least + stats_quantile(&above_first, rank / (count - 1.0));
+    if (known >= LEAST_RECENT) {
+        const double limit_ns =
+            late_ns(tick_ns) + QUARTILES_LATE * ranked(link->recent_ns, known, known / 4);
+        /* The neighbours' noise is in it too; this gives back the deviation of one frame. */
+        const double shrink = 1 / sqrt(1 + share * share + (1 - share) * (1 - share));
 
-    stats_free(&above_first);
-    return median;
+        add(delays, bend_ns * (fabs(bend_ns) <= limit_ns ? shrink : 1), limit_ns, tick_ns);
+    }
+    link->recent_ns[judged % DELAYS_RECENT] = fabs(bend_ns);
+}
+
+void delays_add_lone(struct delays_seen *delays, struct delays_link *link, double time_s,
+                     double offset_s, double tick_ns)
+{
+    if (!isfinite(time_s + offset_s) || (link->count && time_s <= link->time_s[1]))
+        return;
+    if (link->count >= 2)
+        judge_middle(delays, link, time_s, offset_s, tick_ns);
+    link->time_s[0] = link->time_s[1];
+    link->offset_s[0] = link->offset_s[1];
+    link->time_s[1] = time_s;
+    link->offset_s[1] = offset_s;
+    link->count++;
 }
 
 static double since(int64_t time, int64_t origin)
@@ -51,20 +73,18 @@ static double since(int64_t time, int64_t origin)
     return (double)(int64_t)((uint64_t)time - (uint64_t)origin);
 }
 
-void delays_add_round(struct delays_seen *delays, const struct pair *pairs, uint8_t count,
-                      const struct method_result *result, double tick_ns)
+void delays_add_burst(struct delays_seen *delays, const struct pair *pairs, uint8_t count,
+                      double skew_ppb, double tick_ns)
 {
     const double limit_ns = late_ns(tick_ns);
     double offsets_ns[BURST_MAX], sum_ns = 0, timely = 0;
 
-    if (count < LEAST_BURST)
-        delays_add_prediction(delays, result, tick_ns);
-    if (count < LEAST_BURST || !isfinite(result->skew_ppb))
+    if (count < DELAYS_LEAST_BURST || !isfinite(skew_ppb))
         return;
     for (uint8_t i = 0; i < count; i++)
         offsets_ns[i] = since(pairs[i].at.y, pairs->at.y) -
-                        since(pairs[i].at.x, pairs->at.x) * (1 + result->skew_ppb / 1e9);
-    const double median_ns = lower_median(offsets_ns, count);
+                        since(pairs[i].at.x, pairs->at.x) * (1 + skew_ppb / 1e9);
+    const double median_ns = ranked(offsets_ns, count, (count - 1U) / 2);
 
     for (uint8_t i = 0; i < count; i++) {
         if (fabs(offsets_ns[i] - median_ns) <= limit_ns) {
@@ -98,8 +118,9 @@ struct delays_plots delays_begin_plots(void)
     const struct delays_plots plots = {charts_density("delay", "Delay histogram", LABEL),
                                        charts_above("late", "Late stamps", LABEL)};
 
-    plots.histogram->caption = "Each frame against the timely frames of its burst. Without bursts "
-                               "it is against the prediction, which adds the clocks' wander.";
+    plots.histogram->caption =
+        "Each frame against the timely frames of its burst. Without bursts, "
+        "the root's frames against the rounds before and after, which adds the crystals' wander.";
     plots.tail->caption = "The histogram's right side, out to the latest stamp of all.";
     return plots;
 }

@@ -20,6 +20,10 @@ struct work {
     struct progress *progress;
     int64_t probes; /* so far */
     int64_t last_s;
+
+    int64_t stream; /* whose rounds are in hand */
+    struct point origin;
+    struct delays_link link;
 };
 
 static int by_id(const void *id, const void *node)
@@ -32,9 +36,9 @@ static struct survey_node *find_node(const struct survey *survey, uint16_t id)
     return bsearch(&id, survey->nodes, survey->node_count, sizeof *survey->nodes, by_id);
 }
 
-static double seconds_since(const struct sample *sample, const struct sample *first)
+static double seconds_since(int64_t time_ns, int64_t origin_ns)
 {
-    return (double)(int64_t)((uint64_t)sample->local_ns - (uint64_t)first->local_ns) / 1e9;
+    return (double)(int64_t)((uint64_t)time_ns - (uint64_t)origin_ns) / 1e9;
 }
 
 /* Both stamped the same probe with their bare crystals, so no estimator comes into it. */
@@ -47,9 +51,10 @@ static void add_to_allan(struct survey_node *node, const struct sample *own,
         node->first_beside_root = *own;
         node->first_of_root = *root;
     }
-    const double time_s = seconds_since(root, &node->first_of_root);
+    const double time_s = seconds_since(root->local_ns, node->first_of_root.local_ns);
 
-    allan_add(&node->allan, time_s, seconds_since(own, &node->first_beside_root) - time_s);
+    allan_add(&node->allan, time_s,
+              seconds_since(own->local_ns, node->first_beside_root.local_ns) - time_s);
 }
 
 /* Accounts for the probes between a node's last answer and the one numbered `probe`. */
@@ -114,9 +119,35 @@ static bool add_probe(void *context, const struct probe *probe)
     return true;
 }
 
+/* Between rounds only the root's clock holds still, so lone frames are judged on the first hop. */
+static void add_delays(struct work *work, const struct compared_round *round)
+{
+    const struct stored_round *stored = round->stored;
+    const struct point *at = &stored->pairs->at;
+    const double tick_ns = stored->record.tick * 31.25;
+
+    if (!round->results[METHOD_AUTO])
+        return;
+    if (stored->record.burst >= DELAYS_LEAST_BURST) {
+        delays_add_burst(&work->survey->delays, stored->pairs, stored->count,
+                         round->results[METHOD_AUTO]->skew_ppb, tick_ns);
+        return;
+    }
+    if (round->stream != work->stream || stored->record.fresh || stored->record.hops != 1) {
+        work->stream = round->stream;
+        work->origin = *at;
+        work->link = (struct delays_link){0};
+    }
+    const double time_s = seconds_since(at->x, work->origin.x);
+
+    if (stored->record.hops == 1)
+        delays_add_lone(&work->survey->delays, &work->link, time_s,
+                        seconds_since(at->y, work->origin.y) - time_s, tick_ns);
+}
+
 static void add_round(void *context, const struct compared_round *round)
 {
-    const struct work *work = context;
+    struct work *work = context;
     struct survey *survey = work->survey;
     struct survey_node *node = find_node(survey, round->node);
     const struct stored_round *stored = round->stored;
@@ -129,9 +160,7 @@ static void add_round(void *context, const struct compared_round *round)
         stats_add(&survey->prediction_error_us[method], result->prediction_error_ns / 1000);
         stats_add(&survey->skew_error_ppb[method], result->skew_ppb - stored->true_skew_ppb);
     }
-    if (round->results[METHOD_AUTO])
-        delays_add_round(&survey->delays, stored->pairs, stored->count, round->results[METHOD_AUTO],
-                         stored->record.tick * 31.25);
+    add_delays(work, round);
     if (node && stored->record.flags & ESTIMATE_HAS_SKEW)
         trend_add(&node->skew_ppb, (double)round->time_s,
                   (double)stored->record.skew / SKEW_PER_PPB);
@@ -189,7 +218,7 @@ static bool has_enough(const struct run *run, struct span span, struct fault *fa
 static bool gather(struct survey *survey, struct store *store, struct progress *progress,
                    struct fault *fault)
 {
-    struct work work = {survey, progress, 0, 0};
+    struct work work = {survey, progress, .probes = 0};
     const struct compare_request request = {survey->span, .visit = add_round, .context = &work};
 
     errors_measure(store, &survey->run, survey->span, add_probe, &work, &survey->errors);

@@ -19,6 +19,7 @@
 struct followed_link {
     const struct trace_link *link;
     struct trend skew_ppb;
+    struct delays_link delays;
 };
 
 struct trace_page {
@@ -70,7 +71,7 @@ static struct followed_link *follow(struct trace_page *report, const struct trac
         return NULL;
     if (at == report->followed_count)
         report->followed[report->followed_count++] =
-            (struct followed_link){link, trend_begin(0, 0, SPANS)};
+            (struct followed_link){link, .skew_ppb = trend_begin(0, 0, SPANS)};
     return &report->followed[at];
 }
 
@@ -81,8 +82,13 @@ void trace_page_add(struct trace_page *report, const struct trace_round *round)
     struct followed_link *followed = follow(report, round->link);
 
     report->end_s = fmax(report->end_s, round->time_s);
-    if (followed)
+    if (followed) {
+        if (round->restarted || lead->restarted)
+            followed->delays = (struct delays_link){0};
         trend_add(&followed->skew_ppb, round->time_s, lead->skew_ppb);
+        delays_add_lone(&report->delays, &followed->delays, round->time_s, round->offset_s,
+                        round->link->tick_s * 1e9);
+    }
     if (panel->rounds <= report->setup->unscored_rounds)
         return;
     for (int method = 0; method < METHOD_COUNT; method++)
@@ -90,7 +96,6 @@ void trace_page_add(struct trace_page *report, const struct trace_round *round)
             stats_add(&report->errors_us[method],
                       panel->score[method].latest.prediction_error_ns / 1000);
     trend_add(&report->error_us, round->time_s, fabs(lead->prediction_error_ns) / 1000);
-    delays_add_prediction(&report->delays, lead, round->link->tick_s * 1e9);
 }
 
 static void put_findings(struct page *page, const struct trace_page *report,
@@ -178,9 +183,9 @@ static void put_stability(struct page *page, const struct trace_page *report)
     const bool named = report->followed_count <= PEN_SPARES;
     struct plot *allan = charts_allan();
 
-    delays_plot(delays, &report->delays, METHOD_NAMES[report->lead], pen_of_method(report->lead));
-    delays.histogram->caption =
-        "Each round's first frame against the prediction, which adds the clocks' wander.";
+    delays_plot(delays, &report->delays, NULL, pen_spare(0));
+    delays.histogram->caption = "Each round's first frame against the rounds before and after, "
+                                "which adds the clocks' wander.";
     allan->caption = "A line for each link. A skew is best measured over the interval where it is "
                      "lowest.";
     for (size_t i = 0; i < report->followed_count; i++) {

@@ -89,7 +89,7 @@ static void put_words(struct view *view, enum format_style style, const char *wo
     gap = view->column ? gap : 0;
     fprintf(view->out, "%*s", gap, "");
     format_style(view->out, style);
-    format_text(view->out, FORMAT_TABLE, words);
+    fputs(words, view->out);
     format_style(view->out, STYLE_PLAIN);
     view->column += gap + width;
 }
@@ -104,13 +104,15 @@ __attribute__((format(printf, 3, 4))) static void say(struct view *view, enum fo
     va_start(values, format);
     vsnprintf(text, sizeof text, format, values);
     va_end(values);
-    const char *breaks = (int)text_width(text) > view->size.columns ? " " : "";
+    char *visible = text_for_terminal(text);
+    const char *breaks = (int)text_width(visible) > view->size.columns ? " " : "";
 
-    for (char *rest = text; rest;) {
-        const int gap = rest == text ? GAP : 1;
+    for (char *rest = visible; rest;) {
+        const int gap = rest == visible ? GAP : 1;
 
         put_words(view, style, strsep(&rest, breaks), gap);
     }
+    free(visible);
 }
 
 static void say_port(struct view *view, const cJSON *glance)

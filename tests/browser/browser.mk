@@ -1,0 +1,5 @@
+.PHONY: browser-test
+browser-test:
+	@.ci/packages build demo browser
+	@$(MAKE) all
+	@tests/browser/run $(BUILD)
