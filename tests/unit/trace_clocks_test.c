@@ -259,7 +259,11 @@ static void the_tick_is_found(void **state)
 
             sheet_add(&sheet, "%d,%.0f\n", second, floor(time_ns / TICKS_NS[i]) * TICKS_NS[i]);
         }
-        assert_near(expect_segments((struct trace_setup){0}, 1)->tick_s * 1e9, TICKS_NS[i], 1e-6);
+
+        const struct trace_link *link = expect_segments((struct trace_setup){0}, 1);
+        assert_near(link->tick_s * 1e9, TICKS_NS[i], 1e-6);
+        /* The estimators lose no round when they are told. */
+        assert_int_equal(link->panel.score[METHOD_MLE].prediction_error_ns.count, 98);
     }
 }
 
