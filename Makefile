@@ -30,7 +30,7 @@ HOST_SOURCES := $(filter-out $(CHIP_ONLY),$(call find,$(SOURCE_DIRS),*.c))
 LIBRARY_SOURCES := $(filter-out cli/main.c daemon/main.c,$(HOST_SOURCES))
 GENERATED :=
 
-.PHONY: all programs clean
+.PHONY: all programs demo clean
 all: programs
 programs: $(BUILD)/motesync $(BUILD)/motesyncd
 
@@ -56,6 +56,11 @@ $(eval $(call host_rules,$(BUILD),$$(CC) $$(CFLAGS)))
 $(eval $(call host_rules,$(BUILD)/san,$$(CC) $$(CFLAGS) $$(SANITIZE)))
 
 include $(wildcard tests/*.mk tests/*/*.mk .ci/*.mk docs/*.mk debian/*.mk)
+
+demo:
+	@.ci/packages build demo
+	@$(MAKE) all
+	@sim/demo.sh $(BUILD)
 
 clean:
 	rm -rf $(BUILD)

@@ -13,11 +13,16 @@ $(BUILD)/tests/%: $(BUILD)/san/obj/tests/%_test.o $(BUILD)/san/libsupport.a $(BU
 run/%: $(BUILD)/tests/%
 	@BUILD=$(abspath $(BUILD)) $<
 
-$(addprefix run/,$(filter system/%,$(TESTS))): all $(BUILD)/san/motesync $(BUILD)/san/motesyncd
+# motesync looks for the images beside itself.
+SAN_IMAGES := $(IMAGES:$(BUILD)/%=$(BUILD)/san/%)
+$(SAN_IMAGES): $(BUILD)/san/%: $(BUILD)/%
+	@mkdir -p $(@D) && cp $< $@
+
+$(addprefix run/,$(filter system/%,$(TESTS))): all $(BUILD)/san/motesync $(BUILD)/san/motesyncd $(SAN_IMAGES)
+run/scenario/images: firmware
 
 .PHONY: test run-tests
 test:
 	@.ci/packages build test
 	@$(MAKE) --output-sync=target run-tests
 run-tests: $(addprefix run/,$(TESTS))
-run/scenario/images: firmware

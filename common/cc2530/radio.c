@@ -147,7 +147,8 @@ static void read_frame(uint8_t size, bool stamped)
     const int8_t rssi = (int8_t)RFD;
     if (!(RFD & FCS_GOOD) || RFERRF & ERROR_RX_UNDERFLOW)
         return;
-    frame->signal_dbm = rssi < INT8_MIN + RSSI_OFFSET_DB ? INT8_MIN : rssi - RSSI_OFFSET_DB;
+    frame->signal_dbm =
+        (int8_t)(rssi < INT8_MIN + RSSI_OFFSET_DB ? INT8_MIN : rssi - RSSI_OFFSET_DB);
     frame->size = size;
     frame->stamped = stamped;
     frame->stamp[STAMPS_INTERRUPT] = sfd_interrupt.whole;

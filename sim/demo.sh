@@ -1,0 +1,39 @@
+#!/bin/sh
+# The paper's star, from a simulated sink through a pseudo-terminal and the real daemon.
+set -eu
+build=$1
+out=$build/demo
+
+rm -rf "$out"
+mkdir -p "$out"
+echo "Simulating 26 nodes for 6 hours, with motesyncd collecting from $out/port" >&2
+"$build/motesyncd" --port "$out/port" --db "$out/demo.db" 2>"$out/motesyncd.log" &
+daemon=$!
+trap 'kill "$daemon" 2>/dev/null' EXIT
+"$build/motesync" sim --pty "$out/port" --name demo --topology star --nodes 26 --duration 6h \
+    --profile mle &
+sim=$!
+trap 'kill "$daemon" "$sim" 2>/dev/null' EXIT
+trap 'exit 130' INT TERM
+
+# The simulator would wait for ever for a daemon that has failed.
+while kill -0 "$sim" 2>/dev/null && kill -0 "$daemon" 2>/dev/null; do
+    sleep 0.2
+done
+kill "$daemon" 2>/dev/null || true
+wait "$daemon" || { cat "$out/motesyncd.log" >&2 && exit 1; }
+wait "$sim"
+trap - EXIT
+
+for command in errors compare; do
+    printf '\n$ motesync %s --db %s --from 20m\n' "$command" "$out/demo.db"
+    "$build/motesync" "$command" --db "$out/demo.db" --from 20m
+done
+"$build/motesync" export --db "$out/demo.db" >"$out/report.json"
+"$build/motesync" report --db "$out/demo.db" --output "$out/report.html"
+cat <<END
+
+All of this is simulated. Every method had the same rounds here, 200 s apart;
+'motesync experiment star' gives each the period that the paper does.
+Left in $out: demo.db, report.json and report.html
+END
