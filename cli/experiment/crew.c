@@ -65,6 +65,7 @@ static bool start(struct task *task, struct fault *fault)
         fault_format(fault, "cannot make a folder in %s: %s; set TMPDIR to another", temporary,
                      strerror(errno));
         free(task->folder);
+        task->folder = NULL;
         return false;
     }
     task->mailbox = mmap(NULL, sizeof *task->mailbox + task->job->outcome_size,

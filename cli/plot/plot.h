@@ -42,6 +42,7 @@ struct plot {
     char *name; /* for its files: letters, digits and dashes */
     char *title;
     const char *caption; /* may be NULL; not copied */
+    bool crowded;        /* it has too many series for a legend; only its data names them */
     struct plot_axis x, y, right;
     struct plot_series **series;
     size_t count;

@@ -67,7 +67,7 @@ static int legend_rows(const struct plot *plot)
 
 static void put_terminal(FILE *out, const struct plot *plot, enum plot_format format)
 {
-    const int rows = legend_rows(plot);
+    const int rows = plot->crowded ? 0 : legend_rows(plot);
 
     fputs("set encoding utf8\n", out);
     if (format == PLOT_SVG) {
@@ -78,11 +78,11 @@ static void put_terminal(FILE *out, const struct plot *plot, enum plot_format fo
     }
     if (format == PLOT_PDF)
         fprintf(out, "set terminal pdfcairo size 4.8in,%.2fin noenhanced font 'sans,12'\n",
-                3.1 + 0.18 * rows);
+                3.3 + 0.18 * rows);
     else
         fprintf(out, "set terminal pngcairo size 960,%d noenhanced font 'sans,14' lw 1.6\n",
-                560 + 28 * rows);
-    fputs("set key below Left reverse samplen 2\nset title ", out);
+                580 + 28 * rows);
+    fputs("set key below Left reverse samplen 2 height 1\nset title ", out);
     put_string(out, plot->title);
     putc('\n', out);
 }
@@ -190,6 +190,6 @@ void script_write(FILE *out, const struct plot *plot, enum plot_format format)
             put_range_clause(out, plot->series[i], i);
     for (size_t i = 0; i < plot->count; i++)
         if (plot_shows_series(plot, plot->series[i]))
-            put_clause(out, plot->series[i], i, format != PLOT_SVG);
+            put_clause(out, plot->series[i], i, format != PLOT_SVG && !plot->crowded);
     putc('\n', out);
 }

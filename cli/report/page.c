@@ -314,7 +314,8 @@ static void draw(struct page *page, const struct plot *plot)
                                          (enum plot_format)files->figure_format, &page->fault));
     if (svg)
         put_svg(page, svg);
-    put_legend(page, plot);
+    if (!plot->crowded)
+        put_legend(page, plot);
     if (plot->caption)
         put_text(page, "<p>", plot->caption, "</p>");
     free(svg);

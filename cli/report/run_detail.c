@@ -78,10 +78,10 @@ static void put_node_row(struct page *page, const struct survey_node *node)
 }
 
 static void add_node(struct plot *plot, const struct survey *survey, const struct survey_node *node,
-                     const char *label, struct pen pen, bool shared)
+                     const char *label, struct pen pen, bool own_colour)
 {
     const struct time_unit unit = trend_time_unit(survey->span.to_s);
-    struct pen faint = shared ? pen : PEN_BACKGROUND;
+    struct pen faint = own_colour ? pen : PEN_BACKGROUND;
     char warmth[NAME_SIZE];
 
     faint.dashed = true;
@@ -107,15 +107,20 @@ static void put_node_plot(struct page *page, const struct survey *survey,
                     "skew less its mean (ppb)");
 
     plot->right.label = "temperature (°C)";
+    plot->crowded = count > PEN_SPARES;
+    if (plot->crowded)
+        plot->caption = "Each node's skew is a coloured line, and its temperature a grey one.";
     if (count == 1 && !nodes->skew_ppb.buckets)
         plot->caption = "It estimated no skew: it was the root, or heard too few floods.";
     for (size_t i = 0; i < count; i++) {
+        const bool own_colour = count > 1 && !plot->crowded;
+
         snprintf(text, sizeof text, "%u: skew about %+.3f ppm", nodes[i].stored.id,
                  trend_mean(&nodes[i].skew_ppb) / 1000);
         add_node(plot, survey, &nodes[i], text,
-                 count > 1 ? pen_spare(i)
-                           : pen_of_method(survey->run.settings.value[SETTING_METHOD]),
-                 count > 1);
+                 own_colour ? pen_spare(i)
+                            : pen_of_method(survey->run.settings.value[SETTING_METHOD]),
+                 own_colour);
     }
     page_plot(page, plot, survey->run.simulated);
 }

@@ -180,12 +180,12 @@ static void put_estimators(struct page *page, const struct trace_page *report)
 static void put_stability(struct page *page, const struct trace_page *report)
 {
     const struct delays_plots delays = delays_begin_plots();
-    const bool named = report->followed_count <= PEN_SPARES;
     struct plot *allan = charts_allan();
 
     delays_plot(delays, &report->delays, NULL, pen_spare(0));
     delays.histogram->caption = "Each round's first frame against the rounds before and after, "
                                 "which adds the clocks' wander.";
+    allan->crowded = report->followed_count > PEN_SPARES;
     allan->caption = "A line for each link. A skew is best measured over the interval where it is "
                      "lowest.";
     for (size_t i = 0; i < report->followed_count; i++) {
@@ -193,9 +193,8 @@ static void put_stability(struct page *page, const struct trace_page *report)
         char label[LABEL_SIZE];
 
         snprintf(label, sizeof label, "link %.*s", charts_name_length(link->name), link->name);
-        charts_add_allan(plot_add_series(allan, named ? label : NULL,
-                                         named ? pen_spare(i) : PEN_BACKGROUND,
-                                         named ? PLOT_MARKED : PLOT_LINE),
+        charts_add_allan(allan->crowded ? plot_add_series(allan, label, PEN_BACKGROUND, PLOT_LINE)
+                                        : plot_add_series(allan, label, pen_spare(i), PLOT_MARKED),
                          &link->stability.allan);
     }
     page_heading(page, "Delay and stability");
