@@ -32,6 +32,15 @@ static bool read_number(const char **text, long *number)
     return !*end || strchr(SEPARATORS "-", *end);
 }
 
+/* A title or a header may come before the links. "n/a,2" is neither, but a link that is spoilt. */
+static bool is_heading(const char *text)
+{
+    const char *second = text + strcspn(text, SEPARATORS);
+    long number;
+
+    return !isdigit((unsigned char)*text) && !read_number(&second, &number);
+}
+
 static bool read_line(struct reader *reader, char *line, struct fault *fault)
 {
     const char *rest = line;
@@ -40,12 +49,11 @@ static bool read_line(struct reader *reader, char *line, struct fault *fault)
 
     line[strcspn(line, "#")] = '\0';
     rest += strspn(rest, SEPARATORS);
-    /* A title or a header may come before the links. */
-    if (!*rest || (!reader->highest && isalpha((unsigned char)*rest)))
+    if (!*rest || (!reader->highest && is_heading(rest)))
         return true;
-    bool ok = read_number(&rest, &a);
-    rest += strspn(rest, SEPARATORS);
-    if (!ok || (rest += strspn(rest, "-"), !read_number(&rest, &b)))
+    const bool has_first = read_number(&rest, &a);
+    rest += strspn(rest, SEPARATORS "-");
+    if (!has_first || !read_number(&rest, &b))
         return FAIL(fault, "'%.40s' is not a link; write two node numbers, such as '1 2'", line);
     if (a < 1 || b < 1 || a > NODES_MAX || b > NODES_MAX)
         return FAIL(fault, "'%.40s' is out of range; number the nodes from 1 to %d", line,
