@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <ftw.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdalign.h>
 #include <stdlib.h>
@@ -23,7 +24,7 @@ struct mailbox {
 struct task {
     const struct crew_job *job;
     struct mailbox *mailbox; /* while it runs */
-    char *folder;            /* likewise */
+    char folder[PATH_MAX];   /* likewise */
     pid_t worker;
     bool done;
 };
@@ -39,7 +40,6 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 static void clean_up(struct task *task)
 {
     nftw(task->folder, remove_entry, 2, FTW_DEPTH | FTW_PHYS);
-    free(task->folder);
     if (task->mailbox != MAP_FAILED)
         munmap(task->mailbox, sizeof *task->mailbox + task->job->outcome_size);
     *task = (struct task){task->job, .done = true};
@@ -60,14 +60,10 @@ static bool start(struct task *task, struct fault *fault)
     const char *temporary = getenv("TMPDIR");
 
     temporary = temporary && *temporary ? temporary : "/tmp";
-    task->folder = must_format("%s/motesync-XXXXXX", temporary);
-    if (!mkdtemp(task->folder)) {
-        fault_format(fault, "cannot make a folder in %s: %s; set TMPDIR to another", temporary,
-                     strerror(errno));
-        free(task->folder);
-        task->folder = NULL;
-        return false;
-    }
+    snprintf(task->folder, sizeof task->folder, "%s/motesync-XXXXXX", temporary);
+    if (!mkdtemp(task->folder))
+        return FAIL(fault, "cannot make a folder in %s: %s; set TMPDIR to another", temporary,
+                    strerror(errno));
     task->mailbox = mmap(NULL, sizeof *task->mailbox + task->job->outcome_size,
                          PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     task->worker = task->mailbox == MAP_FAILED ? -1 : fork();

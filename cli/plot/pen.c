@@ -2,7 +2,7 @@
 #include "cli/plot/pen.h"
 
 const struct pen PEN_REFERENCE = {0x000000, 6, "○", true};
-const struct pen PEN_BACKGROUND = {0x8C8C8C, 4, "□", false};
+const struct pen PEN_BACKGROUND = {0xAAAAAA, 4, "□", false};
 
 struct pen pen_of_method(enum method method)
 {
@@ -19,7 +19,7 @@ struct pen pen_spare(size_t index)
 {
     static const struct pen PENS[PEN_SPARES] = {
         {0x332288, 7, "●", false},  {0x999933, 5, "■", false},  {0xCC6677, 9, "▲", false},
-        {0x44AA99, 13, "◆", false}, {0x882255, 11, "▼", false}, {0x222222, 2, "×", false},
+        {0x222222, 13, "◆", false}, {0x882255, 11, "▼", false}, {0x44AA99, 2, "×", false},
     };
 
     return PENS[index % PEN_SPARES];

@@ -39,18 +39,28 @@ static void widen(struct trend *trend)
     trend->width_s *= 2;
 }
 
-void trend_add(struct trend *trend, double time_s, double value)
+static void add_bucket(struct trend *trend, struct trend_bucket bucket)
 {
-    const double elapsed_s = fmax(time_s - trend->start_s, 0);
+    const double elapsed_s = fmax(bucket.time_sum_s / bucket.count - trend->start_s, 0);
 
-    if (!isfinite(time_s) || !isfinite(value))
-        return;
     if (!trend->buckets)
         trend->buckets = must_allocate(trend->size, sizeof *trend->buckets);
     while (elapsed_s / trend->width_s >= (double)trend->size)
         widen(trend);
-    merge(&trend->buckets[(size_t)(elapsed_s / trend->width_s)],
-          (struct trend_bucket){1, time_s, value, value, value});
+    merge(&trend->buckets[(size_t)(elapsed_s / trend->width_s)], bucket);
+}
+
+void trend_add(struct trend *trend, double time_s, double value)
+{
+    if (isfinite(time_s) && isfinite(value))
+        add_bucket(trend, (struct trend_bucket){1, time_s, value, value, value});
+}
+
+void trend_add_all(struct trend *trend, const struct trend *more)
+{
+    for (size_t i = 0; more->buckets && i < more->size; i++)
+        if (more->buckets[i].count > 0)
+            add_bucket(trend, more->buckets[i]);
 }
 
 double trend_mean(const struct trend *trend)

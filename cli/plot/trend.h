@@ -20,6 +20,7 @@ void trend_free(struct trend *trend);
 
 /* In any order. Ignores NAN and infinities. */
 void trend_add(struct trend *trend, double time_s, double value);
+void trend_add_all(struct trend *trend, const struct trend *more);
 
 /* Over all its values; NAN if there are none. */
 double trend_mean(const struct trend *trend);

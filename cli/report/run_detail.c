@@ -77,51 +77,57 @@ static void put_node_row(struct page *page, const struct survey_node *node)
     page_cell(page, node->samples ? "%.1f" : "-", trend_mean(&node->temperature_c));
 }
 
-static void add_node(struct plot *plot, const struct survey *survey, const struct survey_node *node,
-                     const char *label, struct pen pen, bool own_colour)
+/* The nodes' temperatures together, behind the skews. */
+static void add_temperature(struct plot *plot, const struct survey_node *nodes, size_t count,
+                            struct time_unit unit, bool on_right)
 {
-    const struct time_unit unit = trend_time_unit(survey->span.to_s);
-    struct pen faint = own_colour ? pen : PEN_BACKGROUND;
-    char warmth[NAME_SIZE];
+    struct plot_series *series = plot_add_series(plot, "temperature", PEN_BACKGROUND, PLOT_LINE);
+    struct trend all = nodes->temperature_c;
 
-    faint.dashed = true;
-    snprintf(warmth, sizeof warmth, "%u: temperature", node->stored.id);
-    trend_plot(&node->skew_ppb, plot_add_series(plot, label, pen, PLOT_LINE), unit,
-               trend_mean(&node->skew_ppb));
+    all.buckets = NULL;
+    for (size_t i = 0; i < count; i++)
+        trend_add_all(&all, &nodes[i].temperature_c);
+    series->on_right = on_right;
+    (on_right ? &plot->right : &plot->y)->label = "temperature (°C)";
+    trend_plot(&all, series, unit, 0);
+    trend_free(&all);
+}
 
-    struct plot_series *temperature = plot_add_series(plot, warmth, faint, PLOT_LINE);
-    temperature->on_right = true;
-    trend_plot(&node->temperature_c, temperature, unit, 0);
+static void add_skew(struct plot *plot, const struct survey_node *node, struct pen pen,
+                     struct time_unit unit)
+{
+    const double mean_ppb = trend_mean(&node->skew_ppb);
+    char label[NAME_SIZE];
+
+    snprintf(label, sizeof label, "node %u: skew about %+.3f ppm", node->stored.id,
+             mean_ppb / 1000);
+    trend_plot(&node->skew_ppb, plot_add_series(plot, label, pen, PLOT_LINE), unit, mean_ppb);
 }
 
 static void put_node_plot(struct page *page, const struct survey *survey,
                           const struct survey_node *nodes, size_t count)
 {
+    const struct pen pen = pen_of_method(survey->run.settings.value[SETTING_METHOD]);
+    const struct time_unit unit = trend_time_unit(survey->span.to_s);
     const unsigned first = nodes->stored.id, last = nodes[count - 1].stored.id;
-    char what[NAME_SIZE / 2], name[NAME_SIZE], text[NAME_SIZE];
+    char what[NAME_SIZE / 2], name[NAME_SIZE], title[NAME_SIZE];
+    bool has_skew = false;
 
     snprintf(what, sizeof what, "node%u", first);
-    snprintf(text, sizeof text, count > 1 ? "Nodes %u to %u" : "Node %u", first, last);
+    snprintf(title, sizeof title, count > 1 ? "Nodes %u to %u" : "Node %u", first, last);
     struct plot *plot =
-        plot_create(name_in_run(name, survey, what), text, trend_time_unit(survey->span.to_s).label,
-                    "skew less its mean (ppb)");
+        plot_create(name_in_run(name, survey, what), title, unit.label, "skew less its mean (ppb)");
 
-    plot->right.label = "temperature (°C)";
+    for (size_t i = 0; i < count; i++)
+        has_skew |= nodes[i].skew_ppb.buckets != NULL;
     plot->crowded = count > PEN_SPARES;
-    if (plot->crowded)
-        plot->caption = "Each node's skew is a coloured line, and its temperature a grey one.";
-    if (count == 1 && !nodes->skew_ppb.buckets)
-        plot->caption = "It estimated no skew: it was the root, or heard too few floods.";
-    for (size_t i = 0; i < count; i++) {
-        const bool own_colour = count > 1 && !plot->crowded;
-
-        snprintf(text, sizeof text, "%u: skew about %+.3f ppm", nodes[i].stored.id,
-                 trend_mean(&nodes[i].skew_ppb) / 1000);
-        add_node(plot, survey, &nodes[i], text,
-                 own_colour ? pen_spare(i)
-                            : pen_of_method(survey->run.settings.value[SETTING_METHOD]),
-                 own_colour);
-    }
+    if (!has_skew)
+        plot->caption = "No skew was estimated: the root needs none, and others need two floods.";
+    else if (plot->crowded)
+        plot->caption = "Each node's skew is a coloured line. Grey is their temperature.";
+    add_temperature(plot, nodes, count, unit, has_skew);
+    for (size_t i = 0; i < count; i++)
+        add_skew(plot, &nodes[i], count > 1 && !plot->crowded ? pen_spare(i) : pen, unit);
     page_plot(page, plot, survey->run.simulated);
 }
 

@@ -6,10 +6,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* These keep a page under 3 MB, whatever the runs' length and size. */
+/* These keep a run's page under 3 MB, whatever its length and size. */
 #define ERROR_SPANS 360
 #define NODE_SPANS_MOST 180
-#define NODE_SPANS_IN_ALL 5000
+#define NODE_SPANS_IN_ALL 4500
 
 #define NODE_EXACT 256
 #define SILENT_PROBES 10 /* unanswered in a row: at 10% loss, chance does not do that */
