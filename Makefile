@@ -13,13 +13,15 @@ MAKEFLAGS += --no-print-directory --no-builtin-rules
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-CFLAGS ?= -O2 -g
+# The estimators call a function for each 64-bit step; optimising at link time takes those calls out.
+CFLAGS ?= -O2 -g $(if $(findstring clang,$(shell $(CC) --version)),,-flto=auto)
+CFLAGS := $(CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 # Without fused multiply-add, a seed gives the same simulated data on every processor.
 LANGUAGE := -std=c11 -ffp-contract=off -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
             -DMOTESYNC_VERSION='"$(VERSION)"' -I. -I$(BUILD)/gen
 LDLIBS := -Wl,--as-needed -lserialport -lsqlite3 -luv -lcjson -lcsv -lm
-SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE := -O1 -fno-lto -fsanitize=address,undefined -fno-sanitize-recover=all
 
 find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 say = @printf '  %-6s %s\n' $(1) $(2); mkdir -p $(@D)
