@@ -4,11 +4,13 @@
 #include "cli/reading.h"
 #include "cli/results.h"
 
+#include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #define REPORT_SCHEMA_VERSION 1
 
-/* A tree of all probes would not fit in memory, so each is printed and freed in its turn. */
+/* A tree of all probes would not fit in memory, so each is printed in its turn. */
 struct series {
     FILE *out;
     struct reading *reading;
@@ -16,37 +18,44 @@ struct series {
     bool started;
 };
 
-static void add_sample(cJSON *object, const struct probe_node *node)
+/* The series holds only numbers, so it needs no tree and no escaping. */
+static const char *as_json(char text[FORMAT_NUMBER_SIZE], double value, int decimals)
 {
-    document_integer(object, "node", node->sample.node);
-    document_integer(object, "local_ns", node->sample.local_ns);
-    document_integer(object, "network_ns", node->sample.network_ns);
-    document_integer(object, "hops", node->sample.hops);
-    cJSON_AddBoolToObject(object, "counted", node->counted);
-    document_real(object, "error_ns", node->error_ns, 0);
-    document_integer(object, "bound_ns", node->sample.bound_ns);
+    if (isnan(value))
+        return "null";
+    format_real(text, value, decimals);
+    return text;
+}
+
+static void print_samples(FILE *out, const struct probe *probe)
+{
+    char error[FORMAT_NUMBER_SIZE];
+
+    for (const struct probe_node *node = probe->nodes; node < probe->nodes + probe->heard; node++)
+        fprintf(out,
+                "%s{\"node\":%u,\"local_ns\":%" PRId64 ",\"network_ns\":%" PRId64
+                ",\"hops\":%u,\"counted\":%s,\"error_ns\":%s,\"bound_ns\":%" PRIu32 "}",
+                node == probe->nodes ? ",\"samples\":[" : ",", node->sample.node,
+                node->sample.local_ns, node->sample.network_ns, node->sample.hops,
+                node->counted ? "true" : "false", as_json(error, node->error_ns, 0),
+                node->sample.bound_ns);
+    putc(']', out);
 }
 
 static bool print_probe(void *context, const struct probe *probe)
 {
     struct series *series = context;
-    cJSON *object = cJSON_CreateObject();
+    char local[FORMAT_NUMBER_SIZE], global[FORMAT_NUMBER_SIZE];
 
-    document_integer(object, "time_s", probe->time_s);
-    document_integer(object, "heard", (int64_t)probe->heard);
-    document_integer(object, "counted", (int64_t)probe->counted);
-    document_real(object, "local_us", probe->local_ns / 1000, 3);
-    document_real(object, "global_us", probe->global_ns / 1000, 3);
-    cJSON *samples = series->with_samples ? document_array(object, "samples") : NULL;
-    for (size_t i = 0; samples && i < probe->heard; i++)
-        add_sample(document_object(samples, NULL), &probe->nodes[i]);
-
-    char *json = cJSON_PrintBuffered(object, 4096, false);
-    fputs(series->started ? ",\n" : "\n", series->out);
-    fputs(json ? json : "null", series->out);
+    fprintf(series->out,
+            "%s\n{\"time_s\":%" PRId64 ",\"heard\":%zu,\"counted\":%zu,\"local_us\":%s,"
+            "\"global_us\":%s",
+            series->started ? "," : "", probe->time_s, probe->heard, probe->counted,
+            as_json(local, probe->local_ns / 1000, 3), as_json(global, probe->global_ns / 1000, 3));
+    if (series->with_samples)
+        print_samples(series->out, probe);
+    putc('}', series->out);
     series->started = true;
-    cJSON_free(json);
-    cJSON_Delete(object);
     return reading_show_progress(series->reading, probe) && !ferror(series->out);
 }
 

@@ -125,8 +125,7 @@ static void add_sample(struct streams *streams, struct stream *stream, const str
 {
     struct stale_probe *marked = &streams->marked[place->time_s % MARKED_SLOTS];
 
-    if (!store_put_sample(streams->store, place, record))
-        return;
+    store_put_sample(streams->store, place, record);
     stream->presence.samples++;
     raise_to(&stream->presence.last_sample_s, place->time_s);
     if (marked->session != place->session || marked->time_s != place->time_s)

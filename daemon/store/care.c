@@ -25,8 +25,9 @@ static const char *const CHECKS[] = {
     " (SELECT total(beyond - first) FROM received) AS a,"
     " (SELECT total(records) FROM presence) AS b) WHERE a <> b",
 
-    "SELECT printf('%d samples were received, but %d are stored', a, b) FROM (SELECT"
-    " (SELECT total(samples) FROM presence) AS a, (SELECT count(*) FROM sample) AS b) WHERE a <> b",
+    "SELECT printf('%d probes have lost samples', count(*)) FROM probe WHERE heard > (SELECT"
+    " count(*) FROM sample WHERE (session, time_s) = (probe.session, probe.time_s)) HAVING "
+    "count(*)",
 
     "SELECT printf('%d rounds are stored, but %d have estimates', a, b) FROM (SELECT"
     " (SELECT count(*) FROM round) AS a, (SELECT count(*) FROM estimate) AS b) WHERE a <> b",

@@ -2,6 +2,8 @@
 
 #include "daemon/store/sql.h"
 
+#include <math.h>
+
 void store_scan_samples(struct store *store, int64_t session, int64_t from_s, int64_t to_s,
                         bool (*visit)(void *context, const struct sample *sample), void *context)
 {
@@ -13,6 +15,7 @@ void store_scan_samples(struct store *store, int64_t session, int64_t from_s, in
             session, from_s, to_s);
     int64_t row[14];
 
+    bulk_flush(store);
     while (sql_row(store, select)) {
         sql_integers(select, row, 14);
         const struct sample sample = {
@@ -92,6 +95,7 @@ int64_t store_next_round(struct store *store, int64_t stream, int64_t round)
 {
     int64_t next = -1;
 
+    bulk_flush(store);
     sql_first(store,
               SQL(store,
                   "SELECT round FROM round WHERE stream = ? AND round >= ? ORDER BY round LIMIT 1",
@@ -101,6 +105,7 @@ int64_t store_next_round(struct store *store, int64_t stream, int64_t round)
 }
 
 #define ROUND_COLUMNS 20
+#define TRUTH_STEPS_MAX 16
 
 static void read_round(sqlite3_stmt *select, struct stored_round *round)
 {
@@ -129,7 +134,6 @@ static void read_round(sqlite3_stmt *select, struct stored_round *round)
         .skew = row[18],
         .skew_bound = (uint32_t)row[19],
     };
-    round->true_skew_ppb = sql_real(select, ROUND_COLUMNS) / SKEW_PER_PPB;
 }
 
 /* Takes the round's pairs from a cursor that runs beside the rounds'. False once that has ended. */
@@ -138,13 +142,44 @@ static bool read_pairs(struct store *store, sqlite3_stmt *pairs, struct stored_r
     int64_t row[4];
 
     do {
-        if (sqlite3_column_int64(pairs, 3) > round->record.round)
-            return true;
         sql_integers(pairs, row, 4);
+        if (row[3] > round->record.round)
+            return true;
         if (row[3] == round->record.round && round->count < NODE_BURST_MAX)
             round->pairs[round->count++] = (struct pair){{row[0], row[1]}, (uint8_t)row[2]};
     } while (sql_row(store, pairs));
     return false;
+}
+
+/* A node's true skews under one root. Floods mostly rise, so it seldom has to seek. */
+struct truths {
+    int64_t run, node;
+    sqlite3_stmt *select; /* NULL before the first seek */
+    int64_t root, asked;
+    int64_t row[2]; /* the first flood from `asked` on, or INT64_MAX, and its skew */
+};
+
+static double true_skew_ppb(struct store *store, struct truths *truths,
+                            const struct record_round *record)
+{
+    const int64_t flood = record->flood;
+
+    if (!truths->select || truths->root != record->root || flood < truths->asked ||
+        flood > truths->asked + TRUTH_STEPS_MAX) {
+        sqlite3_reset(truths->select);
+        truths->select = SQL(store,
+                             "SELECT flood, skew FROM truth WHERE run = ? AND node = ? AND root = ?"
+                             " AND flood >= ? ORDER BY flood",
+                             truths->run, truths->node, record->root, flood);
+        truths->root = record->root;
+        truths->row[0] = -1;
+    }
+    for (truths->asked = flood; truths->row[0] < flood;) {
+        truths->row[0] = INT64_MAX;
+        if (sql_row(store, truths->select))
+            sql_integers(truths->select, truths->row, 2);
+    }
+    return truths->row[0] == flood ? (double)truths->row[1] / SKEW_PER_PPB : NAN;
 }
 
 void store_scan_rounds(struct store *store, const struct round_range *range, int64_t truth_run,
@@ -155,21 +190,24 @@ void store_scan_rounds(struct store *store, const struct round_range *range, int
         SQL(store,
             "SELECT session, time_s, round, flood, root, parent, delay_ns, tick, method, window,"
             " burst, pairs, hops, fresh, flags, used, anchor_sender_ns, anchor_receiver_ns, skew,"
-            " skew_bound, iif(?4, (SELECT skew FROM truth WHERE run = ?4 AND node = ?5"
-            " AND root = round.root AND flood = round.flood), NULL)"
-            " FROM round WHERE stream = ?1 AND round BETWEEN ?2 AND ?3 ORDER BY round",
-            range->stream, range->first, range->last, truth_run, range->node);
+            " skew_bound FROM round WHERE stream = ? AND round BETWEEN ? AND ? ORDER BY round",
+            range->stream, range->first, range->last);
+    /* It is read only as far as the rounds go, which spares SQLite a comparison. */
     sqlite3_stmt *pairs = SQL(store,
                               "SELECT sender_ns, receiver_ns, frame, round FROM pair"
-                              " WHERE stream = ? AND round BETWEEN ? AND ? ORDER BY round, frame",
-                              range->stream, range->first, range->last);
+                              " WHERE stream = ? AND round >= ? ORDER BY round, frame",
+                              range->stream, range->first);
+    struct truths truths = {.run = truth_run, .node = range->node};
     struct stored_round round;
 
+    bulk_flush(store);
     for (bool more = sql_row(store, pairs); sql_row(store, rounds);) {
         read_round(rounds, &round);
+        round.true_skew_ppb = truth_run ? true_skew_ppb(store, &truths, &round.record) : NAN;
         round.count = 0;
         more = more && read_pairs(store, pairs, &round);
         visit(context, &round);
     }
     sqlite3_reset(pairs);
+    sqlite3_reset(truths.select);
 }

@@ -19,8 +19,7 @@ static bool accept(const struct store *store, int64_t application, int64_t versi
         return store->writer ||
                FAIL(fault, "%s is empty; collect into it with motesyncd first", store->path);
     if (application != APPLICATION_ID || version < 1)
-        return FAIL(fault, "%s is not a motesync database; name another file with --db",
-                    store->path);
+        return FAIL(fault, NOT_OURS, store->path);
     if (version > SCHEMA_VERSION)
         return FAIL(fault,
                     "%s is from a newer release (schema %" PRId64 ", and this one knows %" PRId64

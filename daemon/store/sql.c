@@ -1,7 +1,6 @@
 #include "daemon/store/sql.h"
 
 #include <assert.h>
-#include <math.h>
 #include <stdio.h>
 
 static const char *cure_for(int code)
@@ -10,8 +9,6 @@ static const char *cure_for(int code)
     case SQLITE_FULL:
     case SQLITE_IOERR:
         return "free some space on its disk, or check the disk";
-    case SQLITE_NOTADB:
-        return "name a database that motesync made";
     case SQLITE_CORRUPT:
         return "keep the file, and go on with a backup or a new one";
     case SQLITE_BUSY:
@@ -30,6 +27,10 @@ void sql_fail(struct store *store)
     if (store->failed)
         return;
     store->failed = true;
+    if (sqlite3_errcode(store->db) == SQLITE_NOTADB) {
+        fault_format(&store->fault, NOT_OURS, store->path);
+        return;
+    }
     fault_format(&store->fault, "%s: %s; %s", store->path, sqlite3_errmsg(store->db),
                  cure_for(sqlite3_errcode(store->db) & 0xFF));
 }
@@ -109,13 +110,6 @@ int64_t sql_value(struct store *store, sqlite3_stmt *statement)
 
     sql_first(store, statement, &value, 1);
     return value;
-}
-
-double sql_real(sqlite3_stmt *statement, int column)
-{
-    return sqlite3_column_type(statement, column) == SQLITE_NULL
-               ? NAN
-               : sqlite3_column_double(statement, column);
 }
 
 void sql_text(sqlite3_stmt *statement, int column, char *text, size_t size)

@@ -6,7 +6,24 @@
 
 #include <sqlite3.h>
 
+#define NOT_OURS "%s is not a motesync database; name another file with --db"
+
 #define SQL_CACHE_SIZE 251 /* a prime, well above the number of statements */
+
+/* The tables of integers that most rows go to. */
+enum bulk_table {
+    BULK_SAMPLE,
+    BULK_PAIR,
+    BULK_ROUND,
+    BULK_TRUTH,
+    BULK_TABLES
+};
+
+struct bulk {
+    int64_t *values;
+    size_t rows, columns;
+    char *insert_one, *insert_many;
+};
 
 struct store {
     sqlite3 *db;
@@ -20,6 +37,7 @@ struct store {
         const char *text;
         sqlite3_stmt *statement;
     } cache[SQL_CACHE_SIZE];
+    struct bulk bulks[BULK_TABLES];
 };
 
 /* Remembers the connection's error as the store's failure, unless there is one already. */
@@ -29,14 +47,14 @@ void sql_fail(struct store *store);
 void sql_script(struct store *store, const char *text);
 
 /*
- * The statement for `text`, which must be a constant, with its first parameters bound.
+ * The statement for `text`, which must last as long as the store, with its first parameters bound.
  * After a failure it is NULL, which SQLite's bind functions and those below accept.
  */
 sqlite3_stmt *sql_bind(struct store *store, const char *text, const int64_t *values, size_t count);
 
-#define SQL(store, text, ...)                                 \
-    sql_bind((store), (text), (const int64_t[]){__VA_ARGS__}, \
-             sizeof((const int64_t[]){__VA_ARGS__}) / sizeof(int64_t))
+#define SQL_VALUES(...) \
+    (const int64_t[]){__VA_ARGS__}, sizeof((const int64_t[]){__VA_ARGS__}) / sizeof(int64_t)
+#define SQL(store, text, ...) sql_bind((store), (text), SQL_VALUES(__VA_ARGS__))
 #define SQL_PLAIN(store, text) sql_bind((store), (text), NULL, 0)
 
 /* Steps to the next row. Whoever stops before this is false calls sqlite3_reset(). */
@@ -52,9 +70,6 @@ int64_t sql_value(struct store *store, sqlite3_stmt *statement);
 
 void sql_integers(sqlite3_stmt *statement, int64_t *values, int count);
 
-/* NULL is NAN. */
-double sql_real(sqlite3_stmt *statement, int column);
-
 /* Copies a column as far as it fits. NULL is "". */
 void sql_text(sqlite3_stmt *statement, int column, char *text, size_t size);
 
@@ -63,6 +78,14 @@ void sql_forget(struct store *store);
 
 /* Replaces one database with a consistent copy of another. Returns an SQLite code. */
 int sql_copy(sqlite3 *to, sqlite3 *from);
+
+/* Holds a row back until bulk_flush(). If its key is taken by then, it is dropped. */
+void bulk_add(struct store *store, enum bulk_table table, const int64_t *values, size_t columns);
+#define BULK(store, table, ...) bulk_add((store), (table), SQL_VALUES(__VA_ARGS__))
+
+/* Comes before any reading of those tables by a writer, and before its commit. */
+void bulk_flush(struct store *store);
+void bulk_free(struct store *store);
 
 /* Checks that the file is ours and of a version that we know, and migrates it. */
 void schema_prepare(struct store *store);

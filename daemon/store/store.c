@@ -69,6 +69,8 @@ static bool open_file(struct store *store, struct fault *fault)
                     store->path, strerror(errno));
     if (fstat(store->lock, &status) != 0 || !S_ISREG(status.st_mode))
         return FAIL(fault, "%s is not a file; name a database with --db", store->path);
+    if (status.st_size == 1) /* SQLite would take it for empty, and write over it */
+        return FAIL(fault, NOT_OURS, store->path);
     if (store->writer && fcntl(store->lock, F_OFD_SETLK, &lock) != 0)
         return FAIL(fault, "%s is in use by another collector; stop that one or name another --db",
                     store->path);
@@ -152,6 +154,7 @@ void store_close(struct store *store)
     if (!store)
         return;
     sql_forget(store);
+    bulk_free(store);
     sqlite3_close(store->db);
     /* Last, because closing any descriptor of a file drops the process's SQLite locks on it. */
     if (store->lock >= 0)
@@ -166,6 +169,7 @@ bool store_ok(struct store *store, struct fault *fault)
     if (!store->failed)
         return true;
     /* What a writer did before its failure must not be committed with what it does next. */
+    bulk_flush(store);
     if (store->writer && !sqlite3_get_autocommit(store->db))
         sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
     *fault = store->fault;
@@ -181,6 +185,7 @@ void store_begin(struct store *store)
 
 bool store_commit(struct store *store, struct fault *fault)
 {
+    bulk_flush(store);
     if (!sqlite3_get_autocommit(store->db))
         sql_script(store, "COMMIT");
     if (!sqlite3_get_autocommit(store->db))

@@ -76,8 +76,7 @@ struct place {
 
 void store_put_settings(struct store *store, const struct place *place,
                         const struct record_settings *record);
-/* False if the stream already has a sample of that probe. */
-bool store_put_sample(struct store *store, const struct place *place,
+void store_put_sample(struct store *store, const struct place *place,
                       const struct record_sample *record);
 void store_put_pairs(struct store *store, const struct place *place,
                      const struct record_pairs *record, size_t count);

@@ -88,39 +88,31 @@ void store_put_settings(struct store *store, const struct place *place,
                 place->session, place->time_s));
 }
 
-bool store_put_sample(struct store *store, const struct place *place,
+void store_put_sample(struct store *store, const struct place *place,
                       const struct record_sample *record)
 {
-    sql_run(store, SQL(store,
-                       "INSERT INTO sample VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-                       " ON CONFLICT DO NOTHING",
-                       place->session, place->time_s, place->stream, place->node, record->local_ns,
-                       record->network_ns, record->bound_ns, record->frames_sent, record->timeline,
-                       record->root, record->parent, record->temperature_cc, record->state,
-                       record->hops, record->signal_dbm));
-    return sqlite3_changes(store->db);
+    BULK(store, BULK_SAMPLE, place->session, place->time_s, place->stream, place->node,
+         record->local_ns, record->network_ns, record->bound_ns, record->frames_sent,
+         record->timeline, record->root, record->parent, record->temperature_cc, record->state,
+         record->hops, record->signal_dbm);
 }
 
 void store_put_pairs(struct store *store, const struct place *place,
                      const struct record_pairs *record, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        sql_run(store, SQL(store, "INSERT INTO pair VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
-                           place->stream, record->round, record->pairs[i].index,
-                           record->pairs[i].sender_ns, record->pairs[i].receiver_ns));
+        BULK(store, BULK_PAIR, place->stream, record->round, record->pairs[i].index,
+             record->pairs[i].sender_ns, record->pairs[i].receiver_ns);
 }
 
 void store_put_round(struct store *store, const struct place *place,
                      const struct record_round *record)
 {
-    sql_run(store, SQL(store,
-                       "INSERT INTO round VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,"
-                       " ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
-                       place->stream, record->round, place->session, place->time_s, record->flood,
-                       record->root, record->parent, record->delay_ns, record->tick, record->method,
-                       record->window, record->burst, record->pairs, record->hops, record->fresh,
-                       record->flags, record->used, record->anchor_sender_ns,
-                       record->anchor_receiver_ns, record->skew, record->skew_bound));
+    BULK(store, BULK_ROUND, place->stream, record->round, place->session, place->time_s,
+         record->flood, record->root, record->parent, record->delay_ns, record->tick,
+         record->method, record->window, record->burst, record->pairs, record->hops, record->fresh,
+         record->flags, record->used, record->anchor_sender_ns, record->anchor_receiver_ns,
+         record->skew, record->skew_bound);
 }
 
 void store_put_unread(struct store *store, const struct place *place,

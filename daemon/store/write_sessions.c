@@ -82,9 +82,8 @@ void store_put_truth(struct store *store, int64_t run, const struct serial_truth
                      size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        sql_run(store,
-                SQL(store, "INSERT INTO truth VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING", run,
-                    truth->nodes[i].node, truth->root, truth->flood, truth->nodes[i].skew));
+        BULK(store, BULK_TRUTH, run, truth->nodes[i].node, truth->root, truth->flood,
+             truth->nodes[i].skew);
 }
 
 void store_put_damage(struct store *store, const struct damage *damage, bool add)

@@ -25,3 +25,6 @@ fuzz:
 	@.ci/packages build fuzz
 	@$(MAKE) --output-sync=target run-fuzz
 run-fuzz: $(addprefix fuzz/,$(FUZZERS))
+
+# Each of its inputs fills and analyses a new database.
+fuzz/serial: FUZZ_RUNS = 500

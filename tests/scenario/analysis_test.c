@@ -9,8 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define assert_near(value, expected, share) \
-    assert_true(fabs((value) - (expected)) <= (share)*fabs(expected) + 1e-9)
+#define assert_share(value, wanted, share) assert_near(value, wanted, (share) * (wanted) + 1e-9)
 
 static struct store *store;
 static struct run run;
@@ -65,13 +64,13 @@ static void errors_of_a_line(void **state)
     const struct errors *errors = measure((struct span){95, 200});
     assert_int_equal(errors->probes, 11);
     assert_int_equal(errors->counted, 55);
-    assert_near(errors->local_us.mean, 0.1, 0);
-    assert_near(errors->global_us.max, 0.4, 0);
+    assert_share(errors->local_us.mean, 0.1, 0);
+    assert_share(errors->global_us.max, 0.4, 0);
     assert_int_equal(errors->by_hop_us[0].count, 0);
-    assert_near(errors->by_hop_us[3].mean, 0.3, 0);
-    assert_near(errors->within_bound, 0.5, 0);
-    assert_near(errors->frames_per_hour, 360.0, 0);
-    assert_near(errors->synchronised_s, 10.0, 0);
+    assert_share(errors->by_hop_us[3].mean, 0.3, 0);
+    assert_share(errors->within_bound, 0.5, 0);
+    assert_share(errors->frames_per_hour, 360.0, 0);
+    assert_share(errors->synchronised_s, 10.0, 0);
 }
 
 static void only_the_dominant_timeline_counts(void **state)
@@ -96,14 +95,14 @@ static void only_the_dominant_timeline_counts(void **state)
     assert_int_equal(errors->counted, 6);
     assert_int_equal(errors->left_out, 5);
     assert_int_equal(errors->silent, 1);
-    assert_near(errors->global_us.max, 0.2, 0);
+    assert_share(errors->global_us.max, 0.2, 0);
     assert_true(isnan(errors->synchronised_s));
 
     struct node_summary *nodes = nodes_summarise(store, &run, &count);
     assert_int_equal(count, 6);
-    assert_near(nodes[2].error_ns, 200.0, 0);
+    assert_share(nodes[2].error_ns, 200.0, 0);
     assert_true(isnan(nodes[3].error_ns));
-    assert_near(nodes[5].loss, 0.5, 0);
+    assert_share(nodes[5].loss, 0.5, 0);
     assert_int_equal(nodes[5].age_s, 10);
     free(nodes);
 }
@@ -120,7 +119,7 @@ static void neighbours_replace_the_parent_from_when_they_are_set(void **state)
     traffic_add_upload(traffic, last, &settings, sizeof settings, 1);
     traffic_advance(traffic, 1);
     open_run(traffic);
-    assert_near(measure(SPAN_WHOLE)->local_us.mean, 0.2, 0);
+    assert_share(measure(SPAN_WHOLE)->local_us.mean, 0.2, 0);
     assert_string_equal(database_text(path, "SELECT local_us FROM errors"), "0.1\n0.1\n0.3\n0.3\n");
 }
 
@@ -145,22 +144,22 @@ static void efficient_methods_meet_their_bounds(void **state)
     for (size_t i = 0; i < COUNT_OF(BOUNDED); i++) {
         const struct method_score *score = &comparison.methods[BOUNDED[i]];
 
-        assert_near(score->skew_rms_ppb, score->cramer_rao_ppb, 0.12);
+        assert_share(score->skew_rms_ppb, score->cramer_rao_ppb, 0.12);
     }
-    assert_near(comparison.methods[METHOD_MLE].cramer_rao_ppb, 2.2498, 0.001);
-    assert_near(comparison.methods[METHOD_MLE].convergence_s, 20.0, 0.001);
+    assert_share(comparison.methods[METHOD_MLE].cramer_rao_ppb, 2.2498, 0.001);
+    assert_share(comparison.methods[METHOD_MLE].convergence_s, 20.0, 0.001);
     assert_true(comparison.methods[METHOD_LR].convergence_s > 39);
     /* The first stamp's noise, and that of the two before it, weighted 2 and 1. */
-    assert_near(comparison.methods[METHOD_DIRECT].prediction_error_us.mean,
-                0.07 * sqrt(6 * 2 / M_PI), 0.06);
+    assert_share(comparison.methods[METHOD_DIRECT].prediction_error_us.mean,
+                 0.07 * sqrt(6 * 2 / M_PI), 0.06);
 
     request.choices[METHOD_MLE] = (struct compare_choice){.period_s = 60, .burst = 2, .window = 3};
     comparison = compare_with(request);
     const struct method_score *thinned = &comparison.methods[METHOD_MLE];
     assert_int_equal(thinned->rounds, 3 * 150);
-    assert_near(thinned->frames_per_hour, 120.0, 0);
-    assert_near(thinned->cramer_rao_ppb, 0.5929, 0.001);
-    assert_near(thinned->skew_rms_ppb, thinned->cramer_rao_ppb, 0.12);
+    assert_share(thinned->frames_per_hour, 120.0, 0);
+    assert_share(thinned->cramer_rao_ppb, 0.5929, 0.001);
+    assert_share(thinned->skew_rms_ppb, thinned->cramer_rao_ppb, 0.12);
     assert_int_equal(comparison.verdicts[VERDICT_SAME], 3 * 451);
 }
 
