@@ -75,7 +75,7 @@ static void divide_evenly(struct scale *scale, const struct plot_axis *axis, boo
         add_tick(scale, (first + i) * step);
 }
 
-static void divide_by_decades(struct scale *scale, double least)
+static void divide_by_decades(struct scale *scale, double least, bool across)
 {
     scale->low = fmin(fmax(scale->low, least), scale->high);
     const double room = fmax(pow(scale->high / scale->low, MARGIN), 1.1);
@@ -89,15 +89,17 @@ static void divide_by_decades(struct scale *scale, double least)
         scale->high = middle * sqrt(10);
     }
     const double decades = log10(scale->high / scale->low);
+    /* Long numbers need more room side by side. */
+    const double crowding = across && (scale->low < 0.005 || scale->high > 20000) ? 1.6 : 1;
     const int stride = (int)ceil(decades / STEPS);
 
     for (int power = (int)floor(log10(scale->low)); power <= log10(scale->high); power++) {
         if (power % stride == 0)
             add_tick(scale, pow(10, power));
-        if (decades <= 2.5) {
+        if (decades * crowding <= 2.5) {
             add_tick(scale, 2 * pow(10, power));
             add_tick(scale, 5 * pow(10, power));
-        } else if (decades <= 3.3) {
+        } else if (decades * crowding <= 3.3) {
             add_tick(scale, 3 * pow(10, power));
         }
     }
@@ -119,7 +121,7 @@ struct scale scale_of(const struct plot *plot, const struct plot_axis *axis)
     if (scale.low > scale.high)
         scale.low = scale.high = 1;
     if (axis->log)
-        divide_by_decades(&scale, axis->floor);
+        divide_by_decades(&scale, axis->floor, axis == &plot->x);
     else
         divide_evenly(&scale, axis, axis != &plot->x);
     return scale;

@@ -4,8 +4,8 @@
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"
 
+#include <sqlite3.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* The build without sanitizers, for work that is long or not under test. */
@@ -110,6 +110,29 @@ static void runs_overlay_and_their_names_stay_text(void **state)
     (void)state;
 }
 
+/* No board has run, so a measured run is a simulated one without its notes and its truth. */
+static void only_simulated_runs_are_called_so(void **state)
+{
+    const char *mixed = scratch_path("mixed.db");
+    sqlite3 *db;
+
+    succeed(FAST("backup", "--db", database, mixed));
+    assert_int_equal(sqlite3_open(mixed, &db), SQLITE_OK);
+    assert_int_equal(sqlite3_exec(db,
+                                  "DELETE FROM note WHERE run = 1; DELETE FROM truth WHERE run = 1",
+                                  NULL, NULL, NULL),
+                     SQLITE_OK);
+    sqlite3_close(db);
+    const char *page = succeed(MOTESYNC("report", "--db", mixed, "--run", "1", "--output", "-"));
+
+    assert_contains(page, "Measured data");
+    assert_null(strcasestr(page, "simulat"));
+    page = succeed(MOTESYNC("report", "--db", mixed, "--run", "1,4", "--output", "-"));
+    assert_contains(page, "Some of these runs are simulated");
+    assert_contains(page, "run 4 (simulated): precise");
+    (void)state;
+}
+
 static void a_month_is_small_and_keeps_its_peak(void **state)
 {
     const char *month = scratch_path("month.db"), *folder = scratch_path("figures");
@@ -203,6 +226,7 @@ int main(void)
         cmocka_unit_test(a_sound_run_has_the_figures_of_errors_and_no_warning),
         cmocka_unit_test(what_is_wrong_is_said),
         cmocka_unit_test(runs_overlay_and_their_names_stay_text),
+        cmocka_unit_test(only_simulated_runs_are_called_so),
         cmocka_unit_test(a_month_is_small_and_keeps_its_peak),
         cmocka_unit_test(a_trace_has_the_figures_of_estimate),
         cmocka_unit_test(refusals_leave_every_file_as_it_was),
