@@ -135,7 +135,7 @@ int command_compare(int argc, char **argv)
 
     options_parse(&options, argc, argv);
     read_methods(request.choices, &methods);
-    for (int knob = 0; knob < KNOB_COUNT; knob++)
+    for (enum knob knob = 0; knob < KNOB_COUNT; knob++)
         read_knob(request.choices, knob, &knobs[knob]);
     request.span = reading.span;
     if (!reading_open_run(&reading) || !compare_check(&reading.run, &request, &reading.fault))

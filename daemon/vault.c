@@ -2,7 +2,9 @@
 
 #include "common/host/text.h"
 
-#include <string.h>
+#include <uv.h>
+
+#define QUIET_NS UINT64_C(10000000000)
 
 bool vault_open(struct vault *vault, const char *path, int64_t log_limit_bytes, struct fault *fault)
 {
@@ -52,12 +54,19 @@ void vault_event(struct vault *vault, enum serial_event event, const struct seri
         ingest_event(vault->ingest, event, decoder);
 }
 
+/* On a nearly full disk small commits may pass while large ones fail, so the log is rationed. */
 static bool note_outcome(struct vault *vault, bool ok, const struct fault *fault)
 {
-    if (ok && *vault->trouble.text)
+    const uint64_t now_ns = uv_hrtime();
+
+    if (ok && vault->complained) {
         text_complain("storing again");
-    if (!ok && strcmp(fault->text, vault->trouble.text) != 0)
+        vault->complained = false;
+    } else if (!ok && !vault->complained && now_ns >= vault->quiet_until_ns) {
         text_complain("%s (the sink and the nodes keep what they can meanwhile)", fault->text);
+        vault->complained = true;
+        vault->quiet_until_ns = now_ns + QUIET_NS;
+    }
     fault_format(&vault->trouble, "%s", ok ? "" : fault->text);
     return ok;
 }

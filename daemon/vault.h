@@ -14,6 +14,8 @@ struct vault {
     int64_t log_limit_bytes;
     bool blocked;         /* by a reader */
     struct fault trouble; /* why the last commit failed, or "" */
+    bool complained;
+    uint64_t quiet_until_ns;
 };
 
 bool vault_open(struct vault *vault, const char *path, int64_t log_limit_bytes,

@@ -120,7 +120,7 @@ void compare_run(struct store *store, const struct run *run, const struct compar
     struct round_range *ranges = store_round_ranges(store, run->id, &count);
 
     *comparison = (struct comparison){0};
-    for (int method = 0; method < METHOD_COUNT; method++)
+    for (enum method method = 0; method < METHOD_COUNT; method++)
         contest.contenders[method] = contender_create(method, &request->choices[method],
                                                       run->settings.value[SETTING_PERIOD_S]);
     for (size_t i = 0; i < count; i++)

@@ -56,7 +56,7 @@ static bool read_object(const cJSON *object, struct request *request, struct fau
     const char *command = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, "command"));
     int kind;
 
-    if (!cJSON_IsObject(object) || !command)
+    if (!object || !cJSON_IsObject(object) || !command)
         return FAIL(fault, "a request is one line: a JSON object with a \"command\"");
     if (!parse_choice(command, COMMANDS, &kind, fault))
         return false;

@@ -17,12 +17,13 @@
 
 #define ON(sink) "--port", (sink).link, "--db", (sink).database
 
-static void expect_port_state(const char *database, const char *expected)
+static bool port_is(const char *database, const char *state)
 {
     cJSON *status = program_json(MOTESYNC("status", "--db", database, "--format", "json"));
+    const bool same = strcmp(json_at(status, "daemon.port_state")->valuestring, state) == 0;
 
-    assert_string_equal(json_at(status, "daemon.port_state")->valuestring, expected);
     cJSON_Delete(status);
+    return same;
 }
 
 /* How often a process has given up the processor; a loop that spins never does. */
@@ -56,7 +57,7 @@ static void it_waits_idly_for_a_port_and_follows_its_link(void **state)
     stand_in_await_log(&sink, &daemon, "has hung up");
     const long sleeps = sleeps_of(daemon.pid);
     AWAIT(sleeps_of(daemon.pid) > sleeps + 3, usleep(10000));
-    expect_port_state(sink.database, "waiting");
+    assert_true(port_is(sink.database, "waiting"));
     program_refuses(MOTESYNC("config", "--db", sink.database), 1, "plug the sink in");
 
     stand_in_plug(&sink);
@@ -85,7 +86,7 @@ static void a_bad_port_is_refused_and_leaves_no_database(void **state)
 static void denied_permission_names_the_group(void **state)
 {
     struct stand_in sink = stand_in_begin(1);
-    struct stat device;
+    struct stat device = {0};
 
     (void)state;
     assert_true(fchmod(sink.slave, 0) == 0 && fstat(sink.slave, &device) == 0);
@@ -109,7 +110,8 @@ static void a_second_daemon_is_refused_the_port_and_the_database(void **state)
     program_refuses(rival, 1, "in use by another program");
     program_refuses(MOTESYNCD("--port", scratch_path("port"), "--db", sink.database), 1,
                     "in use by another collector");
-    expect_port_state(sink.database, "receiving");
+    AWAIT(port_is(sink.database, "receiving"),
+          (traffic_advance(sink.traffic, 1), stand_in_step(&sink)));
 
     /* As on a real port, where an ordinary user cannot even open it. */
     assert_true(ioctl(sink.slave, TIOCEXCL) == 0 && fchmod(sink.slave, 0666) == 0);

@@ -145,6 +145,8 @@ static void a_query_reads_and_does_nothing_else(void **state)
     const char *before = copy_of(database), *outside = scratch_path("outside.db");
     char *attach = must_format("ATTACH '%s' AS x", outside);
     char *vacuum = must_format("VACUUM INTO '%s'", outside);
+    const char *select = "SELECT max(network_ns) AS t, 0.5 AS r, x'0aff' AS b, NULL AS n, '=1' AS s"
+                         " FROM samples WHERE run = :run; -- end";
     const char *const writes[] = {"DELETE FROM sample",
                                   "DROP VIEW runs",
                                   "CREATE TEMP TABLE t (a)",
@@ -157,9 +159,7 @@ static void a_query_reads_and_does_nothing_else(void **state)
 
     (void)state;
     assert_string_equal(
-        program_run(MOTESYNC("query", "--db", database, "--run", "1", "--format", "csv",
-                             "SELECT max(network_ns) AS t, 0.5 AS r, x'0aff' AS b, NULL"
-                             " AS n, '=1' AS s FROM samples WHERE run = :run; -- end"))
+        program_run(MOTESYNC("query", "--db", database, "--run", "1", "--format", "csv", select))
             .out,
         "t,r,b,n,s\n9007399254741193,0.5,0aff,,'=1\n");
     for (size_t i = 0; i < COUNT_OF(writes); i++)
