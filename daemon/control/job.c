@@ -68,7 +68,8 @@ void job_expect(struct job *job, uint16_t node)
 
 uint8_t job_asking_frame(struct serial_frame *frame, uint16_t target, uint16_t id)
 {
-    *frame = (struct serial_frame){.header.type = SERIAL_CONFIG, .body.config = {target, id}};
+    *frame = (struct serial_frame){.header.type = SERIAL_CONFIG,
+                                   .body.config = {.target = target, .request = id}};
     return CONFIG_HEADER_SIZE;
 }
 

@@ -60,7 +60,7 @@ static bool read_object(const cJSON *object, struct request *request, struct fau
         return FAIL(fault, "a request is one line: a JSON object with a \"command\"");
     if (!parse_choice(command, COMMANDS, &kind, fault))
         return false;
-    request->kind = kind;
+    request->kind = (enum request_kind)kind;
     for (const cJSON *item = object->child; item; item = item->next)
         if (!read_member(item, request, fault))
             return false;
