@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 #include "cli/experiment/crew.h"
 #include "cli/output/document.h"
+#include "cli/output/draft.h"
 #include "common/host/parse.h"
 #include "common/host/text.h"
 
@@ -152,7 +153,7 @@ static bool save_document(const struct campaign *campaign, const cJSON *document
 
     sheet_print(out, format, document);
     fclose(out);
-    const bool ok = save_file(path, text, size, fault);
+    const bool ok = draft_save(path, text, size, fault);
 
     free(text);
     free(path);

@@ -5,11 +5,11 @@
 #include "cli/flash_tool.h"
 #include "cli/image.h"
 #include "cli/output/document.h"
+#include "cli/output/draft.h"
 #include "common/host/image_block.h"
 #include "common/host/setting_text.h"
 #include "common/host/text.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -60,25 +60,15 @@ static struct image_block *prepare(const struct flash_request *request, struct h
 static bool save(const struct flash_request *request, const struct hex_image *image,
                  struct fault *fault)
 {
-    char *draft = must_format("%s.%d.part", request->output, (int)getpid());
-    FILE *out = fopen(draft, "wbx");
-    bool ok = out != NULL;
+    struct draft draft;
 
-    if (out) {
-        if (request->binary)
-            fwrite(image->bytes, PAGE_SIZE, (image->size + PAGE_SIZE - 1) / PAGE_SIZE, out);
-        else
-            hex_write(out, image);
-        ok = !ferror(out);
-        ok = fclose(out) == 0 && ok && rename(draft, request->output) == 0;
-    }
-    if (!ok)
-        fault_format(fault, "cannot write %s: %s; check the folder, its rights and its room",
-                     request->output, strerror(errno));
-    if (!ok && out)
-        unlink(draft);
-    free(draft);
-    return ok;
+    if (!draft_open(&draft, request->output, fault))
+        return false;
+    if (request->binary)
+        fwrite(image->bytes, PAGE_SIZE, (image->size + PAGE_SIZE - 1) / PAGE_SIZE, draft.out);
+    else
+        hex_write(draft.out, image);
+    return draft_publish(&draft, fault);
 }
 
 static void print_block(const struct image_block *block, size_t size, enum format format)

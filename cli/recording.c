@@ -1,12 +1,8 @@
 #include "cli/recording.h"
 
-#include <errno.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "cli/output/draft.h"
 #include "daemon/ingest.h"
 #include "sim/player.h"
 
@@ -51,6 +47,7 @@ bool recording_to_store(const struct testbed_plan *plan, struct store *store,
     return ok;
 }
 
+/* draft_publish() names the cause of a failure. */
 static bool to_file(void *file, const uint8_t *bytes, size_t size, struct fault *fault)
 {
     (void)fault;
@@ -60,24 +57,14 @@ static bool to_file(void *file, const uint8_t *bytes, size_t size, struct fault 
 bool recording_to_capture(const struct testbed_plan *plan, const char *path,
                           struct progress *progress, struct fault *fault)
 {
-    struct stat status;
-    const bool in_place = stat(path, &status) == 0 && !S_ISREG(status.st_mode); /* a pipe, say */
-    char *draft = in_place ? must_format("%s", path) : must_format("%s.%d.part", path, getpid());
-    FILE *file = fopen(draft, "wbe");
-    const bool ran = file && record(plan, 0, to_file, file, progress, fault);
-    bool written = file && !ferror(file);
+    struct draft draft;
 
-    if (file && fclose(file) != 0)
-        written = false;
-    if (ran && written && !in_place && rename(draft, path) != 0)
-        written = false;
-    if (!written)
-        fault_format(fault, "cannot write %s: %s; check the folder and its free space", path,
-                     strerror(errno));
-    if (!in_place)
-        unlink(draft);
-    free(draft);
-    return ran && written;
+    if (!draft_open(&draft, path, fault))
+        return false;
+    if (record(plan, 0, to_file, draft.out, progress, fault) || ferror(draft.out))
+        return draft_publish(&draft, fault);
+    draft_discard(&draft);
+    return false;
 }
 
 static void note_signal(int number)

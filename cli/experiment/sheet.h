@@ -14,7 +14,6 @@ struct published {
 };
 
 #define PAPER(value) ((struct published){(value), NAN})
-#define PAPER_RANGE(low, high) ((struct published){(low), (high)})
 #define UNPUBLISHED PAPER(NAN)
 
 struct sheet {

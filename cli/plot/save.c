@@ -1,5 +1,6 @@
 #include "cli/plot/save.h"
 
+#include "cli/output/draft.h"
 #include "cli/output/rows.h"
 
 #include <errno.h>
@@ -10,31 +11,6 @@
 #include <unistd.h>
 
 const char *const SAVE_FIGURE_FORMATS[] = {[PLOT_PDF] = "pdf", [PLOT_PNG] = "png", NULL};
-
-static bool write_whole(const char *path, const char *mode, const char *bytes, size_t size)
-{
-    FILE *file = fopen(path, mode);
-    const bool written = file && fwrite(bytes, 1, size, file) == size;
-
-    return file && fclose(file) == 0 && written;
-}
-
-bool save_file(const char *path, const char *bytes, size_t size, struct fault *fault)
-{
-    struct stat status;
-    const bool in_place = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
-    char *draft = must_format("%s.%d.part", path, getpid());
-    const bool ok = in_place ? write_whole(path, "we", bytes, size)
-                             : write_whole(draft, "wxe", bytes, size) && rename(draft, path) == 0;
-
-    if (!ok) {
-        fault_format(fault, "cannot write %s: %s; check the folder and its free space", path,
-                     strerror(errno));
-        unlink(draft);
-    }
-    free(draft);
-    return ok;
-}
 
 bool save_make_folder(const char *path, struct fault *fault)
 {
@@ -95,7 +71,7 @@ static bool save_as(const char *folder, const char *name, const char *ending, ch
                     size_t size, struct fault *fault)
 {
     char *path = must_format("%s/%s.%s", folder, name, ending);
-    const bool ok = save_file(path, bytes, size, fault);
+    const bool ok = draft_save(path, bytes, size, fault);
 
     free(path);
     free(bytes);

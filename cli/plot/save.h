@@ -1,11 +1,8 @@
-/* Writing results to files, each of which appears only once it is whole. */
+/* Writing plots and their data to files. */
 #ifndef CLI_PLOT_SAVE_H
 #define CLI_PLOT_SAVE_H
 
 #include "cli/plot/gnuplot.h"
-
-/* A device or a pipe is written in place. */
-bool save_file(const char *path, const char *bytes, size_t size, struct fault *fault);
 
 /* Makes the folder unless it is there. Its parent must be. */
 bool save_make_folder(const char *path, struct fault *fault);

@@ -1,4 +1,5 @@
 #include "cli/report/page.h"
+#include "cli/output/draft.h"
 
 #include "common/host/text.h"
 
@@ -178,7 +179,7 @@ bool page_finish(struct page *page, struct fault *fault)
     else if (strcmp(page->files->page, "-") == 0)
         fputs(page->text, stdout);
     else
-        ok = save_file(page->files->page, page->text, page->size, fault);
+        ok = draft_save(page->files->page, page->text, page->size, fault);
     free(page->text);
     free(page);
     return ok;

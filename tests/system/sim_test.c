@@ -86,7 +86,7 @@ static void database_capture_and_pty_hold_the_same_run(void **state)
     }
 }
 
-static void the_same_plan_twice_makes_two_runs(void **state)
+static void a_database_gains_runs_and_is_never_replaced(void **state)
 {
     const char *db = scratch_path("twice.db");
 
@@ -94,6 +94,7 @@ static void the_same_plan_twice_makes_two_runs(void **state)
     must_run(MOTESYNC("sim", "--db", db, SMALL));
     const double records = figure("status", db, "records");
     must_run(MOTESYNC("sim", "--db", db, SMALL));
+    program_refuses(MOTESYNC("sim", "--capture", db, SMALL), 1, "is a database");
     assert_int_equal(figure("status", db, "runs"), 2);
     assert_int_equal(figure("status", db, "records"), 2 * records);
 }
@@ -230,7 +231,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_seed_gives_the_same_bytes_and_another_does_not),
         cmocka_unit_test(database_capture_and_pty_hold_the_same_run),
-        cmocka_unit_test(the_same_plan_twice_makes_two_runs),
+        cmocka_unit_test(a_database_gains_runs_and_is_never_replaced),
         cmocka_unit_test(the_images_talk_to_the_daemon),
         cmocka_unit_test(a_reader_that_never_answers_still_gets_it_all),
         cmocka_unit_test(an_edge_list_may_be_written_in_several_ways),
