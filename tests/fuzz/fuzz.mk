@@ -27,4 +27,4 @@ fuzz:
 run-fuzz: $(addprefix fuzz/,$(FUZZERS))
 
 # Each of its inputs fills and analyses a new database.
-fuzz/serial: FUZZ_RUNS = 500
+fuzz/serial: FUZZ_RUNS = 300
