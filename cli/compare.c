@@ -130,7 +130,8 @@ int command_compare(int argc, char **argv)
         "motesync compare --db night.db --from 20m\n"
         "motesync compare --db night.db --period mle=200s,lr=30s --window mle=2",
         entries, COUNT_OF(entries)};
-    struct compare_request request = {.visit = show_progress, .context = &reading.progress};
+    struct compare_request request = {
+        .visit = show_progress, .context = &reading.progress, .without_results = true};
     struct comparison comparison;
 
     options_parse(&options, argc, argv);

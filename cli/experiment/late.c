@@ -49,8 +49,7 @@ static double *replay(const struct history *history, enum method method, int64_t
 
         if (i && i % APART == 0)
             round.pairs->at.y += late_ns;
-        const struct method_result *result =
-            tracker_can_use(&round) ? contender_offer(contender, &round, false) : NULL;
+        const struct method_result *result = contender_take(contender, &round, false, false);
 
         errors_ppb[i] = result ? fabs(result->skew_ppb - round.true_skew_ppb) : NAN;
     }

@@ -104,12 +104,13 @@ void wide_mul(int64_t *to, const int64_t *factor, uint8_t shift)
 {
     const uint64_t a = magnitude(*to);
     const uint64_t b = magnitude(*factor);
-    uint64_t product = a * b;
+    uint64_t product;
+    const uint64_t high = __builtin_mul_overflow(a, b, &product) ? high_product(a, b) : 0;
 
     if (shift) {
         const uint64_t halves = product >> (8 * shift - 1);
 
-        product = (high_product(a, b) << (64 - 8 * shift)) + (halves >> 1) + (halves & 1);
+        product = (high << (64 - 8 * shift)) + (halves >> 1) + (halves & 1);
     }
     *to = with_sign(product, (*to < 0) != (*factor < 0));
 }

@@ -1,6 +1,6 @@
 #include "daemon/analysis/compare.h"
 
-#include "daemon/analysis/contender.h"
+#include "daemon/analysis/annex.h"
 
 #include <stdlib.h>
 
@@ -9,6 +9,8 @@ struct contest {
     const struct compare_request *request;
     struct comparison *comparison;
     struct contender *contenders[METHOD_COUNT];
+    struct annex *annex; /* or NULL */
+    bool annexed[METHOD_COUNT];
     int64_t done, total; /* rounds */
 
     const struct round_range *range; /* the stream in hand */
@@ -56,19 +58,19 @@ static bool takes_everything(const struct compare_choice *choice)
 static void offer_round(struct contest *contest, struct compared_round *compared, bool scored)
 {
     const struct stored_round *round = compared->stored;
-    const bool fresh = tracker_is_fresh(round), usable = tracker_can_use(round);
+    const bool fresh = tracker_is_fresh(round);
+    const bool restart = fresh || round->record.round == contest->range->first;
 
     if (fresh)
         contest->borrowing = round->record.method < METHOD_COUNT &&
+                             !contest->annexed[round->record.method] &&
                              takes_everything(&contest->request->choices[round->record.method]);
-    for (int method = 0; method < METHOD_COUNT; method++) {
-        struct contender *contender = contest->contenders[method];
-
-        if (fresh || round->record.round == contest->range->first)
-            contender_restart(contender);
-        if (usable && !contest->request->choices[method].left_out)
-            compared->results[method] = contender_offer(contender, round, scored);
-    }
+    for (int method = 0; method < METHOD_COUNT; method++)
+        if (!contest->annexed[method])
+            compared->results[method] =
+                contender_take(contest->contenders[method], round, restart, scored);
+    if (contest->annex)
+        annex_offer(contest->annex, round, restart, scored);
     contest->done++;
 }
 
@@ -111,6 +113,21 @@ static void take_stream(struct store *store, struct contest *contest,
     audit_free(&contest->audit);
 }
 
+/* The estimators cost twice what the scan does. The nodes' own stays here, to serve the audit. */
+static void share_the_work(struct contest *contest)
+{
+    const int own = contest->run->settings.value[SETTING_METHOD];
+    struct contender *others[METHOD_COUNT];
+    size_t count = 0;
+
+    for (int method = 0; method < METHOD_COUNT; method++)
+        if (method != own)
+            others[count++] = contest->contenders[method];
+    contest->annex = annex_create(others, count);
+    for (int method = 0; method < METHOD_COUNT; method++)
+        contest->annexed[method] = contest->annex && method != own;
+}
+
 void compare_run(struct store *store, const struct run *run, const struct compare_request *request,
                  struct comparison *comparison)
 {
@@ -125,8 +142,12 @@ void compare_run(struct store *store, const struct run *run, const struct compar
                                                       run->settings.value[SETTING_PERIOD_S]);
     for (size_t i = 0; i < count; i++)
         contest.total += ranges[i].last - ranges[i].first + 1;
+    if (!request->visit || request->without_results)
+        share_the_work(&contest);
     for (size_t i = 0; i < count; i++)
         take_stream(store, &contest, &ranges[i]);
+    if (contest.annex)
+        annex_finish(contest.annex);
     for (int method = 0; method < METHOD_COUNT; method++)
         comparison->methods[method] = contender_finish(contest.contenders[method], jitter_ns);
     free(ranges);

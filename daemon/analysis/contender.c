@@ -31,11 +31,6 @@ struct contender *contender_create(enum method method, const struct compare_choi
     return contender;
 }
 
-void contender_restart(struct contender *contender)
-{
-    tracker_reset(&contender->tracker);
-}
-
 static struct method_setup setup_for(const struct contender *contender,
                                      const struct record_round *record)
 {
@@ -68,8 +63,8 @@ static void add_to_score(struct contender *contender, const struct method_result
     stats_add(&contender->skew_errors_ppb, skew_error_ppb);
 }
 
-const struct method_result *contender_offer(struct contender *contender,
-                                            const struct stored_round *round, bool scored)
+static const struct method_result *offer(struct contender *contender,
+                                         const struct stored_round *round, bool scored)
 {
     const struct method_setup setup = setup_for(contender, &round->record);
     const int64_t now_ns = round->pairs->at.y;
@@ -103,6 +98,17 @@ const struct method_result *contender_offer(struct contender *contender,
     if (scored)
         add_to_score(contender, result, interval_s, skew_error_ppb);
     return result;
+}
+
+const struct method_result *contender_take(struct contender *contender,
+                                           const struct stored_round *round, bool restart,
+                                           bool scored)
+{
+    if (restart)
+        tracker_reset(&contender->tracker);
+    if (contender->choice.left_out || !tracker_can_use(round))
+        return NULL;
+    return offer(contender, round, scored);
 }
 
 /* The least rms error of any unbiased estimate from the pairs that the method reads, on one link.

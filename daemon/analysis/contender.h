@@ -10,12 +10,13 @@ struct contender;
 struct contender *contender_create(enum method method, const struct compare_choice *choice,
                                    double recorded_s);
 
-/* Says that the next round does not follow on from the last. */
-void contender_restart(struct contender *contender);
-
-/* Returns the method's result, or NULL if it passes the round over. */
-const struct method_result *contender_offer(struct contender *contender,
-                                            const struct stored_round *round, bool scored);
+/*
+ * `restart` says that the round does not follow on from the last. Returns the method's result, or
+ * NULL if it passes the round over.
+ */
+const struct method_result *contender_take(struct contender *contender,
+                                           const struct stored_round *round, bool restart,
+                                           bool scored);
 
 /* Frees the contender. `jitter_ns` is the deviation of a simulated reception, or NAN. */
 struct method_score contender_finish(struct contender *contender, double jitter_ns);

@@ -9,11 +9,11 @@
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
+#include <uv.h>
 
-static double cpu_s(void)
+static double now_s(void)
 {
-    return (double)clock() / CLOCKS_PER_SEC;
+    return (double)uv_hrtime() / 1e9;
 }
 
 static sqlite3 *open_database(const char *path)
@@ -69,7 +69,7 @@ static double copy_table(sqlite3 *from, sqlite3 *to, const char *table)
     sqlite3_stmt *insert =
         prepare(to, must_format("INSERT INTO %s VALUES (%.*s)", table, 2 * columns - 1,
                                 "?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?"));
-    const double start_s = cpu_s();
+    const double start_s = now_s();
 
     sqlite3_exec(to, "BEGIN", NULL, NULL, NULL);
     for (const struct cell *cell = cells; cell < cells + count; sqlite3_reset(insert)) {
@@ -85,7 +85,7 @@ static double copy_table(sqlite3 *from, sqlite3 *to, const char *table)
     }
     sqlite3_exec(to, "COMMIT", NULL, NULL, NULL);
 
-    const double spent_s = cpu_s() - start_s;
+    const double spent_s = now_s() - start_s;
     sqlite3_finalize(insert);
     free(cells);
     return spent_s;
@@ -126,7 +126,7 @@ static void print_row(sqlite3_stmt *select, FILE *out)
 
 static double scan(const char *database, const char *columns, const char *table, FILE *out)
 {
-    const double start_s = cpu_s();
+    const double start_s = now_s();
     sqlite3 *db = open_database(database);
     sqlite3_stmt *select = prepare(db, must_format("SELECT %s FROM %s", columns, table));
     const int count = out ? 0 : sqlite3_column_count(select);
@@ -139,7 +139,7 @@ static double scan(const char *database, const char *columns, const char *table,
     }
     sqlite3_finalize(select);
     sqlite3_close(db);
-    return cpu_s() - start_s;
+    return now_s() - start_s;
 }
 
 double bare_scan_samples(const char *database)

@@ -1,4 +1,4 @@
-/* What SQLite and cJSON alone take for a database's rows. Each returns seconds of CPU time. */
+/* What SQLite and cJSON alone take for a database's rows. Each returns the seconds that it took. */
 #ifndef TESTS_BENCH_BARE_H
 #define TESTS_BENCH_BARE_H
 

@@ -14,6 +14,7 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <uv.h>
 
 #define TRIES 5 /* the least time counts */
 #define LONG_TRIES 2
@@ -26,7 +27,7 @@
 #define RUN(...) run((const char *const[]){__VA_ARGS__, NULL})
 
 struct cost {
-    double cpu_s, mb;
+    double time_s, mb;
 };
 
 static const struct job {
@@ -50,14 +51,14 @@ static struct cost run(const char *const *argv)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out, O_WRONLY | O_CREAT, 0644);
     posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+    const uint64_t start_ns = uv_hrtime();
     if (posix_spawn(&pid, argv[0], &actions, NULL, (char *const *)argv, environ) != 0 ||
         wait4(pid, &status, 0, &usage) != pid || status != 0)
         errx(1, "%s %s failed: %s", argv[0], argv[1], scratch_read(out, NULL));
+    const double time_s = (double)(uv_hrtime() - start_ns) / 1e9;
     posix_spawn_file_actions_destroy(&actions);
     unlink(out);
-    return (struct cost){(double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-                             (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6,
-                         (double)usage.ru_maxrss / 1024};
+    return (struct cost){time_s, (double)usage.ru_maxrss / 1024};
 }
 
 /* A child's peak memory starts from its parent's, so the baseline's rows stay out of this process.
@@ -108,11 +109,11 @@ static struct recording measure(const char *duration, int tries, bool with_bare)
     for (size_t i = 0; i < COUNT_OF(JOBS); i++) {
         struct cost *best = &recording.costs[i];
 
-        best->cpu_s = recording.bare_s[i] = INFINITY;
+        best->time_s = recording.bare_s[i] = INFINITY;
         for (int try = 0; try < tries; try++) {
             const struct cost cost = run_job(&recording, &JOBS[i]);
 
-            *best = (struct cost){fmin(best->cpu_s, cost.cpu_s), fmax(best->mb, cost.mb)};
+            *best = (struct cost){fmin(best->time_s, cost.time_s), fmax(best->mb, cost.mb)};
             if (with_bare)
                 recording.bare_s[i] =
                     fmin(recording.bare_s[i], run_bare(&JOBS[i], recording.database));
@@ -153,19 +154,19 @@ int main(void)
     const struct recording night = measure("13h", TRIES, true);
     const struct recording week = measure("130h", LONG_TRIES, false);
 
-    printf("26 simulated nodes, in CPU time; `rate` is the baseline's time over the program's\n"
+    printf("26 simulated nodes, in elapsed time; `rate` is the baseline's time over the program's\n"
            "%-8s %8s %8s %6s %8s %7s %8s %8s\n",
            "", "13h s", "bare s", "rate", "130h s", "growth", "13h MB", "130h MB");
     for (size_t i = 0; i < COUNT_OF(JOBS); i++) {
         const struct cost a = night.costs[i], b = week.costs[i];
-        const double rate = night.bare_s[i] / a.cpu_s, growth = b.cpu_s / a.cpu_s;
+        const double rate = night.bare_s[i] / a.time_s, growth = b.time_s / a.time_s;
 
-        printf("%-8s %8.3f %8.3f %6.2f %8.2f %7.1f %8.1f %8.1f%s\n", JOBS[i].name, a.cpu_s,
-               night.bare_s[i], rate, b.cpu_s, growth, a.mb, b.mb,
+        printf("%-8s %8.3f %8.3f %6.2f %8.2f %7.1f %8.1f %8.1f%s\n", JOBS[i].name, a.time_s,
+               night.bare_s[i], rate, b.time_s, growth, a.mb, b.mb,
                verdict(rate >= LEAST_RATE && growth <= MOST_GROWTH && fmax(a.mb, b.mb) < MOST_MB));
     }
-    printf("%-8s %8.3f %15s %8.2f %7.1f %8.1f %8.1f\n", "sim", night.sim.cpu_s, "", week.sim.cpu_s,
-           week.sim.cpu_s / night.sim.cpu_s, night.sim.mb, week.sim.mb);
+    printf("%-8s %8.3f %15s %8.2f %7.1f %8.1f %8.1f\n", "sim", night.sim.time_s, "",
+           week.sim.time_s, week.sim.time_s / night.sim.time_s, night.sim.mb, week.sim.mb);
     fflush(stdout);
     measure_crowd();
     return 0;
