@@ -51,7 +51,7 @@ static bool convert(const struct options_entry *entry, const char *value, struct
         entry->list->items[entry->list->count++] = value;
     else if (entry->text)
         *entry->text = value;
-    else
+    else if (entry->on)
         *entry->on = true;
     return true;
 }

@@ -158,6 +158,7 @@ static uint8_t make_sound(uint8_t type, void *bytes)
         [RADIO_CONFIG] = {&config, offsetof(struct radio_config, config.changes[1])},
     };
 
+    assert(sound[type].bytes);
     memcpy(bytes, sound[type].bytes, sound[type].size);
     return sound[type].size;
 }

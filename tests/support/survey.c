@@ -79,7 +79,7 @@ void survey_configure(struct survey *survey, uint16_t target, const char *settin
 
     edit.given[SETTING_RUN_LOW] = target == ADDRESS_ALL;
     edit.settings.value[SETTING_RUN_LOW] = survey->requests;
-    for (uint8_t key = 0; key < SETTING_COUNT; key++)
+    for (uint8_t key = 0; key < (uint8_t)SETTING_COUNT; key++)
         if (edit.given[key])
             frame.body.config.changes[count++] =
                 (struct config_change){key, edit.settings.value[key]};
