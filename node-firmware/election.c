@@ -65,6 +65,10 @@ uint8_t election_judge(const struct radio_sync XDATA *sync, const struct point X
     if (!self->election.flood.timeline)
         return NEWS_FRESH;
     if (sync->flood.timeline != self->election.flood.timeline) {
+        /* Or else nodes that cannot lead a timeline would call each other back to it for ever. */
+        if (sync->flood.timeline == self->election.given_up && sync->flags & SYNC_NOTICE &&
+            sync->flags & SYNC_NO_RATE)
+            return NEWS_STALE;
         clock_to_network(&self->keeper.clock, &own_ns, &heard->y);
         if (wide_since(&heard->x, &own_ns) > 0)
             return NEWS_FRESH;
@@ -105,6 +109,7 @@ void election_follow(const struct radio_sync XDATA *sync, const struct point XDA
 static void take_the_lead(void)
 {
     if (self->keeper.state == STATE_UNSYNCHRONISED) {
+        self->election.given_up = self->election.flood.timeline;
         self->election.flood.timeline = (uint16_t)(1 + chance_below(UINT16_MAX));
         self->election.flood.number = (uint32_t)self->election.flood.timeline << 15;
         self->election.floods_led = 0;

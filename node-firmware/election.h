@@ -12,6 +12,7 @@ struct election {
     struct flood_id flood; /* the latest joined or led; all 0 before any */
     uint32_t silent_at;    /* when the root counts as silent */
     uint32_t due;          /* of the next flood if leading, or else of taking the lead */
+    uint16_t given_up;     /* the timeline that this node left to found its own, or 0 */
     uint8_t floods_led;    /* since founding a timeline or new settings, up to a limit */
     bool leading;
 };

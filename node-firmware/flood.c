@@ -111,6 +111,15 @@ static bool is_sound(const struct radio_sync XDATA *sync)
            sync->index < NODE_SETTING(BURST) && is_neighbour(sync->header.from);
 }
 
+static void give_notice(void)
+{
+    uint8_t flags = SYNC_NOTICE | SYNC_ROUGH;
+
+    if (self->keeper.state == STATE_UNSYNCHRONISED)
+        flags |= SYNC_NO_RATE;
+    sender_begin(&self->keeper.clock.steady.to_network, flags, backoff());
+}
+
 void flood_hear(const struct hal_frame XDATA *frame)
 {
     SCRATCH struct point heard;
@@ -131,7 +140,7 @@ void flood_hear(const struct hal_frame XDATA *frame)
         if (hear_current(sync, &heard))
             collect(sync, &heard);
     } else if (news == NEWS_YOUNGER && !self->flood.open && sender_is_idle()) {
-        sender_begin(&self->keeper.clock.steady.to_network, SYNC_NOTICE | SYNC_ROUGH, backoff());
+        give_notice();
     }
 }
 

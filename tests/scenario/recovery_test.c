@@ -167,6 +167,25 @@ static void with_no_configured_root_present_one_is_elected(void **state)
     survey_end(survey, 0);
 }
 
+static void a_timeline_that_lost_its_root_before_anyone_trusted_it_is_given_up(void **state)
+{
+    static const enum incident_kind KINDS[] = {INCIDENT_REBOOT, INCIDENT_KILL};
+
+    (void)state;
+    for (int i = 0; i < 2; i++) {
+        struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 6, 600, NULL);
+
+        PLAN_INCIDENTS(plan, {25, KINDS[i], 1, 0});
+        struct survey *survey = survey_begin(&plan);
+        survey_skip(survey, 450);
+        const struct sighting sighting = survey_watch(survey, 600);
+        assert_int_equal(sighting.unsynchronised, 0);
+        assert_int_equal(sighting.roots, 1);
+        assert_between(sighting.max_global_us, 0, 5);
+        survey_end(survey, 0);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -180,6 +199,7 @@ int main(void)
         cmocka_unit_test(partitions_that_drifted_apart_slew_back_together),
         cmocka_unit_test(of_two_networks_that_began_apart_the_younger_jumps_forward),
         cmocka_unit_test(with_no_configured_root_present_one_is_elected),
+        cmocka_unit_test(a_timeline_that_lost_its_root_before_anyone_trusted_it_is_given_up),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
