@@ -33,6 +33,8 @@ static uint8_t effects_of(const struct settings XDATA *before, const struct sett
         effects |= CONFIG_CHANGED;
         if (key <= SETTING_RELAY)
             effects |= CONFIG_NEW_SYNC;
+        if (key == SETTING_TICK || key == SETTING_STAMPS)
+            effects |= CONFIG_NEW_STAMPS;
         if (key == SETTING_RUN_LOW || key == SETTING_RUN_HIGH)
             effects |= CONFIG_NEW_RUN;
     }

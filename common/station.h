@@ -25,6 +25,7 @@ bool station_send(struct station XDATA *station, struct radio_header XDATA *fram
 #define CONFIG_CHANGED 0x02
 #define CONFIG_NEW_SYNC 0x04 /* a setting up to SETTING_RELAY changed */
 #define CONFIG_NEW_RUN 0x08
+#define CONFIG_NEW_STAMPS 0x10 /* the tick or the way of stamping changed */
 
 /* Applies and saves all of a config of `size` bytes, or none if it is unknown or out of range. */
 uint8_t station_configure(struct station XDATA *station, const struct config XDATA *config,

@@ -25,7 +25,9 @@ static void mean_add(struct delay_mean XDATA *mean, uint16_t delay_ns)
 
 void delay_start(void)
 {
+    bytes_clear(&self->delays, sizeof self->delays);
     self->delays.inherited_ns = DELAY_MEASURED;
+    self->delays.reported_ns = DELAY_MEASURED;
 }
 
 void delay_open_round(void)

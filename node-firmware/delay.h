@@ -41,6 +41,7 @@ struct delays {
     uint8_t next_link;
 };
 
+/* Forgets all measurements, which hold only for one tick and one way of stamping. */
 void delay_start(void);
 
 /* As a child. */

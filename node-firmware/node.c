@@ -51,6 +51,8 @@ static void configure(const struct config XDATA *config, uint8_t size)
 
     const uint8_t effects = station_configure(&self->station, config, size);
     report_config(config->request, effects & CONFIG_REFUSED);
+    if (effects & CONFIG_NEW_STAMPS)
+        delay_start();
     if (effects & (CONFIG_NEW_SYNC | CONFIG_NEW_RUN)) {
         flood_disturb();
         keeper_restart();

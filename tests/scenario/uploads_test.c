@@ -184,6 +184,22 @@ static void a_config_is_taken_whole_or_not_at_all_and_only_by_its_target(void **
     assert_int_equal(survey_end(survey, 0).totals.runs, 1);
 }
 
+static void delays_measured_with_other_stamps_are_forgotten(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 6, 2400, "period=5s tick=32us");
+
+    (void)state;
+    plan.setup.world.loss = 0;
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 1200);
+    survey_configure(survey, ADDRESS_ALL, "profile=precise");
+    survey_skip(survey, 1500);
+    const struct sighting sighting = survey_watch(survey, 2400);
+    assert_between(sighting.mean_global_us, 0, 0.6);
+    assert_between(sighting.within_bound, 0.95, 1);
+    survey_end(survey, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -198,6 +214,7 @@ int main(void)
         cmocka_unit_test(two_nodes_with_one_id_are_both_heard_and_reported),
         cmocka_unit_test(new_settings_start_a_run_and_outlast_a_reboot),
         cmocka_unit_test(a_config_is_taken_whole_or_not_at_all_and_only_by_its_target),
+        cmocka_unit_test(delays_measured_with_other_stamps_are_forgotten),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
