@@ -32,6 +32,20 @@ void keeper_restart(void)
     self->keeper.fresh = true;
 }
 
+static uint32_t untried_bound_ns(void)
+{
+    return (uint32_t)NODE_SETTING(PERIOD_S) * UNTRIED_DOUBT_PPB;
+}
+
+void keeper_reconfigure(void)
+{
+    keeper_restart();
+    if (self->election.leading)
+        return;
+    self->keeper.usual_bound_ns = narrow_max(self->keeper.usual_bound_ns, untried_bound_ns());
+    self->keeper.bound_ns = narrow_max(self->keeper.bound_ns, self->keeper.usual_bound_ns);
+}
+
 void keeper_join(const struct point XDATA *heard)
 {
     keeper_restart();
@@ -75,7 +89,7 @@ static uint32_t bound_after_round(void)
     uint32_t bound_ns = self->keeper.estimator.estimate.offset_bound;
 
     if (bound_ns == NARROW_MAX)
-        bound_ns = (uint32_t)NODE_SETTING(PERIOD_S) * UNTRIED_DOUBT_PPB;
+        bound_ns = untried_bound_ns();
     return bound_ns + (uint32_t)hop_doubt_ns * self->flood.hops + ASYMMETRY_DOUBT_NS +
            self->keeper.estimator.config.tick;
 }

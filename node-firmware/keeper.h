@@ -21,8 +21,10 @@ struct keeper {
     struct pair history[HISTORY_PAIRS_MAX];
 };
 
-/* Starts the estimator afresh, for a new root or new settings. Network time carries on. */
+/* Starts the estimator afresh, for a new root. Network time carries on. */
 void keeper_restart(void);
+/* The same for new settings, under which the bound must last for a period of another length. */
+void keeper_reconfigure(void);
 /* Jumps to another timeline, of which one point is known. */
 void keeper_join(const struct point XDATA *heard);
 /* Starts a timeline at zero, not yet trusted. */

@@ -55,7 +55,7 @@ static void configure(const struct config XDATA *config, uint8_t size)
         delay_start();
     if (effects & (CONFIG_NEW_SYNC | CONFIG_NEW_RUN)) {
         flood_disturb();
-        keeper_restart();
+        keeper_reconfigure();
         election_restart();
     }
 }

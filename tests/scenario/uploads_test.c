@@ -200,6 +200,20 @@ static void delays_measured_with_other_stamps_are_forgotten(void **state)
     survey_end(survey, 0);
 }
 
+static void a_longer_period_widens_the_bound_before_its_first_round(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 2, 1400, "period=2s");
+
+    (void)state;
+    plan.setup.world.loss = 0;
+    PLAN_INCIDENTS(plan, {200, INCIDENT_CUT, 1, 2});
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, 200);
+    survey_configure(survey, ADDRESS_ALL, "period=20m");
+    assert_between(survey_watch(survey, 1400).within_bound, 0.95, 1);
+    survey_end(survey, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -215,6 +229,7 @@ int main(void)
         cmocka_unit_test(new_settings_start_a_run_and_outlast_a_reboot),
         cmocka_unit_test(a_config_is_taken_whole_or_not_at_all_and_only_by_its_target),
         cmocka_unit_test(delays_measured_with_other_stamps_are_forgotten),
+        cmocka_unit_test(a_longer_period_widens_the_bound_before_its_first_round),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
