@@ -97,7 +97,7 @@ static bool hear_current(const struct radio_sync XDATA *sync, const struct point
     }
     if (sync->header.from == self->flood.parent)
         return self->flood.open;
-    if (!(self->flood.flags & SYNC_ROUGH) || sync->flags & SYNC_ROUGH)
+    if (self->election.leading || !(self->flood.flags & SYNC_ROUGH) || sync->flags & SYNC_ROUGH)
         return false;
     /* A better path than the first one heard. */
     self->flood.passed_on = self->flood.passed_on && self->sender.frame.index;

@@ -214,6 +214,27 @@ static void a_longer_period_widens_the_bound_before_its_first_round(void **state
     survey_end(survey, 0);
 }
 
+static void a_root_configured_in_mid_flood_does_not_follow_its_own_echo(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 12, 400, "period=5s burst=1");
+    double time_s = 100;
+
+    (void)state;
+    plan.setup.world.loss = 0.3;
+    struct survey *survey = survey_begin(&plan);
+    survey_skip(survey, time_s);
+    const struct node *root = survey_node(survey, 1);
+    const uint32_t rounds = root->report.rounds;
+    for (int turn = 0; turn < 10; turn++) {
+        for (const uint32_t sent = root->sender.frames_sent; root->sender.frames_sent == sent;)
+            survey_skip(survey, time_s += 0.005);
+        survey_configure(survey, 1, turn % 2 ? "window=4" : "window=5");
+    }
+    assert_true(root->election.leading);
+    assert_int_equal(root->report.rounds, rounds);
+    survey_end(survey, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -230,6 +251,7 @@ int main(void)
         cmocka_unit_test(a_config_is_taken_whole_or_not_at_all_and_only_by_its_target),
         cmocka_unit_test(delays_measured_with_other_stamps_are_forgotten),
         cmocka_unit_test(a_longer_period_widens_the_bound_before_its_first_round),
+        cmocka_unit_test(a_root_configured_in_mid_flood_does_not_follow_its_own_echo),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
