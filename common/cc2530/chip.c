@@ -13,12 +13,17 @@
 
 volatile __data uint8_t chip_may_idle;
 
-/* SDCC calls this before it clears RAM, which then goes twice as fast. */
-uint8_t _sdcc_external_startup(void)
+static void use_crystal(void)
 {
     CLKCONCMD = CLOCK_CRYSTAL;
     while (CLKCONSTA != CLOCK_CRYSTAL)
         ;
+}
+
+/* SDCC up to 4.2 calls this before it clears RAM, which then goes twice as fast. */
+uint8_t _sdcc_external_startup(void)
+{
+    use_crystal();
     return 0;
 }
 
@@ -40,6 +45,7 @@ static void copy_from_flash(void XDATA *to, const void __code *from, uint8_t siz
 
 void chip_start(struct station XDATA *station, const struct image_block __code *image)
 {
+    use_crystal();
     WDCTL = WATCHDOG_1S;
     copy_from_flash(&station->board, &image->board, sizeof image->board);
     copy_from_flash(&station->settings, &image->settings, sizeof image->settings);
