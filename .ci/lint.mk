@@ -5,7 +5,8 @@ LINT_HOST := $(HOST_SOURCES) $(filter-out tests/chip/%,$(call find,tests,*.c))
 LINT_CHIP := $(filter $(CHIP_ONLY) tests/chip/%,$(call find,$(SOURCE_DIRS) tests,*.c))
 LINT_SDCC := $(call find,common/cc2530 common/sync common/wire node-firmware sink-firmware,*.c) \
              $(wildcard common/*.c)
-LINT_SCRIPTS := .ci/run .ci/packages $(call find,.ci debian sim tests,*.sh)
+LINT_SCRIPTS := .ci/run .ci/packages debian/completion.bash $(wildcard debian/*.postinst debian/*.prerm) \
+                $(call find,.ci debian sim tests,*.sh)
 
 .PHONY: lint run-lint lint-format lint-scripts format
 lint:

@@ -1,0 +1,197 @@
+motesync(1)
+
+# NAME
+
+motesync - flash, simulate and measure time sync on CC2530 sensor nodes
+
+# SYNOPSIS
+
+*motesync* _COMMAND_ [_FLAG_]...
+
+# DESCRIPTION
+
+*motesync* programs the boards of a network, reads what *motesyncd*(8) has
+collected from it, and simulates one. Results go to standard output and all else
+to standard error. A time _T_ is written 90s, 20m, 13h or as bare seconds.
+
+Each command's *--help* gives its defaults and an example. The pages named below
+are in _share/doc/motesync/docs_ under /usr or /usr/local.
+
+# COMMON FLAGS
+
+*--db* _FILE_
+	The database; see *FILES* for the default.
+
+*--run* _N_
+	The run; the latest by default.
+
+*--from* _T_, *--to* _T_
+	Score only this span, counted from the run's start.
+
+*--format* table|csv|json
+	The form of the results.
+
+*--figures* _DIR_, *--figure-format* pdf|png
+	Also write each plot as a file, with its data.
+
+*--help*, *--version*
+	Every command takes these.
+
+# COMMANDS
+
+## status [--db FILE] [--run N] [--format F]
+
+What a database holds, what is missing, and the state of the port.
+
+## runs [--db FILE] [--format F]
+
+List the runs.
+
+## nodes [--db FILE] [--run N] [--format F]
+
+List a run's nodes as they were last heard.
+
+## errors [--db FILE] [--run N] [--from T] [--to T] [--format F]
+
+How far apart the clocks were: between neighbours, between any two, and by hop.
+
+## compare [--db FILE] [--run N] [--from T] [--to T] [--format F]
+
+Run every estimator, or each *--method*, over a run's raw pairs. *--period*,
+*--burst* and *--window* take a value for all methods, or _METHOD_=_VALUE_. See
+_estimators.md_.
+
+## query SQL [--db FILE] [--run N] [--format F]
+
+Run one SELECT over the views in _database.md_.
+
+## export [--db FILE] [--run N] [--from T] [--to T] [--format json]
+
+Write a run's error report. *--no-samples* leaves out each node's stamps.
+
+## report [--db FILE] [--run N[,N]] [--from T] [--to T]
+
+Write one HTML page to *--output* _FILE_, by default report.html. It takes
+*--figures* and *--figure-format*. See _reports.md_.
+
+## watch [--db FILE] [--format F]
+
+Show the port, the errors and each node every *--interval* _T_, until Ctrl-C or
+for *--count* _N_ looks.
+
+## config [KEY=VALUE]... [--db FILE] [--format F]
+
+Read the nodes' settings over the air, or change them and so start a new run.
+*--set* _KEY_=_VALUE_ is the same as the bare form, *--node* _ID_ picks one
+node, and *--timeout* _T_ limits the wait. See _collector.md_.
+
+## check [--db FILE] [--format F]
+
+Check that a database is sound.
+
+## backup FILE [--db FILE] [--format F]
+
+Copy a database, even while it is written. *--output* also names the copy.
+
+## flash node|sink [--format F]
+
+Erase a CC2530 and program it through *cc-tool*(1). See _hardware.md_.
+
+*--id* _N_, *--channel* _N_, *--pan* _ID_, *--power* _DBM_
+	The node's id, of which 1 is the root, and its radio.
+
+*--board* _NAME_, *--profile* _P_, *--set* _KEY_=_VALUE_
+	The board's pins and the settings to start with.
+
+*--image* _PATH_
+	Your own firmware, or an example's name.
+
+*--device* _BUS_:_DEV_, *--output* _FILE_, *--dry-run*
+	Pick a debugger, write a file for another flasher, or only show the result.
+
+## sim
+
+Simulate a network. See _simulator.md_.
+
+*--db* _FILE_, *--pty* _LINK_, *--capture* _FILE_
+	Add the run to a database, be a sink for *motesyncd*(8), or save the stream.
+
+*--topology* star|line|grid|_FILE_, *--nodes* _N_, *--duration* _T_, *--name* _TEXT_
+	The network and the run.
+
+*--profile* _P_, *--world* _W_, *--set* _KEY_=_VALUE_, *--seed* _S_
+	The nodes' settings and their surroundings. A seed gives the same data again.
+
+*--event* _TIME_:_WHAT_:_NODE_
+	Kill or reboot a node, or cut or join a link.
+
+*--speed* _X_|max
+	On a pseudo-terminal, simulated seconds in a real one.
+
+*--firmware* [_HEX_], *--sink-firmware* _HEX_, *--cycle-factor* _K_
+	Run real images on emulated chips, slowed _K_ times.
+
+## estimate TRACE [--format F]
+
+Estimate clock skew from timestamps of any source. See _traces.md_.
+
+*--method* _NAME_, *--window* _W_, *--period* _T_, *--burst* _N_, *--warmup* _N_
+	The estimators, the rounds that they get, and how many go unscored.
+
+*--sender* _COL_, *--receiver* _COL_, *--link* _COL_, *--round* _COL_
+	The columns.
+
+*--unit* _U_, *--hz* _F_, *--bits* _B_, *--tick* _T_, *--split-gaps*
+	The clocks, and whether to start afresh after an unknown number of wraps.
+
+*--order* _O_, *--decimal* point|comma, *--encoding* _NAME_
+	The file's form, where it is not detected.
+
+*--detail*, *--report* _FILE_, *--figures* _DIR_, *--figure-format* _F_
+	More columns in the CSV, an HTML page, and its plots as files.
+
+## experiment NAME|all [--format F] [--figure-format F]
+
+Rerun the paper's experiments in simulation, into *--output* _DIR_, with
+*--seed* _S_ and *--jobs* _N_ at once. *--quick* makes them small. See
+_experiments.md_.
+
+## help [COMMAND]
+
+List the commands, or describe one.
+
+# ENVIRONMENT
+
+*MOTESYNC_DB*
+	The default database.
+
+*NO_COLOR*
+	Unless empty, turns colour off. Only a terminal gets colour at all.
+
+*TMPDIR*
+	Where temporary files go.
+
+# FILES
+
+Without *--db* or *MOTESYNC_DB*, both programs use the first of these:
+
+_/var/lib/motesync/motesync.db_
+	If it exists, or its folder is writable or closed to you.
+
+_$XDG_STATE_HOME/motesync/motesync.db_
+	By default under _~/.local/state_.
+
+# EXIT STATUS
+
+0 done, 1 failed, 2 bad usage.
+
+# EXAMPLES
+
+```
+motesync sim --db demo.db --duration 1h
+motesync errors --db demo.db --from 20m
+```
+
+# SEE ALSO
+
+*motesyncd*(8)

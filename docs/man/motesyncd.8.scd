@@ -1,0 +1,73 @@
+motesyncd(8)
+
+# NAME
+
+motesyncd - collect a sensor network's timestamps from its sink
+
+# SYNOPSIS
+
+*motesyncd* *--port* _DEVICE_ [_FLAG_]...
+
+*motesyncd* *--replay* _CAPTURE_ [*--db* _FILE_]
+
+# DESCRIPTION
+
+*motesyncd* reads one sink's serial port into one SQLite database, which
+*motesync*(1) reads. It acknowledges an upload only once that is on disk, and
+waits for a port that is unplugged. It stays in the foreground, logs to standard
+error, and ends on SIGTERM or SIGINT.
+
+# OPTIONS
+
+*--port* _DEVICE_
+	The sink's port. Without it, list the candidates.
+
+*--db* _FILE_
+	The database, made if need be. *motesync*(1) gives the default.
+
+*--baud* _N_, *--flow*
+	The port's speed, 115200 by default, and whether to use RTS and CTS.
+
+*--dtr* on|off, *--rts* on|off
+	The levels to hold; both off by default.
+
+*--no-wait*
+	Fail if the port is absent at the start.
+
+*--reopen-after* _T_
+	Open the port afresh after this much silence; 30s by default.
+
+*--wal-limit* _MB_
+	How far a stalled reader may grow the write-ahead log; 32 by default.
+
+*--capture* _FILE_
+	Also append the raw stream to this file.
+
+*--replay* _CAPTURE_
+	Ingest a saved stream, or standard input for -, then exit.
+
+*--help*, *--version*
+	Show the flags or the version.
+
+# EXIT STATUS
+
+0 done, 1 failed, 2 bad usage.
+
+# FILES
+
+_/var/lib/motesync/motesync.db_
+	The service's database. Members of the group *motesync* may read it.
+
+_FILE_.sock
+	The control socket, beside the database and open to its group.
+
+# EXAMPLES
+
+Collect from /dev/ttyUSB0, now and after each boot:
+
+	systemctl enable --now motesyncd@ttyUSB0
+
+# SEE ALSO
+
+*motesync*(1), and _collector.md_ and _service.md_ in _share/doc/motesync/docs_
+under /usr or /usr/local.
