@@ -51,7 +51,7 @@ static void parse_flags(struct sim_request *request, struct flags *flags, int ar
          .list = &flags->events},
         {"--speed", "X|max", "with --pty, simulated seconds in a real one (default max)",
          .text = &flags->speed},
-        {"--firmware", "[HEX]", "run the real images on emulated chips, or this node image",
+        {"--firmware", "HEX", "run the real images on emulated chips, or this node image",
          .text = &flags->firmware, .value_optional = true},
         {"--sink-firmware", "HEX", "the same, with this sink image", .text = &flags->sink_firmware},
         {"--cycle-factor", "K", "every emulated instruction takes K times its cycles (default 1)",
