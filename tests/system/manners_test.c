@@ -1,0 +1,218 @@
+/* What every command has in common: help, man page, suggestions, colour and pipes. */
+#include "common/host/options.h"
+#include "tests/support/program.h"
+#include "tests/support/scratch.h"
+#include "tests/support/test.h"
+
+#include <fcntl.h>
+#include <pty.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define NAME_LETTERS "abcdefghijklmnopqrstuvwxyz-"
+#define COMMANDS_MAX 64
+
+static char commands[COMMANDS_MAX][32];
+static size_t command_count;
+static const char *database;
+static int terminal;
+
+static int set_up(void **state)
+{
+    const char *overview = program_run(MOTESYNC("--help")).out;
+    const char *end = strstr(overview, "\nExample:");
+
+    (void)state;
+    for (const char *row = overview; (row = strstr(row + 1, "\n  ")) && row < end;) {
+        assert_true(command_count < COMMANDS_MAX);
+        assert_int_equal(sscanf(row, "%31s", commands[command_count++]), 1);
+    }
+    assert_true(command_count >= 17);
+    database = scratch_path("run.db");
+    return program_run(MOTESYNC("sim", "--db", database, "--nodes", "3", "--duration", "5m"))
+        .status;
+}
+
+static bool has_word(const char *text, const char *word)
+{
+    for (const char *at = text; (at = strstr(at, word)); at++)
+        if (!strspn(at + strlen(word), NAME_LETTERS))
+            return true;
+    return false;
+}
+
+static void require_flags(const char *from, const char *in, const char *complaint)
+{
+    for (const char *at = from; (at = strstr(at, "--")); at += strspn(at, NAME_LETTERS)) {
+        char flag[40];
+
+        snprintf(flag, sizeof flag, "%.*s", (int)strspn(at, NAME_LETTERS), at);
+        if (!has_word(in, flag))
+            fail_msg("%s %s:\n%s", flag, complaint, in);
+    }
+}
+
+static void check_help(const char *const *argv, const char *name, const char *manual)
+{
+    const struct outcome help = program_run(argv);
+    char *example = must_format("\nExample:\n  %s", name);
+    char *described = must_format("%s --help --version", manual);
+
+    assert_int_equal(help.status, 0);
+    assert_string_equal(help.err, "");
+    assert_contains(help.out, example);
+    require_flags(help.out, described, "is not in the man page");
+    require_flags(manual, help.out, "is in the man page but not the help");
+    free(described);
+    free(example);
+}
+
+static void help_has_an_example_and_agrees_with_the_man_page(void **state)
+{
+    char *page = scratch_read("docs/man/motesync.1.scd", NULL);
+
+    (void)state;
+    for (size_t i = 0; i < command_count; i++) {
+        char *heading = must_format("\n## %s", commands[i]);
+        char *name = must_format("motesync %s", commands[i]);
+
+        assert_contains(page, heading);
+        const char *start = strstr(page, heading) + 1;
+        char *section = must_format("%.*s", (int)(strstr(start, "\n#") - start), start);
+
+        check_help(MOTESYNC(commands[i], "--help"), name, section);
+        free(section);
+        free(name);
+        free(heading);
+    }
+    free(page);
+}
+
+static void the_daemons_help_does_too(void **state)
+{
+    char *page = scratch_read("docs/man/motesyncd.8.scd", NULL);
+
+    (void)state;
+    *strstr(page, "\n# EXAMPLES") = '\0';
+    check_help(MOTESYNCD("--help"), "motesyncd", page);
+    free(page);
+}
+
+static void every_command_tells_the_version(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < command_count; i++)
+        assert_string_equal(program_run(MOTESYNC(commands[i], "--version")).out,
+                            "motesync " MOTESYNC_VERSION "\n");
+    assert_string_equal(program_run(MOTESYNC("--version")).out, "motesync " MOTESYNC_VERSION "\n");
+    assert_string_equal(program_run(MOTESYNCD("--version")).out,
+                        "motesyncd " MOTESYNC_VERSION "\n");
+}
+
+static void a_slip_gets_the_nearest_word(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < command_count; i++)
+        program_refuses(MOTESYNC(commands[i], "--verison"), EXIT_USAGE, "mean '--version'");
+    program_refuses(MOTESYNC("erors"), EXIT_USAGE, "mean 'errors'");
+    program_refuses(MOTESYNC("errors", "--form", "1m"), EXIT_USAGE, "mean '--f");
+    program_refuses(MOTESYNC("runs", "--format", "jsno"), EXIT_USAGE, "mean 'json'");
+    program_refuses(MOTESYNCD("--prot", "x"), EXIT_USAGE, "mean '--port'");
+    program_refuses(MOTESYNC("config", "--db", database, "peroid=9s"), EXIT_USAGE, "mean 'period'");
+    program_refuses(MOTESYNC("sim", "--db", database, "--set", "los=0"), EXIT_USAGE, "mean 'loss'");
+    program_refuses(MOTESYNC("flash", "sink", "--dry-run", "--set", "buad=9600"), EXIT_USAGE,
+                    "mean 'baud'");
+}
+
+static void want_colour(void)
+{
+    setenv("TERM", "xterm", true);
+    unsetenv("NO_COLOR");
+}
+
+static void onto_terminal(void)
+{
+    want_colour();
+    dup2(terminal, STDOUT_FILENO);
+}
+
+static void onto_terminal_without_colour(void)
+{
+    onto_terminal();
+    setenv("NO_COLOR", "1", true);
+}
+
+static struct outcome run_after(void (*prepare)(void), const char *command)
+{
+    struct program program = program_start(MOTESYNC(command, "--db", database), prepare);
+
+    return program_finish(&program, 0);
+}
+
+static bool terminal_gets_escapes(void (*prepare)(void), const char *command)
+{
+    char shown[4096] = "";
+    int screen;
+
+    assert_int_equal(openpty(&screen, &terminal, NULL, NULL, NULL), 0);
+    assert_int_equal(run_after(prepare, command).status, 0);
+    close(terminal);
+    FILE *in = fdopen(screen, "r");
+    assert_true(fread(shown, 1, sizeof shown - 1, in) > 0);
+    fclose(in);
+    return strchr(shown, '\033');
+}
+
+static const char *const TABLES[] = {"status", "runs", "nodes", "errors", "compare"};
+
+static void only_a_willing_terminal_gets_colour(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(TABLES); i++) {
+        const struct outcome plain = run_after(want_colour, TABLES[i]);
+
+        assert_true(*plain.out && !strchr(plain.out, '\033') && !strchr(plain.err, '\033'));
+        assert_false(terminal_gets_escapes(onto_terminal_without_colour, TABLES[i]));
+    }
+    assert_true(terminal_gets_escapes(onto_terminal, "nodes"));
+}
+
+static void into_closed_pipe(void)
+{
+    int ends[2];
+
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        abort();
+    dup2(ends[1], STDOUT_FILENO);
+    close(ends[0]);
+    signal(SIGPIPE, SIG_IGN);
+}
+
+static void a_closed_pipe_ends_quietly(void **state)
+{
+    static const char *const WRITERS[] = {"status", "nodes", "errors", "export", "watch"};
+
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(WRITERS); i++) {
+        const struct outcome outcome = run_after(into_closed_pipe, WRITERS[i]);
+
+        assert_int_equal(outcome.status, 128 + SIGPIPE);
+        assert_string_equal(outcome.err, "");
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(help_has_an_example_and_agrees_with_the_man_page),
+        cmocka_unit_test(the_daemons_help_does_too),
+        cmocka_unit_test(every_command_tells_the_version),
+        cmocka_unit_test(a_slip_gets_the_nearest_word),
+        cmocka_unit_test(only_a_willing_terminal_gets_colour),
+        cmocka_unit_test(a_closed_pipe_ends_quietly),
+    };
+
+    return cmocka_run_group_tests(tests, set_up, NULL);
+}
