@@ -4,8 +4,8 @@
 #include "cli/estimate_summary.h"
 #include "cli/output/document.h"
 #include "cli/output/rows.h"
-#include "cli/progress.h"
 #include "cli/report/trace_page.h"
+#include "common/host/progress.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* cc-tool exits 0 after most failures, so only its words count. */
 #include "cli/flash_tool.h"
 
-#include "cli/progress.h"
+#include "common/host/progress.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #define CLI_READING_H
 
 #include "cli/output/document.h"
-#include "cli/progress.h"
+#include "common/host/progress.h"
 #include "daemon/analysis/probes.h"
 
 struct reading {

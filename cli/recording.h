@@ -2,7 +2,7 @@
 #ifndef CLI_RECORDING_H
 #define CLI_RECORDING_H
 
-#include "cli/progress.h"
+#include "common/host/progress.h"
 #include "daemon/store/store.h"
 #include "sim/testbed.h"
 

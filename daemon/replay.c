@@ -1,5 +1,6 @@
 #include "daemon/replay.h"
 
+#include "common/host/progress.h"
 #include "common/host/text.h"
 #include "daemon/ingest.h"
 #include "daemon/store/runs.h"
@@ -9,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static bool read_failed(const char *name, struct fault *fault)
 {
@@ -45,11 +47,19 @@ static bool find_first_frame(FILE *in, FILE *head, const char *name, struct faul
 static bool feed(struct ingest *ingest, FILE *in, const char *name, struct fault *fault)
 {
     uint8_t bytes[1 << 16];
+    struct progress progress = progress_start("replaying");
+    struct stat file;
+    const off_t size = fstat(fileno(in), &file) == 0 && S_ISREG(file.st_mode) ? file.st_size : 0;
+    bool ok = true;
 
-    while (!feof(in) && !ferror(in))
-        if (!ingest_bytes(ingest, bytes, fread(bytes, 1, sizeof bytes, in), fault))
-            return false;
-    return !ferror(in) || read_failed(name, fault);
+    while (ok && !feof(in)) {
+        const size_t count = fread(bytes, 1, sizeof bytes, in);
+
+        ok = ferror(in) ? read_failed(name, fault) : ingest_bytes(ingest, bytes, count, fault);
+        progress_update(&progress, size ? (double)ftello(in) / (double)size : -1);
+    }
+    progress_clear(&progress);
+    return ok;
 }
 
 static void log_clashes(struct store *store, int64_t run)

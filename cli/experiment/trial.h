@@ -2,7 +2,7 @@
 #ifndef CLI_EXPERIMENT_TRIAL_H
 #define CLI_EXPERIMENT_TRIAL_H
 
-#include "cli/progress.h"
+#include "common/host/progress.h"
 #include "daemon/analysis/probes.h"
 #include "sim/sim.h"
 

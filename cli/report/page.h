@@ -6,8 +6,8 @@
 #define CLI_REPORT_PAGE_H
 
 #include "cli/plot/save.h"
-#include "cli/progress.h"
 #include "common/host/options.h"
+#include "common/host/progress.h"
 #include "common/host/stats.h"
 
 struct page_files {

@@ -1,7 +1,7 @@
 /* Text, rows, documents and the progress bar, as they reach a file or a terminal. */
 #include "cli/output/document.h"
 #include "cli/output/rows.h"
-#include "cli/progress.h"
+#include "common/host/progress.h"
 #include "common/host/text.h"
 #include "tests/support/test.h"
 

@@ -1,6 +1,6 @@
 /* A bar on stderr, drawn only on a terminal and once the work has taken two seconds. */
-#ifndef CLI_PROGRESS_H
-#define CLI_PROGRESS_H
+#ifndef COMMON_HOST_PROGRESS_H
+#define COMMON_HOST_PROGRESS_H
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "cli/progress.h"
+#include "common/host/progress.h"
 
 #include <math.h>
 #include <stdio.h>
