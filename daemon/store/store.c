@@ -64,6 +64,9 @@ static bool open_file(struct store *store, struct fault *fault)
     if (store->lock < 0 && errno == ENOENT && !store->writer)
         return FAIL(fault, "there is no database at %s; name one with --db, or run motesyncd first",
                     store->path);
+    if (store->lock < 0 && errno == EACCES && strcmp(store->path, SYSTEM_FOLDER "/" FILE_NAME) == 0)
+        return FAIL(fault, "%s is the service's; %sname your own with --db", store->path,
+                    store->writer ? "" : "join the group motesync and log in again, or ");
     if (store->lock < 0)
         return FAIL(fault, "cannot open %s: %s; check the path given by --db and its permissions",
                     store->path, strerror(errno));
