@@ -1,6 +1,7 @@
 /* motesync backup: a consistent copy of a database. */
 #include "cli/commands.h"
 #include "cli/reading.h"
+#include "cli/ticker.h"
 #include "daemon/store/care.h"
 
 int command_backup(int argc, char **argv)
@@ -23,8 +24,11 @@ int command_backup(int argc, char **argv)
     if (!reading_open(&reading))
         return reading_end(&reading);
     const struct totals totals = store_totals(reading.store);
-    if (!store_ok(reading.store, &reading.fault) ||
-        !store_backup(reading.store, named ? named : output, &reading.fault))
+    struct ticker *ticker = ticker_start("copying");
+    const bool ok = store_ok(reading.store, &reading.fault) &&
+                    store_backup(reading.store, named ? named : output, &reading.fault);
+    ticker_stop(&ticker);
+    if (!ok)
         return reading_end(&reading);
 
     cJSON *document = cJSON_CreateObject();

@@ -1,6 +1,7 @@
 /* motesync check: whether a database is sound. */
 #include "cli/commands.h"
 #include "cli/reading.h"
+#include "cli/ticker.h"
 #include "daemon/store/care.h"
 
 #include <stdlib.h>
@@ -26,7 +27,9 @@ int command_check(int argc, char **argv)
     if (!reading_open(&reading))
         return reading_end(&reading);
     cJSON *document = cJSON_CreateObject(), *problems = cJSON_CreateArray();
+    struct ticker *ticker = ticker_start("checking");
     const bool sound = store_check(reading.store, add_problem, problems) == 0;
+    ticker_stop(&ticker);
     store_close(reading.store);
 
     cJSON_AddBoolToObject(document, "sound", sound);

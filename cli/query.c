@@ -4,9 +4,12 @@
 #include "cli/output/held.h"
 #include "cli/output/rows.h"
 #include "cli/reading.h"
+#include "cli/ticker.h"
 #include "common/host/text.h"
 
 #include <inttypes.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static void print_cell(struct rows *rows, struct cell_value cell)
 {
@@ -23,10 +26,17 @@ static void print_rows(struct query *query, FILE *out, enum format format)
     size_t count;
     const char *const *columns = query_columns(query, &count);
     struct rows *rows = rows_begin(out, format, columns, count);
+    struct stat target;
+    const bool to_file = fstat(STDOUT_FILENO, &target) == 0 && S_ISREG(target.st_mode);
+    struct ticker *ticker = ticker_start("querying");
 
-    while (query_next_row(query))
+    while (query_next_row(query)) {
+        if (!to_file) /* the rows may be bound for the same terminal */
+            ticker_stop(&ticker);
         for (size_t i = 0; i < count; i++)
             print_cell(rows, query_cell(query, i));
+    }
+    ticker_stop(&ticker);
     rows_end(rows);
 }
 

@@ -5,6 +5,7 @@
 #include "tests/support/test.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <pty.h>
 #include <signal.h>
 #include <stdio.h>
@@ -179,6 +180,31 @@ static void only_a_willing_terminal_gets_colour(void **state)
     assert_true(terminal_gets_escapes(onto_terminal, "nodes"));
 }
 
+static void complain_to_terminal(void)
+{
+    dup2(terminal, STDERR_FILENO);
+}
+
+static void a_query_that_goes_on_shows_progress(void **state)
+{
+    static const char ENDLESS[] =
+        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT 1 FROM n) SELECT count(*) FROM n";
+    struct pollfd screen = {.events = POLLIN};
+    char shown[80] = "";
+
+    (void)state;
+    assert_int_equal(openpty(&screen.fd, &terminal, NULL, NULL, NULL), 0);
+    struct program query =
+        program_start(MOTESYNC("query", "--db", database, ENDLESS), complain_to_terminal);
+    const bool drawn = poll(&screen, 1, 60000) == 1 && read(screen.fd, shown, sizeof shown - 1) > 0;
+
+    program_finish(&query, SIGKILL);
+    close(terminal);
+    close(screen.fd);
+    assert_true(drawn);
+    assert_contains(shown, "\rquerying: ");
+}
+
 static void into_closed_pipe(void)
 {
     int ends[2];
@@ -211,6 +237,7 @@ int main(void)
         cmocka_unit_test(every_command_tells_the_version),
         cmocka_unit_test(a_slip_gets_the_nearest_word),
         cmocka_unit_test(only_a_willing_terminal_gets_colour),
+        cmocka_unit_test(a_query_that_goes_on_shows_progress),
         cmocka_unit_test(a_closed_pipe_ends_quietly),
     };
 
