@@ -69,9 +69,10 @@ static void run_until(struct sim *sim, double time_s)
 }
 
 /* Five minutes take the 32-bit count through its wrap twice. */
-static void images_match_native_nodes(const char *settings, uint8_t cycle_factor)
+static void images_match_native_nodes(const char *settings, uint8_t cycle_factor, int length_s)
 {
-    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 3, 300, settings);
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 3, length_s, settings);
+    const int probes = (length_s - 40) / 2;
 
     plan.setup.settings.value[SETTING_PERIOD_S] = 3;
     plan.setup.settings.value[SETTING_PROBE_S] = 2;
@@ -82,7 +83,7 @@ static void images_match_native_nodes(const char *settings, uint8_t cycle_factor
     const struct score images = survey_score(&plan, 40);
     assert_between(images.errors.global_us.mean / native.errors.global_us.mean, 0.75, 1.25);
     assert_between(images.errors.local_us.mean / native.errors.local_us.mean, 0.75, 1.25);
-    assert_between(images.errors.counted, 0.97 * 3 * 130, 3 * 130);
+    assert_between(images.errors.counted, 0.97 * 3 * probes, 3 * probes);
     assert_true(images.comparison.verdicts[VERDICT_SAME] > 100);
     assert_int_equal(images.totals.missing + images.totals.bad_frames + images.sink.bad_frames, 0);
 }
@@ -90,19 +91,20 @@ static void images_match_native_nodes(const char *settings, uint8_t cycle_factor
 static void by_capture_even_at_half_speed(void **state)
 {
     (void)state;
-    images_match_native_nodes("profile=precise", 2);
+    images_match_native_nodes("profile=precise", 2, 300);
 }
 
+/* Its error is slow to average: over five minutes it differs by a tenth from seed to seed. */
 static void by_interrupt_with_the_papers_tick(void **state)
 {
     (void)state;
-    images_match_native_nodes("profile=mle-pulsesync", 1);
+    images_match_native_nodes("profile=mle-pulsesync", 1, 900);
 }
 
 static void with_the_coarsest_tick(void **state)
 {
     (void)state;
-    images_match_native_nodes("profile=pulsesync tick=32us", 1);
+    images_match_native_nodes("profile=pulsesync tick=32us", 1, 300);
 }
 
 static void the_work_fits_its_budgets(void **state)
