@@ -53,7 +53,7 @@ static void flush_rx(void)
 
 void hal_radio_open(const struct board XDATA *board)
 {
-    AGCCTRL1 = 0x15; /* the four values that TI recommends over the reset ones */
+    AGCCTRL1 = 0x15; /* three values from TI's user guide, and one from its own stack */
     TXFILTCFG = 0x09;
     FSCAL1 = 0x00;
     FSCTRL = 0x55;
