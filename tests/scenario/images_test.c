@@ -158,10 +158,10 @@ static void each_front_end_is_switched_on(void **state)
     static struct bench bench;
 
     (void)state;
-    for (uint8_t front_end = FRONT_END_NONE; front_end <= FRONT_END_RFX2401; front_end++) {
+    for (int front_end = FRONT_END_NONE; front_end <= FRONT_END_RFX2401; front_end++) {
         struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 1, 0, NULL);
 
-        plan.setup.board.front_end = front_end;
+        plan.setup.board.front_end = (uint8_t)front_end;
         plan.setup.board.lna_pin = PIN(1, 0);
         struct sim *sim = bench_begin(&bench, &plan.setup, "node");
         run_until(sim, 25.5);
