@@ -4,8 +4,7 @@
 
 #define JIFFIES_PER_BYTE 4U
 #define RECEIPT_WAIT (5 * JIFFIES_PER_MS)  /* after the upload's last byte */
-#define EXCHANGE_TIME (8 * JIFFIES_PER_MS) /* the longest upload, its receipt, and crystal error \
-                                            */
+#define EXCHANGE_TIME (8 * JIFFIES_PER_MS) /* the longest upload and its receipt */
 #define CLEAR_WAIT 20                      /* the channel counts as busy for 128 us after a frame */
 #define RETRY_SPREAD (2 * JIFFIES_PER_MS)
 #define JOIN_RETRY_SPREAD (400 * JIFFIES_PER_MS)
