@@ -24,12 +24,23 @@ void uploader_start(void)
     self->uploader.slot = SLOT_NONE;
 }
 
+/* How many slots come before this node's. */
+static uint8_t place_of(const struct radio_probe XDATA *probe)
+{
+    const uint8_t slot = self->uploader.slot;
+
+    if (self->uploader.joining)
+        return probe->slots;
+    return (uint8_t)(slot < probe->first ? slot + probe->slots - probe->first
+                                         : slot - probe->first);
+}
+
 static void plan_turn(const struct radio_probe XDATA *probe, uint32_t probed_at)
 {
     self->uploader.joining = self->uploader.slot >= probe->slots;
 
-    const uint8_t slot = self->uploader.joining ? probe->slots : self->uploader.slot;
-    const uint16_t start_ms = (uint16_t)(SLOTS_START_MS + (uint16_t)slot * probe->slot_ms);
+    const uint16_t start_ms =
+        (uint16_t)(SLOTS_START_MS + (uint16_t)place_of(probe) * probe->slot_ms);
     const uint16_t length_ms = self->uploader.joining ? probe->join_ms : probe->slot_ms;
 
     self->uploader.due = probed_at + (uint32_t)start_ms * JIFFIES_PER_MS;

@@ -1,5 +1,7 @@
 #include "sink-firmware/slots.h"
 
+#include "common/chance.h"
+
 #define SLOT_LEAST_MS 24U /* three uploads, on the air and on the serial line */
 #define SLOT_MOST_MS 100
 #define JOIN_LEAST_MS 200
@@ -52,6 +54,8 @@ uint8_t slots_plan(struct slots XDATA *slots, struct radio_probe XDATA *probe, u
     if (slot_ms < SLOT_LEAST_MS)
         slot_ms = SLOT_LEAST_MS;
     probe->slots = count;
+    /* In a fixed order, a period that is a multiple of the interval meets one upload every time. */
+    probe->first = (uint8_t)chance_below(count ? count : 1);
     probe->slot_ms = (uint8_t)slot_ms;
     probe->join_ms = (uint16_t)(JOIN_LEAST_MS + room_ms - count * slot_ms);
     return interval_s;

@@ -73,6 +73,7 @@ struct PACKED radio_probe {
     uint8_t slots;    /* in use; newcomers try their luck after the last */
     uint8_t slot_ms;
     uint16_t join_ms; /* for how long */
+    uint8_t first;    /* the slot that goes first; the others follow round in order */
 };
 
 #define SLOTS_START_MS 20 /* after the probe */

@@ -144,7 +144,7 @@ static uint8_t make_sound(uint8_t type, void *bytes)
                                     .typical_delay_ns = 3300,
                                     .network_ns = (int64_t)(rig.count * 125 / 4),
                                     .tick = 1};
-    const struct radio_probe probe = {header, {1, 1}, rig.floods, 1, 100, 1000};
+    const struct radio_probe probe = {header, {1, 1}, rig.floods, 1, 100, 1000, 0};
     const struct radio_receipt receipt = {header, sent->boot, sent->sequence, rig.floods, 0, 1};
     const struct radio_config config = {header, {ADDRESS_ALL, 1, {{SETTING_BURST, 1}}}};
     const struct {

@@ -86,6 +86,27 @@ static void slots_do_not_collide(void **state)
     survey_end(survey, 0);
 }
 
+/* Or else floods whose period is a multiple of the interval could meet one upload for hours. */
+static void a_nodes_turn_moves_from_probe_to_probe(void **state)
+{
+    const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 8, 600, NULL);
+    struct survey *survey = survey_begin(&plan);
+    unsigned places = 0;
+
+    (void)state;
+    for (int probe_s = 41; probe_s < 600; probe_s += 10) {
+        survey_skip(survey, probe_s + 0.9);
+        const struct node *node = survey_node(survey, 5);
+        const int32_t ago_ms = (int32_t)(hal_count() - node->uploader.turn_end * COUNTS_PER_JIFFY) /
+                               (int32_t)COUNTS_PER_MS;
+
+        if (ago_ms >= 0 && ago_ms < 900)
+            places |= 1U << ago_ms / 100;
+    }
+    assert_between(__builtin_popcount(places), 7, 9);
+    survey_end(survey, 0);
+}
+
 static void a_sink_serves_250_nodes_and_turns_the_next_away(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_GRID, NODES_MAX + 2, 150, NULL);
@@ -243,6 +264,7 @@ int main(void)
         cmocka_unit_test(a_sink_that_reboots_with_uploads_in_hand_loses_none),
         cmocka_unit_test(a_lossy_radio_costs_retries_and_no_records),
         cmocka_unit_test(slots_do_not_collide),
+        cmocka_unit_test(a_nodes_turn_moves_from_probe_to_probe),
         cmocka_unit_test(a_sink_serves_250_nodes_and_turns_the_next_away),
         cmocka_unit_test(a_crowd_stretches_a_short_probe_interval),
         cmocka_unit_test(with_no_id_a_node_takes_one_from_its_address),

@@ -103,7 +103,7 @@ static void released_layouts_do_not_move(void **state)
         {offsetof(struct radio_sync, count), 37},
         {offsetof(struct radio_sync, stamp), 55},
         {sizeof(struct radio_sync), 59},
-        {sizeof(struct radio_probe), 27},
+        {sizeof(struct radio_probe), 28},
         {sizeof(struct radio_upload), 111},
         {sizeof(struct radio_receipt), 25},
         {offsetof(struct radio_config, config.changes), 15},
