@@ -20,7 +20,7 @@ int command_check(int argc, char **argv)
     };
     const struct options options = {
         "motesync check",
-        "Check a database's structure and that its tables agree. Safe beside a running daemon.",
+        "Check a database's structure and that its tables agree.\nSafe beside a running daemon.",
         "motesync check --db night.db", entries, COUNT_OF(entries)};
 
     options_parse(&options, argc, argv);

@@ -1,5 +1,6 @@
 /* motesync compare: every estimator over the same raw pairs. */
 #include "cli/commands.h"
+#include "cli/output/columns.h"
 #include "cli/reading.h"
 #include "cli/results.h"
 #include "common/host/parse.h"
@@ -82,31 +83,20 @@ static void show_progress(void *progress, const struct compared_round *round)
     progress_update(progress, round->progress);
 }
 
-static void move_member(cJSON *from, cJSON *to, const char *key)
-{
-    cJSON_AddItemToObject(to, key, cJSON_DetachItemFromObject(from, key));
-}
-
 /* A method has too many figures for one line of a terminal, so they go into several tables. */
 static void split_for_terminal(cJSON *document, bool simulated)
 {
-    cJSON *prediction = document_object(document, "prediction");
-    cJSON *truth = document_object(document, "against the simulated truth");
-    cJSON *method;
+    static const char *const ROUNDS[] = {"rounds", "skipped_rounds", "rejected_pairs", NULL};
+    static const char *const PREDICTION[] = {"prediction_error_us", "convergence_s", NULL};
+    static const char *const TRUTH[] = {"skew_error_ppb", "skew_rms_ppb", "cramer_rao_ppb", NULL};
+    cJSON *methods = cJSON_GetObjectItem(document, "methods");
 
-    cJSON_ArrayForEach(method, cJSON_GetObjectItem(document, "methods"))
-    {
-        cJSON *predicted = document_object(prediction, method->string);
-        cJSON *skew = document_object(truth, method->string);
-
-        move_member(method, predicted, "prediction_error_us");
-        move_member(method, predicted, "convergence_s");
-        move_member(method, skew, "skew_error_ppb");
-        move_member(method, skew, "skew_rms_ppb");
-        move_member(method, skew, "cramer_rao_ppb");
-    }
-    if (!simulated)
-        cJSON_Delete(cJSON_DetachItemViaPointer(document, truth));
+    columns_move(methods, document, "what each took", ROUNDS);
+    columns_move(methods, document, "prediction", PREDICTION);
+    if (simulated)
+        columns_move(methods, document, "against the simulated truth", TRUTH);
+    for (const char *const *key = TRUTH; *key; key++)
+        columns_drop(methods, *key);
 }
 
 int command_compare(int argc, char **argv)

@@ -1,5 +1,6 @@
 /* motesync config: reads and changes the nodes' settings over the air, through the daemon. */
 #include "cli/commands.h"
+#include "cli/output/columns.h"
 #include "cli/reading.h"
 #include "cli/results.h"
 #include "daemon/control/client.h"
@@ -88,7 +89,7 @@ static int list_nodes(cJSON *document, const cJSON *nodes, const char *answer)
         const char *given = cJSON_GetStringValue(cJSON_GetObjectItem(node, "answer"));
 
         if (given && strcmp(given, answer) == 0)
-            cJSON_AddItemToArray(list, cJSON_Duplicate(cJSON_GetObjectItem(node, "node"), false));
+            document_real(list, NULL, cJSON_GetNumberValue(cJSON_GetObjectItem(node, "node")), 0);
     }
     return cJSON_GetArraySize(list);
 }
@@ -117,6 +118,36 @@ static bool judge(cJSON *document, cJSON *reply, bool changes, struct fault *fau
     return new_run || !changes || FAIL(fault, "the sink did not begin a new run; run this again");
 }
 
+/* The value that the first node to answer gave, or NULL. */
+static const char *first_value(const cJSON *nodes, const char *key)
+{
+    const char *value = NULL;
+
+    for (const cJSON *node = nodes->child; node && !value; node = node->next)
+        value = cJSON_GetStringValue(cJSON_GetObjectItem(node, key));
+    return value;
+}
+
+/* A table states once what the nodes agree on, so that its columns are what differs. */
+static void narrow_for_terminal(cJSON *document)
+{
+    cJSON *nodes = cJSON_DetachItemFromObject(document, "nodes");
+
+    if (!nodes)
+        return;
+    cJSON *shared = document_object(document, "on every node that answered");
+    for (size_t i = 0; i < SETTING_NAME_COUNT; i++) {
+        const char *key = SETTING_NAMES[i].name;
+
+        document_text(shared, key, first_value(nodes, key));
+        columns_drop_usual(nodes, key, cJSON_GetStringValue(cJSON_GetObjectItem(shared, key)));
+        if (first_value(nodes, key))
+            cJSON_DeleteItemFromObject(shared, key);
+    }
+    cJSON_AddItemToObject(document, "nodes", nodes);
+    cJSON_DeleteItemFromObject(document, "confirmed");
+}
+
 int command_config(int argc, char **argv)
 {
     struct reading reading = reading_begin();
@@ -134,6 +165,8 @@ int command_config(int argc, char **argv)
     cJSON *document = results_label(&reading.run);
     const bool whole = judge(document, reply, order.assignments.count, &shortfall);
     cJSON_Delete(reply);
+    if (reading.format == FORMAT_TABLE)
+        narrow_for_terminal(document);
     const int status = reading_print(&reading, document);
     fflush(stdout);
     return status == EXIT_SUCCESS && !whole ? command_fail(&shortfall) : status;

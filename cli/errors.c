@@ -12,8 +12,8 @@ int command_errors(int argc, char **argv)
     };
     const struct options options = {
         "motesync errors",
-        "Show how far apart the nodes' clocks were at the probes: between neighbours (local),\n"
-        "between any two (global), and against the root by hop.",
+        "Show how far apart the nodes' clocks were at the probes: between neighbours\n"
+        "(local), between any two (global), and against the root by hop.",
         "motesync errors --db night.db --from 20m", entries, COUNT_OF(entries)};
     struct errors errors;
 

@@ -149,9 +149,9 @@ void estimate_request_parse(struct estimate_request *request, int argc, char **a
     };
     const struct options options = {
         "motesync estimate",
-        "Estimate clock skew from a trace of timestamps, and score each method by how well\n"
-        "it predicts the next pair. The table and JSON summarise each link; the CSV has a\n"
-        "row for each round and method.",
+        "Estimate clock skew from a trace of timestamps, and score each method by how\n"
+        "well it predicts the next pair. The table and JSON summarise each link; the CSV\n"
+        "has a row for each round and method.",
         "motesync estimate beacons.csv --period 30s\n"
         "motesync estimate uwb.csv --sender tx --receiver rx --link from,to \\\n"
         "    --hz 63.8976e9 --bits 40",

@@ -156,11 +156,10 @@ static void list_segments(struct rows *rows, const struct trace_link *link)
     }
 }
 
-static void list_methods(struct rows *rows, const struct trace_link *link)
+static void list_skews(struct rows *rows, const struct trace_link *link)
 {
     for (int method = 0; method < METHOD_COUNT; method++) {
         const struct trace_score *score = &link->panel.score[method];
-        const struct stats_summary errors = errors_us(score);
 
         if (!was_run(link, method))
             continue;
@@ -168,12 +167,24 @@ static void list_methods(struct rows *rows, const struct trace_link *link)
         rows_text(rows, METHOD_NAMES[method]);
         rows_real(rows, score->latest.skew_ppb, 3);
         rows_real(rows, score->latest.skew_bound_ppb, 3);
+        rows_integer(rows, (int64_t)score->rejected);
+    }
+}
+
+static void list_predictions(struct rows *rows, const struct trace_link *link)
+{
+    for (int method = 0; method < METHOD_COUNT; method++) {
+        const struct stats_summary errors = errors_us(&link->panel.score[method]);
+
+        if (!was_run(link, method))
+            continue;
+        rows_text(rows, link->name);
+        rows_text(rows, METHOD_NAMES[method]);
         rows_integer(rows, (int64_t)errors.count);
         rows_real(rows, errors.mean, 4);
         rows_real(rows, errors.std, 4);
         rows_real(rows, errors.p99, 4);
         rows_real(rows, errors.max, 4);
-        rows_integer(rows, (int64_t)score->rejected);
     }
 }
 
@@ -181,8 +192,9 @@ static void list_allan(struct rows *rows, const struct trace_link *link)
 {
     struct allan_point points[ALLAN_OCTAVES];
     const size_t count = allan_points(&link->stability.allan, points);
+    const size_t step = count > INTERVALS_SHOWN ? 2 : 1;
 
-    for (size_t i = 0; i<count; i += count> INTERVALS_SHOWN ? 2 : 1) {
+    for (size_t i = 0; i < count; i += step) {
         rows_text(rows, link->name);
         rows_real(rows, points[i].interval_s, 3);
         rows_real(rows, points[i].deviation * 1e9, 3);
@@ -196,19 +208,20 @@ void estimate_summary_print(FILE *out, const struct trace *trace)
         const char *title;
         void (*list)(struct rows *rows, const struct trace_link *link);
         size_t count;
-        const char *keys[10];
+        const char *keys[8];
     } TABLES[] = {
         {"Clocks: a line through each segment",
          list_segments,
          8,
-         {"link", "cause", "start_s", "duration_s", "pairs", "skew_ppb", "residual_std_us",
-          "tick_ns"}},
-        {"Estimators",
-         list_methods,
-         10,
-         {"link", "method", "last_skew_ppb.value", "last_skew_ppb.95%",
-          "prediction_error_us.rounds", "prediction_error_us.mean", "prediction_error_us.std",
-          "prediction_error_us.p99", "prediction_error_us.max", "rejected"}},
+         {"link", "cause", "start_s", "duration_s", "pairs", "skew_ppb", "residual_us", "tick_ns"}},
+        {"Estimators: the last skew, with its 95% bound",
+         list_skews,
+         5,
+         {"link", "method", "skew_ppb", "bound_ppb", "rejected_pairs"}},
+        {"Estimators: prediction error",
+         list_predictions,
+         7,
+         {"link", "method", "rounds", "mean_us", "std_us", "p99_us", "max_us"}},
         {"Allan deviation", list_allan, 4, {"link", "interval_s", "deviation_ppb", "drift_us"}},
     };
 

@@ -37,7 +37,7 @@ struct campaign {
 static const char *summary_with_names(void)
 {
     static char text[1024] = "Rerun the paper's experiments on the virtual testbed, and write a "
-                             "table, JSON and plots\nwith its figures beside ours.\n";
+                             "table, JSON\nand plots with its figures beside ours.\n";
 
     for (size_t i = 0; i < EXPERIMENT_COUNT; i++)
         snprintf(text + strlen(text), sizeof text - strlen(text), "\n  %zu  %-8s%s", i + 1,

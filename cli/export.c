@@ -129,7 +129,8 @@ int command_export(int argc, char **argv)
     };
     const struct options options = {
         "motesync export",
-        "Write a run's error report as JSON: settings, nodes, every probe, errors and estimators.",
+        "Write a run's error report as JSON: settings, nodes, every probe, errors and\n"
+        "estimators.",
         "motesync export --db night.db > night.json", entries, COUNT_OF(entries)};
 
     options_parse(&options, argc, argv);

@@ -1,24 +1,25 @@
 /* motesync nodes: a row for each node of a run. */
 #include "cli/commands.h"
+#include "cli/output/columns.h"
 #include "cli/reading.h"
 #include "cli/results.h"
 #include "common/host/text.h"
 
 #include <stdlib.h>
 
-/* What a table says once, or as a warning, in place of a column. */
-static void narrow_for_terminal(cJSON *nodes)
+/* A node has too many figures for one line of a terminal, and a clash deserves a warning. */
+static void split_for_terminal(cJSON *page, cJSON *nodes)
 {
-    cJSON *node;
+    static const char *const BOARD[] = {"ieee",  "signal_dbm", "temperature_c", "boots", "missing",
+                                        "age_s", NULL};
 
-    cJSON_ArrayForEach(node, nodes)
-    {
+    for (const cJSON *node = nodes->child; node; node = node->next)
         if (cJSON_IsTrue(cJSON_GetObjectItem(node, "clash")))
             text_complain(NODE_CLASH_TEXT, (unsigned)strtoul(node->child->valuestring, NULL, 10));
-        cJSON_DeleteItemFromObject(node, "clash");
-        cJSON_DeleteItemFromObject(node, "simulated");
-        cJSON_DeleteItemFromObject(node, "records");
-    }
+    columns_drop(nodes, "clash");
+    columns_drop(nodes, "simulated");
+    columns_drop(nodes, "records");
+    columns_move(nodes, page, "boards", BOARD);
 }
 
 int command_nodes(int argc, char **argv)
@@ -44,6 +45,6 @@ int command_nodes(int argc, char **argv)
     cJSON *page = results_label(&reading.run);
     cJSON *nodes = document_array(page, "nodes");
     results_nodes(nodes, reading.store, &reading.run);
-    narrow_for_terminal(nodes);
+    split_for_terminal(page, nodes);
     return reading_print(&reading, page);
 }

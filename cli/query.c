@@ -53,10 +53,10 @@ int command_query(int argc, char **argv)
     };
     const struct options options = {
         "motesync query",
-        "Run read-only SQL over the views runs, notes, settings, nodes, samples, pairs, rounds,\n"
-        "errors, estimates and gaps.",
-        "motesync query --db night.db 'SELECT time_s, global_us FROM errors WHERE run = :run'",
-        entries, COUNT_OF(entries)};
+        "Run read-only SQL over the views runs, notes, settings, nodes, samples, pairs,\n"
+        "rounds, errors, estimates and gaps.",
+        "motesync query 'SELECT time_s, global_us FROM errors WHERE run = :run'", entries,
+        COUNT_OF(entries)};
 
     options_parse(&options, argc, argv);
     if (!(reading.run_id ? reading_open_run(&reading) : reading_open(&reading)))

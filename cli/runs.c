@@ -1,7 +1,42 @@
 /* motesync runs: a row for each run. */
 #include "cli/commands.h"
+#include "cli/output/columns.h"
 #include "cli/reading.h"
 #include "cli/results.h"
+#include "common/host/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Cuts "2026-12-20T08:53:59Z" to the minute, and marks a date from a clock that may be wrong. */
+static bool shorten_date(cJSON *run)
+{
+    const char *started = cJSON_GetStringValue(cJSON_GetObjectItem(run, "started"));
+    const bool doubtful = cJSON_IsFalse(cJSON_GetObjectItem(run, "clock_trusted"));
+
+    if (!started)
+        return false;
+    char *text =
+        must_format("%.*sZ%s", (int)strlen("2026-12-20T08:53"), started, doubtful ? "?" : "");
+    cJSON_ReplaceItemInObject(run, "started", cJSON_CreateString(text));
+    free(text);
+    return doubtful;
+}
+
+static void narrow_for_terminal(cJSON *runs)
+{
+    bool doubtful = false;
+
+    for (cJSON *run = runs->child; run; run = run->next)
+        doubtful |= shorten_date(run);
+    columns_drop(runs, "clock_trusted");
+    columns_drop(runs, "records");
+    columns_drop_usual(runs, "name", NULL);
+    columns_drop_usual(runs, "started", NULL);
+    columns_drop_usual(runs, "sink_restarts", "0");
+    if (doubtful)
+        text_complain("? marks a date from a PC whose clock was not synchronised");
+}
 
 int command_runs(int argc, char **argv)
 {
@@ -24,5 +59,10 @@ int command_runs(int argc, char **argv)
         results_run(document_object(runs, NULL), &reading.run);
         store_free_run(&reading.run);
     }
+    if (!count)
+        text_complain("%s holds no run yet; `motesync status` shows whether a sink is heard",
+                      reading.path);
+    if (reading.format == FORMAT_TABLE)
+        narrow_for_terminal(runs);
     return reading_print(&reading, runs);
 }

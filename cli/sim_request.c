@@ -63,8 +63,8 @@ static void parse_flags(struct sim_request *request, struct flags *flags, int ar
         "Simulate a network of nodes and its sink.\n\n"
         "Settings: method, period, burst, window, tick, stamps, delay, relay, root,\n"
         "  probe_interval, neighbours; 'motesync config --help' describes them.\n"
-        "World: crystal_ppm, wander_ppb, swing_c, delay_us, delay_spread_us, jitter_us, late, "
-        "loss.",
+        "World: crystal_ppm, wander_ppb, swing_c, delay_us, delay_spread_us, jitter_us,\n"
+        "  late, loss.",
         "motesync sim --db line.db --topology line --nodes 25 --duration 6h\n"
         "motesync sim --db star.db --profile mle --set late=0.0768 --event 30m:reboot:7",
         entries, COUNT_OF(entries)};

@@ -115,7 +115,7 @@ static void leaves_free(struct leaves *leaves)
     free(leaves->values);
 }
 
-static void add_cell(struct rows *rows, const cJSON *value)
+static void add_cell(struct rows *rows, enum format format, const cJSON *value)
 {
     if (cJSON_IsString(value))
         rows_text(rows, value->valuestring);
@@ -123,6 +123,8 @@ static void add_cell(struct rows *rows, const cJSON *value)
         rows_literal(rows, value->valuestring);
     else if (cJSON_IsNumber(value))
         rows_real(rows, value->valuedouble, FORMAT_ALL_DIGITS);
+    else if (cJSON_IsBool(value) && format == FORMAT_TABLE)
+        rows_text(rows, cJSON_IsTrue(value) ? "yes" : "no");
     else if (cJSON_IsBool(value))
         rows_literal(rows, cJSON_IsTrue(value) ? "true" : "false");
     else
@@ -168,7 +170,7 @@ static const cJSON *print_alike(FILE *out, enum format format, const cJSON *item
         if (named)
             rows_text(rows, item->string);
         for (size_t i = 0; i < leaves.count; i++)
-            add_cell(rows, leaves.values[i]);
+            add_cell(rows, format, leaves.values[i]);
         leaves_free(&leaves);
     }
     rows_end(rows);
@@ -190,7 +192,7 @@ static void print_csv(FILE *out, const cJSON *document)
     struct rows *rows = rows_begin(out, FORMAT_CSV, keys, COUNT_OF(keys));
     for (size_t i = 0; i < leaves.count; i++) {
         rows_text(rows, leaves.paths[i]);
-        add_cell(rows, leaves.values[i]);
+        add_cell(rows, FORMAT_CSV, leaves.values[i]);
     }
     rows_end(rows);
     leaves_free(&leaves);

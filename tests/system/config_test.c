@@ -54,6 +54,12 @@ static void simulated_nodes_take_changes_and_each_begins_a_run(void **state)
         database_text(database, "SELECT DISTINCT method, period_s FROM settings WHERE run = 3"),
         "mle|20\n");
 
+    const char *table = program_run(MOTESYNC("config", "--db", database, PATIENT)).out;
+    assert_contains(table, "\n  period          20s\n");
+    assert_contains(table, "  node  answer     burst  window  neighbours\n");
+    assert_contains(program_run(MOTESYNC("config", "--db", database, PATIENT, "--format=csv")).out,
+                    "\nconfirmed.3,4\n");
+
     /* Node 3 has no room for that many pairs under this method. */
     const struct outcome refusal =
         program_run(CONFIG(database, PATIENT, "--node", "3", "method=mle-paper"));

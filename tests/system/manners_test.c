@@ -55,6 +55,17 @@ static void require_flags(const char *from, const char *in, const char *complain
     }
 }
 
+static void require_80_columns(const char *text)
+{
+    for (const char *line = text; *line; line += *line == '\n') {
+        const int length = (int)strcspn(line, "\n");
+
+        if (length > 80)
+            fail_msg("this line wraps:\n%.*s", length, line);
+        line += length;
+    }
+}
+
 static void check_help(const char *const *argv, const char *name, const char *manual)
 {
     const struct outcome help = program_run(argv);
@@ -64,6 +75,7 @@ static void check_help(const char *const *argv, const char *name, const char *ma
     assert_int_equal(help.status, 0);
     assert_string_equal(help.err, "");
     assert_contains(help.out, example);
+    require_80_columns(help.out);
     require_flags(help.out, described, "is not in the man page");
     require_flags(manual, help.out, "is in the man page but not the help");
     free(described);
@@ -180,6 +192,21 @@ static void only_a_willing_terminal_gets_colour(void **state)
     assert_true(terminal_gets_escapes(onto_terminal, "nodes"));
 }
 
+static void tables_fit_80_columns(void **state)
+{
+    const struct outcome pairs =
+        program_run(MOTESYNC("query", "--db", database, "--format", "csv", "SELECT * FROM pairs"));
+    const char *trace = scratch_file("pairs.csv", pairs.out, strlen(pairs.out));
+    const struct outcome estimate = program_run(MOTESYNC("estimate", trace, "--warmup", "2"));
+
+    (void)state;
+    assert_int_equal(estimate.status, 0);
+    require_80_columns(estimate.out);
+    for (size_t i = 0; i < COUNT_OF(TABLES); i++)
+        require_80_columns(run_after(NULL, TABLES[i]).out);
+    assert_contains(run_after(NULL, "nodes").out, "temperature_c");
+}
+
 static void complain_to_terminal(void)
 {
     dup2(terminal, STDERR_FILENO);
@@ -237,6 +264,7 @@ int main(void)
         cmocka_unit_test(every_command_tells_the_version),
         cmocka_unit_test(a_slip_gets_the_nearest_word),
         cmocka_unit_test(only_a_willing_terminal_gets_colour),
+        cmocka_unit_test(tables_fit_80_columns),
         cmocka_unit_test(a_query_that_goes_on_shows_progress),
         cmocka_unit_test(a_closed_pipe_ends_quietly),
     };
