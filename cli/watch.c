@@ -16,6 +16,8 @@
 
 #define TERMINAL_INTERVAL_S 1
 #define PIPE_INTERVAL_S 10
+#define START_TRIES 20
+#define START_PAUSE_S 0.1
 
 /* No mode outlasts a frame, so there is nothing to restore however the program ends. */
 #define BEGIN_FRAME "\033[H\033[J\033[?7l" /* home, erase, and cut long lines */
@@ -101,12 +103,26 @@ static bool can_redraw(void)
     return isatty(STDOUT_FILENO) && terminal && strcmp(terminal, "dumb") != 0;
 }
 
+/* In `motesyncd & motesync watch`, the daemon may not have made its database yet. */
+static cJSON *first_glance(struct reading *reading)
+{
+    for (int tries = 1; tries < START_TRIES; tries++) {
+        struct fault fault;
+        cJSON *glance = glance_take(reading->path, &fault);
+
+        if (glance)
+            return glance;
+        pause_for(START_PAUSE_S);
+    }
+    return glance_take(reading->path, &reading->fault);
+}
+
 static int watch(struct reading *reading, double interval_s, int64_t count)
 {
     static char frame[1 << 16]; /* written at once, so that it does not flicker */
     const bool redrawn = reading->format == FORMAT_TABLE && count != 1 && can_redraw();
     struct rows *rows = NULL;
-    cJSON *glance = NULL;
+    cJSON *glance = first_glance(reading);
 
     setvbuf(stdout, frame, _IOFBF, sizeof frame);
     if (redrawn)
@@ -114,7 +130,7 @@ static int watch(struct reading *reading, double interval_s, int64_t count)
                   NULL);
     if (interval_s == 0)
         interval_s = redrawn ? TERMINAL_INTERVAL_S : PIPE_INTERVAL_S;
-    for (int64_t shown = 0; (glance = glance_take(reading->path, &reading->fault));) {
+    for (int64_t shown = 0; glance; glance = glance_take(reading->path, &reading->fault)) {
         if (reading->format == FORMAT_CSV)
             print_csv(&rows, glance);
         else if (reading->format == FORMAT_JSON)

@@ -118,12 +118,24 @@ static void it_follows_a_daemon_and_its_port(void **state)
     (void)state;
 }
 
+static void it_waits_a_moment_for_a_new_database(void **state)
+{
+    const char *late = scratch_path("late.db");
+    struct program watch = program_start(MOTESYNC("watch", "--db", late, "--count", "1"), NULL);
+
+    (void)state;
+    usleep(300000);
+    assert_int_equal(symlink(database, late), 0);
+    assert_contains(program_finish(&watch, 0).out, "11 of 12 nodes in sync");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pipe_gets_plain_tables_one_after_another),
         cmocka_unit_test(the_errors_are_those_of_the_last_probe),
         cmocka_unit_test(a_small_terminal_keeps_the_node_in_trouble),
+        cmocka_unit_test(it_waits_a_moment_for_a_new_database),
         cmocka_unit_test(it_follows_a_daemon_and_its_port),
     };
 
