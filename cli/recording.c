@@ -1,8 +1,10 @@
 #include "cli/recording.h"
 
 #include <signal.h>
+#include <unistd.h>
 
 #include "cli/output/draft.h"
+#include "common/host/text.h"
 #include "daemon/ingest.h"
 #include "sim/player.h"
 
@@ -82,6 +84,9 @@ bool recording_to_pty(const struct testbed_plan *plan, const char *link, double 
     struct pty *pty = pty_open(link, fault);
     if (!pty)
         return false;
+
+    if (isatty(STDERR_FILENO))
+        text_complain("the sink is ready for `motesyncd --port %s`", link);
 
     struct testbed *testbed = testbed_create(plan, 0);
     struct player *player = player_create(testbed, pty, speed);

@@ -3,9 +3,11 @@
 #include "cli/reading.h"
 #include "cli/report/runs_page.h"
 #include "common/host/parse.h"
+#include "common/host/text.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 struct choice {
     int64_t ids[RUNS_PAGE_MAX]; /* 0 for the latest */
@@ -75,6 +77,8 @@ int command_report(int argc, char **argv)
     int status = reading_end(&reading);
     if (status == EXIT_SUCCESS && !runs_page_write(&files, surveys, taken, &reading.fault))
         status = command_fail(&reading.fault);
+    if (status == EXIT_SUCCESS && strcmp(files.page, "-") != 0 && isatty(STDERR_FILENO))
+        text_complain("wrote %s", files.page);
     while (taken)
         survey_destroy(surveys[--taken]);
     return status;

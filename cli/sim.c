@@ -1,9 +1,12 @@
 /* motesync sim: the virtual testbed. */
+#include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "cli/commands.h"
 #include "cli/recording.h"
 #include "cli/sim_request.h"
+#include "common/host/text.h"
 
 static bool run(const struct sim_request *request, struct progress *progress, struct fault *fault)
 {
@@ -14,6 +17,11 @@ static bool run(const struct sim_request *request, struct progress *progress, st
 
     struct store *store = store_open_writer(request->db, fault);
     const bool ok = store && recording_to_store(&request->plan, store, progress, fault);
+
+    progress_clear(progress);
+    if (ok && isatty(STDERR_FILENO))
+        text_complain("stored run %" PRId64 "; see `motesync errors --db %s`",
+                      store_run_count(store), request->db);
     store_close(store);
     return ok;
 }

@@ -41,6 +41,14 @@ static void draw(const char *label, double share, double elapsed_s)
     fprintf(stderr, "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 79, line);
 }
 
+/* A job in the background must not draw over the prompt, or over `motesync watch`. */
+static bool in_background(void)
+{
+    const pid_t foreground = tcgetpgrp(STDERR_FILENO);
+
+    return foreground > 0 && foreground != getpgrp();
+}
+
 void progress_update(struct progress *progress, double share)
 {
     progress->share = share;
@@ -50,9 +58,10 @@ void progress_update(struct progress *progress, double share)
 
     if (time_s < progress->next_draw_s)
         return;
-    draw(progress->label, share > 1 ? 1 : share, time_s - progress->start_s);
     progress->next_draw_s = time_s + REDRAW_S;
-    progress->drawn = true;
+    progress->drawn = !in_background();
+    if (progress->drawn)
+        draw(progress->label, share > 1 ? 1 : share, time_s - progress->start_s);
 }
 
 void progress_clear(struct progress *progress)

@@ -10,6 +10,8 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyz-"
@@ -232,6 +234,43 @@ static void a_query_that_goes_on_shows_progress(void **state)
     assert_contains(shown, "\rquerying: ");
 }
 
+/* As a shell does with `&`: the terminal stays with this process, and a new group goes on. */
+static void into_background(void)
+{
+    complain_to_terminal();
+    if (setsid() < 0 || ioctl(terminal, TIOCSCTTY, 0) != 0)
+        abort();
+    const pid_t job = fork();
+    int status = 0;
+
+    if (job)
+        _exit(waitpid(job, &status, 0) == job && status == 0 ? 0 : 1);
+    setpgid(0, 0);
+}
+
+static void a_background_job_draws_no_progress(void **state)
+{
+    const char *link = scratch_path("sink");
+    char shown[4096] = "";
+    int screen;
+
+    (void)state;
+    assert_int_equal(openpty(&screen, &terminal, NULL, NULL, NULL), 0);
+    struct program daemon =
+        program_start(MOTESYNCD("--port", link, "--db", scratch_path("live.db")), NULL);
+    struct program sim = program_start(
+        MOTESYNC("sim", "--pty", link, "--nodes", "2", "--duration", "30s", "--speed", "10"),
+        into_background);
+
+    assert_int_equal(program_finish(&sim, 0).status, 0);
+    program_finish(&daemon, SIGTERM);
+    assert_true(read(screen, shown, sizeof shown - 1) > 0);
+    close(terminal);
+    close(screen);
+    assert_contains(shown, "motesyncd --port");
+    assert_null(strstr(shown, "simulating"));
+}
+
 static void into_closed_pipe(void)
 {
     int ends[2];
@@ -266,6 +305,7 @@ int main(void)
         cmocka_unit_test(only_a_willing_terminal_gets_colour),
         cmocka_unit_test(tables_fit_80_columns),
         cmocka_unit_test(a_query_that_goes_on_shows_progress),
+        cmocka_unit_test(a_background_job_draws_no_progress),
         cmocka_unit_test(a_closed_pipe_ends_quietly),
     };
 
