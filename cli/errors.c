@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/reading.h"
 #include "cli/results.h"
+#include "common/host/text.h"
 
 int command_errors(int argc, char **argv)
 {
@@ -22,6 +23,10 @@ int command_errors(int argc, char **argv)
         return reading_end(&reading);
     errors_measure(reading.store, &reading.run, reading.span, reading_show_progress, &reading,
                    &errors);
+    progress_clear(&reading.progress);
+    if (!errors.probes && reading.span.from_s <= (double)reading.run.duration_s)
+        text_complain("nothing to score: no probe found two nodes synchronised; "
+                      "`motesync nodes` shows their states");
     cJSON *document = results_heading(&reading.run, reading.span);
     results_errors(document, &errors);
     return reading_print(&reading, document);

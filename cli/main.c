@@ -47,6 +47,8 @@ static const struct command *find_command(const char *name)
             return &commands[i];
         text_nearest_offer(&nearest, commands[i].name);
     }
+    if (*name == '-')
+        options_refuse("a command comes before '%.80s'; 'motesync help' lists them", name);
     if (nearest.name)
         options_refuse("unknown command '%.80s'; did you mean '%s'?", name, nearest.name);
     options_refuse("unknown command '%.80s'; 'motesync help' lists them", name);

@@ -1,7 +1,9 @@
 #include "cli/reading.h"
 
 #include "cli/commands.h"
+#include "common/host/text.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -51,8 +53,16 @@ bool reading_open(struct reading *reading)
 
 bool reading_open_run(struct reading *reading)
 {
-    return reading_open(reading) &&
-           store_load_run(reading->store, reading->run_id, &reading->run, &reading->fault);
+    const struct run *run = &reading->run;
+
+    if (!reading_open(reading) ||
+        !store_load_run(reading->store, reading->run_id, &reading->run, &reading->fault))
+        return false;
+    if (reading->span.from_s > (double)run->duration_s)
+        text_complain("nothing to score: run %" PRId64 " has lasted only %" PRId64
+                      " s; give an earlier --from",
+                      run->id, run->duration_s);
+    return true;
 }
 
 bool reading_show_progress(void *context, const struct probe *probe)

@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -55,6 +56,18 @@ bool parse_real(const char *text, double min, double max, double *value, struct 
     return true;
 }
 
+static bool time_out_of_range(const char *text, double min_s, double max_s, struct fault *fault)
+{
+    const double day_s = 86400;
+
+    if (max_s == DBL_MAX)
+        return FAIL(fault, "%.80s is out of range; give %.12gs or more", text, min_s);
+    if (fmod(max_s, day_s) == 0)
+        return FAIL(fault, "%.80s is out of range; give %.12gs to %.12gd", text, min_s,
+                    max_s / day_s);
+    return FAIL(fault, "%.80s is out of range; give %.12gs to %.12gs", text, min_s, max_s);
+}
+
 bool parse_time(const char *text, double min_s, double max_s, double *value_s, struct fault *fault)
 {
     double number;
@@ -65,7 +78,7 @@ bool parse_time(const char *text, double min_s, double max_s, double *value_s, s
             continue;
         number = number * time_units[i].times / time_units[i].over;
         if (!isfinite(number) || number < min_s || number > max_s)
-            return FAIL(fault, "%.80s is out of range; give %.12gs to %.12gs", text, min_s, max_s);
+            return time_out_of_range(text, min_s, max_s, fault);
         *value_s = number;
         return true;
     }

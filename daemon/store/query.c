@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define VIEWS "runs, notes, settings, nodes, samples, pairs, rounds, errors, estimates and gaps"
 
@@ -56,6 +57,9 @@ static bool prepare(struct query *query, const char *text, struct fault *fault)
     sqlite3 *db = query->store->db;
     const int code = sqlite3_prepare_v2(db, text, -1, &query->statement, &text);
 
+    if (code == SQLITE_ERROR && strstr(sqlite3_errmsg(db), "no such column"))
+        return FAIL(fault, "%s; 'SELECT * FROM VIEW LIMIT 0' lists a view's columns",
+                    sqlite3_errmsg(db));
     if (code != SQLITE_OK && code != SQLITE_AUTH)
         return FAIL(fault, "%s; write a SELECT over the views " VIEWS, sqlite3_errmsg(db));
     if (!query->statement || !sqlite3_stmt_readonly(query->statement) ||

@@ -125,6 +125,20 @@ static void errors_and_compare_take_a_span_and_choices(void **state)
     program_refuses(MOTESYNC("errors", "--db", database, "--run", "3"), 1, "no run 3");
 }
 
+static void an_empty_result_or_a_slip_names_its_cause(void **state)
+{
+    (void)state;
+    assert_contains(program_run(MOTESYNC("errors", "--db", database, "--from", "5h")).err,
+                    "give an earlier --from");
+    assert_contains(program_run(MOTESYNC("errors", "--db", database, "--from=1", "--to=2")).err,
+                    "no probe found two nodes");
+    assert_contains(program_run(MOTESYNC("runs", "--db", database_ingest(NULL, NULL, 0))).err,
+                    "no run yet");
+    program_refuses(MOTESYNC("errors", "--from", "-5"), 2, "give 0s or more");
+    program_refuses(MOTESYNC("--db", database, "status"), 2, "a command comes before '--db'");
+    program_refuses(MOTESYNC("query", "--db", database, "SELECT x FROM errors"), 1, "LIMIT 0");
+}
+
 static void export_is_exact(void **state)
 {
     const char *const *command = MOTESYNC("export", "--db", database, "--run", "1");
@@ -275,6 +289,7 @@ int main(void)
         cmocka_unit_test(status_runs_and_nodes),
         cmocka_unit_test(every_result_of_a_simulated_run_says_so),
         cmocka_unit_test(errors_and_compare_take_a_span_and_choices),
+        cmocka_unit_test(an_empty_result_or_a_slip_names_its_cause),
         cmocka_unit_test(export_is_exact),
         cmocka_unit_test(a_query_reads_and_does_nothing_else),
         cmocka_unit_test(other_files_are_refused_and_left_alone),
