@@ -7,6 +7,9 @@
 /* Prints the fault and returns EXIT_FAILURE, for `return command_fail(&fault)`. */
 int command_fail(const struct fault *fault);
 
+/* Sets chosen[METHOD] for each that "NAME[,NAME]" or "all" names, or refuses it as --method. */
+void command_choose_methods(const char *text, bool *chosen);
+
 int command_sim(int argc, char **argv);
 int command_status(int argc, char **argv);
 int command_runs(int argc, char **argv);

@@ -66,16 +66,12 @@ static void read_knob(struct compare_choice *choices, enum knob knob,
 
 static void read_methods(struct compare_choice *choices, const struct options_list *list)
 {
-    struct fault fault;
-    int method;
+    bool chosen[METHOD_COUNT] = {false};
 
-    for (method = 0; method < METHOD_COUNT; method++)
-        choices[method].left_out = list->count;
-    for (size_t i = 0; i < list->count; i++) {
-        if (!parse_choice(list->items[i], METHOD_NAMES, &method, &fault))
-            options_refuse("--method: %s", fault.text);
-        choices[method].left_out = false;
-    }
+    for (size_t i = 0; i < list->count; i++)
+        command_choose_methods(list->items[i], chosen);
+    for (int method = 0; method < METHOD_COUNT; method++)
+        choices[method].left_out = list->count && !chosen[method];
 }
 
 static void show_progress(void *progress, const struct compared_round *round)
@@ -108,7 +104,7 @@ int command_compare(int argc, char **argv)
         reading_run_option(&reading),
         reading_from_option(&reading),
         reading_to_option(&reading),
-        {"--method", "NAME", "run only this one; may be repeated", .list = &methods},
+        {"--method", "NAME[,NAME]|all", "the estimators to run (default all)", .list = &methods},
         {"--period", "[METHOD=]T", "take a round only this often", .list = &knobs[KNOB_PERIOD]},
         {"--burst", "[METHOD=]N", "take only a burst's first N frames", .list = &knobs[KNOB_BURST]},
         {"--window", "[METHOD=]W", "rounds in the window", .list = &knobs[KNOB_WINDOW]},

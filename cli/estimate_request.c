@@ -1,5 +1,6 @@
 #include "cli/estimate_request.h"
 
+#include "cli/commands.h"
 #include "cli/output/format.h"
 #include "common/host/parse.h"
 
@@ -31,23 +32,6 @@ static size_t split(const char *flag, const char *text, char copy[ESTIMATE_LIST_
         items[count] = strsep(&rest, ",");
     }
     return count;
-}
-
-static void choose_methods(struct trace_setup *setup, const char *text)
-{
-    const char *names[METHOD_COUNT + 2] = {[METHOD_COUNT] = "all"}, *items[METHOD_COUNT];
-    char copy[ESTIMATE_LIST_SIZE];
-    struct fault fault;
-
-    memcpy(names, METHOD_NAMES, METHOD_COUNT * sizeof *names);
-    for (size_t i = split("--method", text, copy, items, METHOD_COUNT); i-- > 0;) {
-        int chosen;
-
-        if (!parse_choice(items[i], names, &chosen, &fault))
-            options_refuse("--method: %s", fault.text);
-        for (int method = 0; method < METHOD_COUNT; method++)
-            setup->methods[method] |= chosen == method || chosen == METHOD_COUNT;
-    }
 }
 
 /* One value serves both clocks. */
@@ -89,7 +73,7 @@ static void interpret(struct estimate_request *request, const struct typed *type
         options_refuse("--detail adds columns to CSV; give --format csv with it");
     if (request->report.page ? strcmp(request->report.page, "-") == 0 : !!request->report.figures)
         options_refuse("give --report FILE.html: the page and its figures need a file");
-    choose_methods(setup, typed->methods);
+    command_choose_methods(typed->methods, setup->methods);
     describe_counter(setup, typed, TRACE_SENDER);
     describe_counter(setup, typed, TRACE_RECEIVER);
     if (typed->link)

@@ -118,6 +118,9 @@ static void errors_and_compare_take_a_span_and_choices(void **state)
     assert_int_equal(json_number(compare, "node_mismatches"), 0);
     cJSON_Delete(errors);
     cJSON_Delete(compare);
+    compare = program_json(MOTESYNC("compare", "--db", database, "--method", "mle,lr", JSON));
+    assert_int_equal(cJSON_GetArraySize(json_at(compare, "methods")), 2);
+    cJSON_Delete(compare);
     program_refuses(MOTESYNC("compare", "--db", database, "--period", "10s"), 1, "every 20 s");
     program_refuses(MOTESYNC("compare", "--db", database, "--burst", "6"), 1, "bursts of 5");
     program_refuses(MOTESYNC("compare", "--db", database, "--window", "mlee=3"), 2, "--window");
