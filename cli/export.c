@@ -1,6 +1,7 @@
 /* motesync export: the JSON error report. */
 #include "cli/commands.h"
 #include "cli/output/held.h"
+#include "cli/output/rows.h"
 #include "cli/reading.h"
 #include "cli/results.h"
 
@@ -16,6 +17,7 @@ struct series {
     struct reading *reading;
     bool with_samples;
     bool started;
+    struct rows *rows; /* for a table or CSV */
 };
 
 /* The series holds only numbers, so it needs no tree and no escaping. */
@@ -94,7 +96,7 @@ static void print_members(FILE *out, cJSON *object)
 static void print_report(FILE *out, struct reading *reading, bool with_samples)
 {
     const struct compare_request request = {.span = reading->span};
-    struct series series = {out, reading, with_samples, false};
+    struct series series = {out, reading, with_samples, false, NULL};
     cJSON *summary = cJSON_CreateObject();
     struct comparison comparison;
     struct errors errors;
@@ -113,10 +115,41 @@ static void print_report(FILE *out, struct reading *reading, bool with_samples)
         fputs("\n}\n", out);
 }
 
+static bool add_row(void *context, const struct probe *probe)
+{
+    struct series *series = context;
+    const struct run *run = &series->reading->run;
+
+    rows_integer(series->rows, run->id);
+    rows_literal(series->rows, run->simulated ? "true" : "false");
+    rows_integer(series->rows, probe->time_s);
+    rows_integer(series->rows, (int64_t)probe->heard);
+    rows_integer(series->rows, (int64_t)probe->counted);
+    rows_real(series->rows, probe->local_ns / 1000, 3);
+    rows_real(series->rows, probe->global_ns / 1000, 3);
+    return reading_show_progress(series->reading, probe) && !ferror(series->out);
+}
+
+static void print_rows(FILE *out, struct reading *reading)
+{
+    static const char *const KEYS[] = {"run",     "simulated", "time_s",   "heard",
+                                       "counted", "local_us",  "global_us"};
+    struct series series = {
+        out, reading, .rows = rows_begin(out, (enum format)reading->format, KEYS, COUNT_OF(KEYS))};
+    struct errors errors;
+
+    errors_measure(reading->store, &reading->run, reading->span, add_row, &series, &errors);
+    rows_end(series.rows);
+}
+
 int command_export(int argc, char **argv)
 {
-    static const char *const FORMATS[] = {"json", NULL};
     struct reading reading = reading_begin();
+    struct options_entry format = format_option(&reading.format);
+
+    reading.format = FORMAT_JSON;
+    format.help = "json (default), or only a row for each probe";
+
     bool brief = false;
     const struct options_entry entries[] = {
         reading_db_option(&reading),
@@ -124,8 +157,7 @@ int command_export(int argc, char **argv)
         reading_from_option(&reading),
         reading_to_option(&reading),
         {"--no-samples", NULL, "leave out each node's stamps of each probe", .on = &brief},
-        {"--format", NULL, "`motesync query` gives the same rows as CSV", .choice = &reading.format,
-         .choices = FORMATS},
+        format,
     };
     const struct options options = {
         "motesync export",
@@ -137,7 +169,10 @@ int command_export(int argc, char **argv)
     if (!reading_open_run(&reading))
         return reading_end(&reading);
     FILE *out = held_open(store_has_writer(reading.store));
-    print_report(out, &reading, !brief);
+    if (reading.format == FORMAT_JSON)
+        print_report(out, &reading, !brief);
+    else
+        print_rows(out, &reading);
     const int status = reading_end(&reading);
     held_close(out);
     return status;

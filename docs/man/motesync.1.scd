@@ -65,9 +65,10 @@ _estimators.md_.
 
 Run one SELECT over the views in _database.md_.
 
-## export [--db FILE] [--run N] [--from T] [--to T] [--format json]
+## export [--db FILE] [--run N] [--from T] [--to T] [--format F]
 
-Write a run's error report. *--no-samples* leaves out each node's stamps.
+Write a run's error report as JSON. *--no-samples* leaves out each node's
+stamps. A table or CSV has only a row for each probe.
 
 ## report [--db FILE] [--run N[,N]] [--from T] [--to T]
 

@@ -155,6 +155,11 @@ static void export_is_exact(void **state)
     assert_string_equal(json_at(report, "notes.name")->valuestring, NAME);
     assert_contains(program_run(command).out, "\"network_ns\":9007209254740993,");
     cJSON_Delete(report);
+
+    const char *csv =
+        program_run(MOTESYNC("export", "--db", database, "--run=1", "--format=csv")).out;
+    assert_contains(csv, "run,simulated,time_s,heard,counted,local_us,global_us\n");
+    assert_contains(csv, "\n1,false,50,3,3,0.100,0.200\n");
 }
 
 static void a_query_reads_and_does_nothing_else(void **state)
