@@ -41,14 +41,26 @@ static bool is_heading(const char *text)
     return !isdigit((unsigned char)*text) && !read_number(&second, &number);
 }
 
+/* "#N/A,2" starts like a comment, but is a link whose first cell a spreadsheet has spoilt. */
+static bool is_spreadsheet_error(const char *text)
+{
+    static const char *const ERRORS[] = {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!"};
+
+    for (size_t i = 0; i < COUNT_OF(ERRORS); i++)
+        if (strncmp(text, ERRORS[i], strlen(ERRORS[i])) == 0)
+            return true;
+    return false;
+}
+
 static bool read_line(struct reader *reader, char *line, struct fault *fault)
 {
     const char *rest = line;
     long a;
     long b;
 
-    line[strcspn(line, "#")] = '\0';
     rest += strspn(rest, SEPARATORS);
+    if (!is_spreadsheet_error(rest))
+        line[strcspn(line, "#")] = '\0';
     if (!*rest || (!reader->highest && is_heading(rest)))
         return true;
     const bool has_first = read_number(&rest, &a);

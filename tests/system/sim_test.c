@@ -179,6 +179,7 @@ static void bad_input_gets_one_line_and_leaves_no_file(void **state)
         {"--topology", edges("1 2\n0 1\n"), 1, "line 2"},
         {"--topology", edges("1 2\n2\n"), 1, "line 2"},
         {"--topology", edges("a,b\nn/a,2\n2,3\n"), 1, "line 2"},
+        {"--topology", edges("a,b\n#N/A,2\n2,3\n"), 1, "line 2"},
         {"--topology", edges("1 2.5\n"), 1, "line 1"},
         {"--topology", edges("# nothing\n"), 1, "no links"},
         {"--set", "los=0.1", 2, "'loss'"},
