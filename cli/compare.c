@@ -114,7 +114,7 @@ int command_compare(int argc, char **argv)
         "motesync compare",
         "Run every estimator over a run's raw pairs, and check the nodes' own sums.",
         "motesync compare --db night.db --from 20m\n"
-        "motesync compare --db night.db --period mle=200s,lr=30s --window mle=2",
+        "motesync compare --db night.db --period mle=200s,lr=60s --window lr=4",
         entries, COUNT_OF(entries)};
     struct compare_request request = {
         .visit = show_progress, .context = &reading.progress, .without_results = true};
