@@ -57,7 +57,7 @@ How far apart the clocks were: between neighbours, between any two, and by hop.
 
 ## compare [--db FILE] [--run N] [--from T] [--to T] [--format F]
 
-Run every estimator, or each *--method*, over a run's raw pairs. *--period*,
+Run every estimator, or those in *--method*, over a run's raw pairs. *--period*,
 *--burst* and *--window* take a value for all methods, or _METHOD_=_VALUE_. See
 _estimators.md_.
 
