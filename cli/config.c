@@ -141,9 +141,11 @@ static void narrow_for_terminal(cJSON *document)
 
         document_text(shared, key, first_value(nodes, key));
         columns_drop_usual(nodes, key, cJSON_GetStringValue(cJSON_GetObjectItem(shared, key)));
-        if (first_value(nodes, key))
+        if (first_value(nodes, key) || cJSON_IsNull(cJSON_GetObjectItem(shared, key)))
             cJSON_DeleteItemFromObject(shared, key);
     }
+    if (!shared->child)
+        cJSON_Delete(cJSON_DetachItemViaPointer(document, shared));
     cJSON_AddItemToObject(document, "nodes", nodes);
     cJSON_DeleteItemFromObject(document, "confirmed");
 }

@@ -60,6 +60,10 @@ static void simulated_nodes_take_changes_and_each_begins_a_run(void **state)
     assert_contains(program_run(MOTESYNC("config", "--db", database, PATIENT, "--format=csv")).out,
                     "\nconfirmed.3,4\n");
 
+    table = program_run(MOTESYNC("config", "--db", database, "--node=9", "--timeout=0.2")).out;
+    assert_contains(table, "     9  silent\n");
+    assert_null(strstr(table, "every node"));
+
     /* Node 3 has no room for that many pairs under this method. */
     const struct outcome refusal =
         program_run(CONFIG(database, PATIENT, "--node", "3", "method=mle-paper"));
