@@ -13,8 +13,7 @@ struct sender {
     uint8_t refusals;     /* of this frame, by a busy channel */
 };
 
-/* Starts a burst after `wait` jiffies. `clock` maps local time to network time; it is not copied.
- */
+/* Starts a burst after `wait` jiffies. `clock`, from local to network time, is not copied. */
 void sender_begin(const struct line XDATA *clock, uint8_t flags, uint32_t wait);
 void sender_stop(void);
 bool sender_is_idle(void);

@@ -35,8 +35,7 @@ void sheet_figure(const struct sheet *sheet, const char *subject, const struct q
 /* Names the plot after the experiment and the world, draws it and destroys it. */
 void sheet_plot(const struct sheet *sheet, struct plot *plot);
 
-/* Adds a category to a plot that has nothing else: our value in `pen`, and beside it the paper's.
- */
+/* Adds a category to a plot that has nothing else: our value in `pen`, and the paper's. */
 void sheet_add_category(struct plot *plot, const char *name, struct pen pen, struct plot_point ours,
                         struct plot_point paper);
 

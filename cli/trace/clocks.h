@@ -23,8 +23,7 @@ struct trace_step {
     double units[TRACE_SIDES];
 };
 
-/* The unit is 1 ns if that loses nothing, else a count of the faster clock or a binary part of it.
- */
+/* The unit is 1 ns if that loses nothing, else the faster clock's count or a binary part of it. */
 struct trace_clocks trace_clocks_of(const double hz[TRACE_SIDES], const int bits[TRACE_SIDES]);
 
 /* Takes the leader to have gone forward by less than a wrap, plus `wraps`, which may be -1. */

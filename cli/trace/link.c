@@ -162,8 +162,7 @@ struct trace_link *trace_link_create(const struct trace_link_setup *setup, const
 
     link->name = name;
     link->setup = setup;
-    /* Seconds and milliseconds come with decimals, so one count says nothing of their resolution.
-     */
+    /* Seconds and milliseconds have decimals, so one count says nothing of their resolution. */
     link->tick_s = user->tick_s > 0 ? user->tick_s : (count_s < 1e-3 ? count_s : 1e-9);
     link->timeline = (struct trace_timeline){.setup = &setup->timeline, .link = link};
     link->panel.setup = user;

@@ -7,9 +7,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define QUOTED_LINES_MAX                                                     \
-    16 /* more than any name has, and too few for a stray quote to hide rows \
-        */
+/* More than any name has, and too few for a stray quote to hide rows. */
+#define QUOTED_LINES_MAX 16
 #define WIDE_ROWS_MAX 3
 #define SHOWN(cell) (int)((cell).length < 40 ? (cell).length : 40), (cell).start
 

@@ -6,8 +6,7 @@
 #include "common/cc2530/noise.h"
 #include "common/cc2530/timer.h"
 
-/* Both are little-endian; the header that comes with SDCC has their two bytes the wrong way round.
- */
+/* Both are little-endian; SDCC's header has their two bytes the wrong way round. */
 #define PAN_ID (*(volatile uint16_t XDATA *)0x6172)
 #define SHORT_ADDR (*(volatile uint16_t XDATA *)0x6174)
 
@@ -198,8 +197,7 @@ void radio_isr(void) __interrupt(RF_VECTOR)
     static __data union count now;
     static __data union count capture;
 
-    /* The capture is read before the flags: if they show no whole frame, it is not a later one's.
-     */
+    /* Capture first, then flags: if they show no whole frame, it is not a later frame's. */
     __critical
     {
         TIMER_READ_COUNT(now);

@@ -111,8 +111,7 @@ const struct method_result *contender_take(struct contender *contender,
     return offer(contender, round, scored);
 }
 
-/* The least rms error of any unbiased estimate from the pairs that the method reads, on one link.
- */
+/* The least rms error of any unbiased estimate from the pairs that it reads, on one link. */
 static double cramer_rao_ppb(enum method method, const struct method_score *score, double tick_ns,
                              double jitter_ns)
 {

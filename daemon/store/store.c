@@ -47,8 +47,7 @@ static void make_folders(const char *path)
     free(copy);
 }
 
-/* A byte that SQLite never locks. The lock is the descriptor's, and can be tested without taking.
- */
+/* A byte that SQLite never locks. The lock is the descriptor's, and can be tested untaken. */
 static struct flock writer_lock(void)
 {
     return (struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 0, .l_len = 1};

@@ -15,8 +15,7 @@ struct session {
 /* Finds the session or adds it, outside every run. */
 struct session store_session(struct store *store, uint32_t token);
 
-/* Puts it at the end of the latest run if that has this token, or else at the start of a new one.
- */
+/* Puts it at the end of the latest run if that has this token, or else starts a new run. */
 void store_join_run(struct store *store, struct session *session, uint32_t run_token);
 
 /* Saves `last_s`, and moves the run's later sessions out of its way. */
@@ -50,8 +49,7 @@ struct received {
     int64_t session;
 };
 
-/* The range that holds `sequence` or ends just before it; or else an empty one that starts there.
- */
+/* The range that holds `sequence` or ends just before it; or else an empty one from there. */
 struct received store_find_received(struct store *store, int64_t stream, int64_t sequence);
 
 /* Saves a range, and joins it to the following one if they now touch. */

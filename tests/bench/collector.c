@@ -61,8 +61,7 @@ static struct cost run(const char *const *argv)
     return (struct cost){time_s, (double)usage.ru_maxrss / 1024};
 }
 
-/* A child's peak memory starts from its parent's, so the baseline's rows stay out of this process.
- */
+/* A child's peak memory starts from its parent's, so the baseline runs in a process apart. */
 static double run_bare(const struct job *job, const char *database)
 {
     double spent_s = 0;

@@ -1,5 +1,4 @@
-/* A line for the control socket: it is refused with a reason, or makes a frame that a node takes.
- */
+/* A line for the control socket is refused with a reason, or makes a frame that a node takes. */
 #include "daemon/control/job.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -18,8 +18,7 @@ struct chip_costs {
     uint32_t watchdog_resets;
 };
 
-/* Runs the plan on the thermometer example, which uses the time API on top of all that a node does.
- */
+/* Runs the plan on the thermometer example, which is a whole node that also uses the time API. */
 struct chip_costs chips_measure(struct testbed_plan plan);
 
 #endif

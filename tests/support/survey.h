@@ -1,5 +1,4 @@
-/* A simulated network under test, seen both through its database and, if native, against the truth.
- */
+/* A simulated network under test, seen through its database and, if native, against the truth. */
 #ifndef TESTS_SUPPORT_SURVEY_H
 #define TESTS_SUPPORT_SURVEY_H
 
