@@ -51,8 +51,11 @@ static void interrupts_make_stamps_late_unless_outranked_or_captured(void **stat
     assert_in_range(QUIET("delay", "highest_max_us"), 3, 10);
     assert_in_range(QUIET("delay", "capture_max_us"), 3, 3);
     assert_float_equal(figure("delay", "equal_late_percent", "paper"), 13.68, 0);
-    /* The mean distance of two draws with a deviation of 0.07 is 0.079. */
-    assert_float_equal(INDOOR("probes", "probes_mean_us"), 0.079, 0.025);
+    /*
+     * The mean distance of two draws with a deviation of 0.07 is 0.079, and up to 0.116 with the
+     * receivers' fixed shares. A quick run's 76 draws add 0.02 either way.
+     */
+    assert_in_range(1000 * INDOOR("probes", "probes_mean_us"), 79 - 20, 116 + 20);
     (void)state;
 }
 
