@@ -1,6 +1,7 @@
 #include "cli/recording.h"
 
 #include <signal.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "cli/output/draft.h"
@@ -61,7 +62,7 @@ bool recording_to_capture(const struct testbed_plan *plan, const char *path,
 {
     struct draft draft;
 
-    if (!draft_open(&draft, path, fault))
+    if (!draft_open(&draft, strcmp(path, "-") == 0 ? "/dev/stdout" : path, fault))
         return false;
     if (record(plan, 0, to_file, draft.out, progress, fault) || ferror(draft.out))
         return draft_publish(&draft, fault);

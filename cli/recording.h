@@ -10,7 +10,7 @@
 bool recording_to_store(const struct testbed_plan *plan, struct store *store,
                         struct progress *progress, struct fault *fault);
 
-/* The file appears only once it is whole. */
+/* The file appears only once it is whole; "-" is standard output. */
 bool recording_to_capture(const struct testbed_plan *plan, const char *path,
                           struct progress *progress, struct fault *fault);
 

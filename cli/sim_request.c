@@ -32,7 +32,8 @@ static void parse_flags(struct sim_request *request, struct flags *flags, int ar
     const struct options_entry entries[] = {
         {"--db", "FILE", "add the run to this database", .text = &request->db},
         {"--pty", "LINK", "be a sink on a pseudo-terminal, for motesyncd", .text = &request->pty},
-        {"--capture", "FILE", "save the sink's serial stream", .text = &request->capture},
+        {"--capture", "FILE", "save the sink's serial stream; - is standard output",
+         .text = &request->capture},
         {"--topology", "T", "star (default), line, grid, or a file with two node numbers a line",
          .text = &flags->topology},
         {"--nodes", "N", "counting the root, node 1, but not the sink (default 26)",

@@ -53,11 +53,14 @@ static void collect(const char *const *sim, const char *link, const char *db)
 
 static void a_seed_gives_the_same_bytes_and_another_does_not(void **state)
 {
-    const char *paths[] = {scratch_path("a"), scratch_path("b"), scratch_path("c")};
+    const char *paths[] = {scratch_path("a"), NULL, scratch_path("c")};
 
     (void)state;
     must_run(MOTESYNC("sim", "--capture", paths[0], SMALL, "--seed", "7"));
-    must_run(MOTESYNC("sim", "--capture", paths[1], SMALL, "--seed", "7"));
+    struct program piped =
+        program_start(MOTESYNC("sim", "--capture", "-", SMALL, "--seed=7"), NULL);
+    assert_int_equal(program_finish(&piped, 0).status, 0);
+    paths[1] = piped.out_path;
     must_run(MOTESYNC("sim", "--capture", paths[2], SMALL, "--seed", "8"));
     assert_true(same_bytes(paths[0], paths[1]));
     assert_false(same_bytes(paths[0], paths[2]));
