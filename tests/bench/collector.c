@@ -17,7 +17,6 @@
 #include <uv.h>
 
 #define TRIES 5 /* the least time counts */
-#define LONG_TRIES 2
 #define LEAST_RATE 0.5
 #define MOST_GROWTH 12
 #define MOST_MB 32
@@ -99,7 +98,7 @@ static struct cost run_job(struct recording *recording, const struct job *job)
     return RUN("./motesyncd", "--replay", recording->capture, "--db", recording->database);
 }
 
-static struct recording measure(const char *duration, int tries, bool with_bare)
+static struct recording measure(const char *duration, bool with_bare)
 {
     struct recording recording = {.capture = scratch_path("run.cap")};
 
@@ -109,7 +108,7 @@ static struct recording measure(const char *duration, int tries, bool with_bare)
         struct cost *best = &recording.costs[i];
 
         best->time_s = recording.bare_s[i] = INFINITY;
-        for (int try = 0; try < tries; try++) {
+        for (int try = 0; try < TRIES; try++) {
             const struct cost cost = run_job(&recording, &JOBS[i]);
 
             *best = (struct cost){fmin(best->time_s, cost.time_s), fmax(best->mb, cost.mb)};
@@ -150,8 +149,8 @@ static void measure_crowd(void)
 
 int main(void)
 {
-    const struct recording night = measure("13h", TRIES, true);
-    const struct recording week = measure("130h", LONG_TRIES, false);
+    const struct recording night = measure("13h", true);
+    const struct recording week = measure("130h", false);
 
     printf("26 simulated nodes, in elapsed time; `rate` is the baseline's time over the program's\n"
            "%-8s %8s %8s %6s %8s %7s %8s %8s\n",

@@ -11,6 +11,6 @@ bench-firmware: $(BUILD)/bench/firmware firmware
 bench-sim: all
 	@$(PYTHON) tests/bench/network.py $(BUILD)/motesync speed
 
-# The accuracy figures of docs/figures.md. They take a quarter of an hour, so `bench` leaves them out.
+# The accuracy figures of docs/figures.md. They take twenty minutes, so `bench` leaves them out.
 bench-network: all
 	@$(PYTHON) tests/bench/network.py $(BUILD)/motesync profiles ingredients delays faults worlds images
