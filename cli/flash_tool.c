@@ -1,6 +1,7 @@
 /* cc-tool exits 0 after most failures, so only its words count. */
 #include "cli/flash_tool.h"
 
+#include "common/host/machine.h"
 #include "common/host/progress.h"
 
 #include <errno.h>
@@ -175,9 +176,8 @@ static bool run(const char *path, const char *device, struct fault *fault)
 bool flash_tool_program(const struct hex_image *image, const char *device, struct fault *fault)
 {
     /* cc-tool takes a colon in a path as the start of the file's type. */
-    const char *folder = getenv("TMPDIR");
-    char *path = must_format("%s/motesync-XXXXXX.hex",
-                             folder && *folder && !strchr(folder, ':') ? folder : "/tmp");
+    const char *folder = machine_temporary_folder();
+    char *path = must_format("%s/motesync-XXXXXX.hex", strchr(folder, ':') ? "/tmp" : folder);
     const int fd = mkostemps(path, (int)strlen(".hex"), O_CLOEXEC);
     FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
     bool ok = out != NULL;

@@ -2,8 +2,8 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <time.h>
 
+#include "common/host/machine.h"
 #include "sim/backlog.h"
 
 #define WAIT_S 0.02
@@ -31,14 +31,6 @@ struct player {
     struct backlog backlog;
 };
 
-static double now_s(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 struct player *player_create(struct testbed *testbed, struct pty *pty, double speed)
 {
     struct player *player = must_allocate(1, sizeof *player);
@@ -56,7 +48,7 @@ void player_destroy(struct player *player)
 
 static bool is_mute(const struct player *player)
 {
-    return player->heard_s == 0 && now_s() - player->started_s > MUTE_S;
+    return player->heard_s == 0 && machine_now_s() - player->started_s > MUTE_S;
 }
 
 static void listen(struct player *player)
@@ -69,12 +61,12 @@ static void listen(struct player *player)
     for (size_t i = 0; i < size; i++) {
         if (serial_decode(&player->decoder, bytes[i]) != SERIAL_GOOD)
             continue;
-        player->heard_s = now_s();
+        player->heard_s = machine_now_s();
         player->answered_ps = testbed_sim(player->testbed)->now_ps;
         if (frame->header.type == SERIAL_HELLO)
             player->backlog.written = 0;
         if (frame->header.type == SERIAL_ACK && backlog_acknowledge(&player->backlog, frame))
-            player->progress_s = now_s();
+            player->progress_s = machine_now_s();
     }
 }
 
@@ -98,12 +90,12 @@ static bool step_at_full_speed(struct player *player, struct fault *fault)
         pty_write(player->pty, backlog->bytes + backlog->written, backlog->size - backlog->written);
     backlog->written += put;
     if (put || !pty_is_drained(player->pty))
-        player->progress_s = now_s();
+        player->progress_s = machine_now_s();
     /* With no upload to acknowledge, as while every node is dead, written is as good as it gets. */
     if (is_mute(player) || (player->size && !backlog->upload_count))
         backlog_drop_written(backlog);
     else if (backlog->upload_count && player->heard_s > 0 &&
-             now_s() - player->progress_s > RESEND_S)
+             machine_now_s() - player->progress_s > RESEND_S)
         backlog->written = 0;
 
     if (!put && (player->size || testbed_is_over(player->testbed)))
@@ -120,13 +112,13 @@ static bool is_held(struct player *player)
     if (player->heard_s == 0)
         return !is_mute(player);
     return now_ps - player->answered_ps > HOLD_AFTER_PS &&
-           now_s() - fmax(player->heard_s, player->progress_s) < HOLD_S;
+           machine_now_s() - fmax(player->heard_s, player->progress_s) < HOLD_S;
 }
 
 static bool step_paced(struct player *player, struct fault *fault)
 {
     const double step_s = fmin(PACED_STEP_S, WAIT_S * player->speed);
-    const double time_s = now_s();
+    const double time_s = machine_now_s();
 
     if (is_held(player) || time_s < player->due_s) {
         pty_wait(player->pty, false, time_s < player->due_s ? player->due_s - time_s : WAIT_S);
@@ -152,7 +144,7 @@ bool player_step(struct player *player, struct fault *fault)
         return true;
     }
     if (player->started_s == 0) {
-        player->started_s = now_s();
+        player->started_s = machine_now_s();
         testbed_acknowledge(player->testbed, player->speed == 0);
     }
     listen(player);

@@ -1,5 +1,7 @@
 #include "cli/experiment/crew.h"
 
+#include "common/host/machine.h"
+
 #include <errno.h>
 #include <ftw.h>
 #include <limits.h>
@@ -57,9 +59,8 @@ static _Noreturn void work(const struct task *task)
 
 static bool start(struct task *task, struct fault *fault)
 {
-    const char *temporary = getenv("TMPDIR");
+    const char *temporary = machine_temporary_folder();
 
-    temporary = temporary && *temporary ? temporary : "/tmp";
     snprintf(task->folder, sizeof task->folder, "%s/motesync-XXXXXX", temporary);
     if (!mkdtemp(task->folder))
         return FAIL(fault, "cannot make a folder in %s: %s; set TMPDIR to another", temporary,

@@ -1,5 +1,7 @@
 #include "cli/trace/order.h"
 
+#include "common/host/machine.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,8 +46,7 @@ static bool detect(struct trace_order *order, const struct trace_clocks *clocks,
 
 static FILE *open_temporary(void)
 {
-    const char *folder = getenv("TMPDIR");
-    char *path = must_format("%s/motesync-XXXXXX", folder && *folder ? folder : "/tmp");
+    char *path = must_format("%s/motesync-XXXXXX", machine_temporary_folder());
     const int fd = mkstemp(path);
 
     if (fd >= 0)

@@ -1,26 +1,19 @@
 #include "common/host/progress.h"
 
+#include "common/host/machine.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #define QUIET_S 2.0
 #define REDRAW_S 0.1
 #define BAR "########################"
 
-static double now_s(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 struct progress progress_start(const char *label)
 {
-    const double start_s = now_s();
+    const double start_s = machine_now_s();
 
     return (struct progress){label, start_s, start_s + QUIET_S, isatty(STDERR_FILENO), false, 0};
 }
@@ -54,7 +47,7 @@ void progress_update(struct progress *progress, double share)
     progress->share = share;
     if (!progress->enabled)
         return;
-    const double time_s = now_s();
+    const double time_s = machine_now_s();
 
     if (time_s < progress->next_draw_s)
         return;

@@ -9,24 +9,15 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <termios.h>
-#include <time.h>
 #include <unistd.h>
 
 #define WINDOW 24
 #define RESEND_S 0.2
 #define WAIT_LIMIT_S 120
 
-double stand_in_clock_s(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 void stand_in_check_wait(double since_s, const char *what)
 {
-    if (stand_in_clock_s() - since_s > WAIT_LIMIT_S)
+    if (machine_now_s() - since_s > WAIT_LIMIT_S)
         fail_msg("waited in vain for %s", what);
 }
 
@@ -89,14 +80,14 @@ static void take_ack(struct stand_in *sink, const struct serial_frame *ack)
             header->sequence - ack->header.sequence >= ack->body.ack.count)
             break;
         sink->oldest = i + 1;
-        sink->resend_at_s = stand_in_clock_s() + RESEND_S;
+        sink->resend_at_s = machine_now_s() + RESEND_S;
     }
 }
 
 static void rewind_to_oldest(struct stand_in *sink)
 {
     sink->written = start_of(sink->traffic, sink->oldest);
-    sink->resend_at_s = stand_in_clock_s() + RESEND_S;
+    sink->resend_at_s = machine_now_s() + RESEND_S;
 }
 
 static void listen_to_daemon(struct stand_in *sink)
@@ -137,7 +128,7 @@ void stand_in_step(struct stand_in *sink)
     poll(&(struct pollfd){sink->master, POLLIN, 0}, 1, 1);
     listen_to_daemon(sink);
     if (sink->written < start_of(sink->traffic, sink->oldest) ||
-        stand_in_clock_s() > sink->resend_at_s)
+        machine_now_s() > sink->resend_at_s)
         rewind_to_oldest(sink);
 
     const size_t end = window_end(sink);
@@ -167,8 +158,7 @@ static bool has_logged(struct program *program, const char *words)
 
 void stand_in_await_log(struct stand_in *sink, struct program *program, const char *words)
 {
-    for (const double since_s = stand_in_clock_s(); !has_logged(program, words);
-         stand_in_step(sink))
+    for (const double since_s = machine_now_s(); !has_logged(program, words); stand_in_step(sink))
         stand_in_check_wait(since_s, words);
 }
 

@@ -2,6 +2,7 @@
 #ifndef TESTS_SUPPORT_STAND_IN_H
 #define TESTS_SUPPORT_STAND_IN_H
 
+#include "common/host/machine.h"
 #include "tests/support/program.h"
 #include "tests/support/traffic.h"
 
@@ -40,11 +41,10 @@ void stand_in_await_log(struct stand_in *sink, struct program *program, const ch
 void stand_in_conclude(struct stand_in *sink, struct program *daemon);
 
 /* Fails the test once it has waited far longer than any machine needs. */
-#define AWAIT(condition, step)                                          \
-    for (const double since_s = stand_in_clock_s(); !(condition); step) \
+#define AWAIT(condition, step)                                       \
+    for (const double since_s = machine_now_s(); !(condition); step) \
     stand_in_check_wait(since_s, #condition)
 
-double stand_in_clock_s(void);
 void stand_in_check_wait(double since_s, const char *what);
 
 #endif
