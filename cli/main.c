@@ -1,5 +1,5 @@
 /* motesync: finds the command and runs it. */
-#include "cli/commands.h"
+#include "cli/commands/commands.h"
 #include "common/host/options.h"
 #include "common/host/text.h"
 

@@ -1,6 +1,6 @@
 /*
  * All that the firmwares' logic sees of the hardware. common/cc2530 implements it on the chip and
- * sim/native.c on the PC. A `count` is the 32 MHz counter of common/sync/timebase.h.
+ * sim/motes/native.c on the PC. A `count` is the 32 MHz counter of common/sync/timebase.h.
  */
 #ifndef COMMON_HAL_H
 #define COMMON_HAL_H

@@ -1,10 +1,10 @@
 #include "daemon/collector.h"
 
 #include "common/host/text.h"
-#include "daemon/capture.h"
-#include "daemon/control/desk.h"
+#include "daemon/control/handler.h"
+#include "daemon/ingest/housekeeping.h"
 #include "daemon/serial/acks.h"
-#include "daemon/upkeep.h"
+#include "daemon/serial/capture.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -23,10 +23,10 @@ struct collector {
     uv_signal_t signals[COUNT_OF(STOP_SIGNALS)];
 
     struct link link;
-    struct vault vault;
-    struct desk desk;
+    struct writer writer;
+    struct handler handler;
     struct capture capture;
-    struct upkeep upkeep;
+    struct housekeeping housekeeping;
 
     struct acks acks, durable_acks;
     bool uncommitted;
@@ -42,7 +42,7 @@ static void commit(struct collector *collector)
         return;
     collector->uncommitted = false;
     /* After a failure nothing is acknowledged, so the sink sends it all again. */
-    if (!vault_commit(&collector->vault))
+    if (!writer_commit(&collector->writer))
         collector->acks = collector->durable_acks;
     while (acks_take(&collector->acks, &ack))
         link_send(&collector->link, &ack, sizeof ack.body.ack);
@@ -54,7 +54,7 @@ static void on_event(void *context, enum serial_event event, const struct serial
     struct collector *collector = context;
     const struct serial_frame *frame = &decoder->as.frame;
 
-    vault_event(&collector->vault, event, decoder);
+    writer_event(&collector->writer, event, decoder);
     collector->uncommitted = true;
     if (event != SERIAL_GOOD || !frame->header.now.session)
         return;
@@ -62,8 +62,8 @@ static void on_event(void *context, enum serial_event event, const struct serial
     if (frame->header.type == SERIAL_UPLOAD)
         acks_add(&collector->acks, &frame->header);
     if (frame->header.type == SERIAL_STATUS && decoder->body_size >= sizeof frame->body.status)
-        upkeep_take_status(&collector->upkeep, frame);
-    desk_hear(&collector->desk, frame, decoder->body_size);
+        housekeeping_take_status(&collector->housekeeping, frame);
+    handler_take_frame(&collector->handler, frame, decoder->body_size);
 }
 
 static void on_idle(uv_timer_t *timer)
@@ -88,14 +88,14 @@ static void on_tick(uv_timer_t *timer)
     struct collector *collector = timer->data;
 
     commit(collector);
-    vault_tick(&collector->vault);
+    writer_tick(&collector->writer);
     link_tick(&collector->link);
-    desk_tick(&collector->desk);
-    if (!vault_is_current(&collector->vault))
+    handler_tick(&collector->handler);
+    if (!writer_is_current(&collector->writer))
         return;
-    const uint16_t target = upkeep_run(&collector->upkeep, collector->vault.store);
+    const uint16_t target = housekeeping_run(&collector->housekeeping, collector->writer.store);
     if (target != ADDRESS_SINK)
-        desk_ask_settings(&collector->desk, target);
+        handler_ask_settings(&collector->handler, target);
 }
 
 static void on_signal(uv_signal_t *signal, int number)
@@ -117,7 +117,7 @@ static void mask_signals(int how)
 
 static void serve(struct collector *collector)
 {
-    desk_open(&collector->desk, &collector->link, &collector->vault);
+    handler_open(&collector->handler, &collector->link, &collector->writer);
     uv_timer_init(&collector->loop, &collector->idle);
     uv_timer_init(&collector->loop, &collector->tick);
     collector->idle.data = collector->tick.data = collector;
@@ -132,7 +132,7 @@ static void serve(struct collector *collector)
     mask_signals(SIG_BLOCK);
 
     commit(collector);
-    desk_close(&collector->desk);
+    handler_close(&collector->handler);
     uv_close((uv_handle_t *)&collector->idle, NULL);
     uv_close((uv_handle_t *)&collector->tick, NULL);
     for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++)
@@ -153,7 +153,7 @@ static bool open_files(struct collector *collector, const struct collector_setup
 {
     return (!setup->capture ||
             capture_open(&collector->capture, setup->capture, setup->database, fault)) &&
-           vault_open(&collector->vault, setup->database, setup->log_limit_bytes, fault);
+           writer_open(&collector->writer, setup->database, setup->log_limit_bytes, fault);
 }
 
 /* A refused port should leave no new database, and a refused database should not reset a sink. */
@@ -184,7 +184,7 @@ static bool run_with_loop(struct collector *collector, const struct collector_se
     link_close(&collector->link);
     uv_run(&collector->loop, UV_RUN_DEFAULT);
     uv_loop_close(&collector->loop);
-    const bool flushed = vault_close(&collector->vault, opened ? fault : &second);
+    const bool flushed = writer_close(&collector->writer, opened ? fault : &second);
     capture_close(&collector->capture);
     return opened && flushed;
 }

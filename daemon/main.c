@@ -2,7 +2,7 @@
 #include "common/host/options.h"
 #include "common/host/text.h"
 #include "daemon/collector.h"
-#include "daemon/replay.h"
+#include "daemon/ingest/replay.h"
 #include "daemon/store/store.h"
 
 #include <stdlib.h>

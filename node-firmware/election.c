@@ -1,5 +1,5 @@
 #include "common/bytes.h"
-#include "common/chance.h"
+#include "common/random.h"
 #include "node-firmware/node.h"
 
 #define HOP_WAIT (200 * JIFFIES_PER_MS) /* lets a nearer node's flood arrive first */
@@ -20,7 +20,7 @@ static uint16_t rank(uint16_t id)
 
 static uint32_t shortly(void)
 {
-    return NODE_NOW + JIFFIES_PER_S + 2 * (uint32_t)chance_below(JIFFIES_PER_S / 2);
+    return NODE_NOW + JIFFIES_PER_S + 2 * (uint32_t)random_below(JIFFIES_PER_S / 2);
 }
 
 /* Sets when to stop waiting for the root. */
@@ -36,7 +36,7 @@ static void wait_for_root(void)
         missed = 0;
     self->election.silent_at = NODE_NOW + period + period / 2;
     self->election.due = NODE_NOW + period / 2 + missed * period +
-                         (uint32_t)self->flood.hops * HOP_WAIT + chance_below(HOP_WAIT);
+                         (uint32_t)self->flood.hops * HOP_WAIT + random_below(HOP_WAIT);
 }
 
 void election_start(void)
@@ -110,7 +110,7 @@ static void take_the_lead(void)
 {
     if (self->keeper.state == STATE_UNSYNCHRONISED) {
         self->election.given_up = self->election.flood.timeline;
-        self->election.flood.timeline = (uint16_t)(1 + chance_below(UINT16_MAX));
+        self->election.flood.timeline = (uint16_t)(1 + random_below(UINT16_MAX));
         self->election.flood.number = (uint32_t)self->election.flood.timeline << 15;
         self->election.floods_led = 0;
         keeper_found();

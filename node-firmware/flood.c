@@ -1,4 +1,4 @@
-#include "common/chance.h"
+#include "common/random.h"
 #include "node-firmware/node.h"
 
 #define FLIGHT_MAX_COUNTS (100 * COUNTS_PER_MS) /* from a frame's clock reading to its SFD */
@@ -55,8 +55,8 @@ static uint32_t backoff(void)
         window_ms += (uint32_t)(self->flood.crowd - own) * ROOM_MS;
     if (window_ms > most_ms)
         window_ms = most_ms;
-    return (uint32_t)chance_below((uint16_t)window_ms) * JIFFIES_PER_MS +
-           chance_below(JIFFIES_PER_MS);
+    return (uint32_t)random_below((uint16_t)window_ms) * JIFFIES_PER_MS +
+           random_below(JIFFIES_PER_MS);
 }
 
 static void collect(const struct radio_sync XDATA *sync, const struct point XDATA *heard)

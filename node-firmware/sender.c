@@ -1,5 +1,5 @@
 #include "common/bytes.h"
-#include "common/chance.h"
+#include "common/random.h"
 #include "node-firmware/node.h"
 
 /* A frame takes 2.3 ms. Gaps are random so that two hidden senders do not collide throughout. */
@@ -61,7 +61,7 @@ bool sender_serve(void)
 {
     if (sender_is_idle() || !timebase_due(NODE_TIMEBASE, self->sender.due))
         return false;
-    self->sender.due = NODE_NOW + chance_below(GAP_SPREAD);
+    self->sender.due = NODE_NOW + random_below(GAP_SPREAD);
     if (send_frame()) {
         self->sender.frame.index++;
         self->sender.frames_sent++;

@@ -1,4 +1,4 @@
-#include "common/chance.h"
+#include "common/random.h"
 #include "common/wire/crc.h"
 #include "node-firmware/node.h"
 
@@ -20,7 +20,7 @@ void uploader_start(void)
     frame->header.type = RADIO_UPLOAD;
     frame->upload.node = self->station.board.id;
     frame->upload.tag = (uint16_t)crc_32(ieee, sizeof ieee);
-    frame->upload.boot = chance_nonce(settings_run(&self->station.settings));
+    frame->upload.boot = random_nonce(settings_run(&self->station.settings));
     self->uploader.slot = SLOT_NONE;
 }
 
@@ -47,7 +47,7 @@ static void plan_turn(const struct radio_probe XDATA *probe, uint32_t probed_at)
     self->uploader.turn_end =
         self->uploader.due + (uint32_t)length_ms * JIFFIES_PER_MS - EXCHANGE_TIME;
     if (self->uploader.joining)
-        self->uploader.due += (uint32_t)chance_below(length_ms) * (JIFFIES_PER_MS * 3 / 4);
+        self->uploader.due += (uint32_t)random_below(length_ms) * (JIFFIES_PER_MS * 3 / 4);
     self->uploader.has_turn = true;
 }
 
@@ -111,7 +111,7 @@ bool uploader_serve(void)
                       queue_fill(&self->uploader.queue, &self->uploader.frame.upload,
                                  &self->uploader.in_flight));
     self->uploader.due =
-        NODE_NOW + 1 + chance_below(self->uploader.joining ? JOIN_RETRY_SPREAD : RETRY_SPREAD);
+        NODE_NOW + 1 + random_below(self->uploader.joining ? JOIN_RETRY_SPREAD : RETRY_SPREAD);
     if (station_send(&self->station, &self->uploader.frame.header, self->uploader.size,
                      HAL_NO_STAMP))
         self->uploader.due += (uint16_t)self->uploader.size * JIFFIES_PER_BYTE + RECEIPT_WAIT;

@@ -10,7 +10,7 @@
 enum stream {
     STREAM_BOARD,
     STREAM_CRYSTAL,
-    STREAM_LUCK,
+    STREAM_RECEPTION,
     STREAM_OWN,
     STREAM_COUNT
 };
@@ -27,7 +27,7 @@ struct sim_setup sim_setup_of(enum topology_shape shape, uint16_t nodes)
 void sim_schedule(struct mote *mote, int64_t time_ps,
                   void (*happen)(struct mote *mote, const void *subject), const void *subject)
 {
-    events_add(&mote->sim->events, (struct event){time_ps, happen, mote, subject, 0});
+    event_queue_add(&mote->sim->events, (struct event){time_ps, happen, mote, subject, 0});
 }
 
 void sim_power(struct mote *mote, bool on)
@@ -56,7 +56,7 @@ static void plug_in(struct mote *mote, const void *subject)
     sim_power(mote, true);
 }
 
-static void befall(struct mote *mote, const void *subject)
+static void apply_incident(struct mote *mote, const void *subject)
 {
     const struct incident *incident = subject;
 
@@ -107,7 +107,7 @@ static void build_mote(struct sim *sim, uint16_t index)
                           .index = index,
                           .board = setup->board,
                           .settings = setup->settings,
-                          .luck = rng_seeded(setup->seed, streams + STREAM_LUCK),
+                          .reception = rng_seeded(setup->seed, streams + STREAM_RECEPTION),
                           .own = rng_seeded(setup->seed, streams + STREAM_OWN),
                           .wake_ps = INT64_MAX};
     mote->board.id = index;
@@ -132,7 +132,8 @@ struct sim *sim_create(const struct sim_setup *setup, const struct sim_observer 
         build_mote(sim, index);
     for (size_t i = 0; i < setup->incident_count; i++)
         sim_schedule(&sim->motes[setup->incidents[i].node],
-                     llround(setup->incidents[i].time_s * PS_PER_S), befall, &setup->incidents[i]);
+                     llround(setup->incidents[i].time_s * PS_PER_S), apply_incident,
+                     &setup->incidents[i]);
     return sim;
 }
 
@@ -142,7 +143,7 @@ void sim_destroy(struct sim *sim)
         if (sim->motes[index].state)
             sim->motes[index].kind->destroy(&sim->motes[index]);
     topology_destroy(&sim->air.topology);
-    events_free(&sim->events);
+    event_queue_free(&sim->events);
     free(sim->to_sink);
     free(sim->motes);
     free(sim);
@@ -152,7 +153,7 @@ bool sim_run_until(struct sim *sim, int64_t time_ps, struct fault *fault)
 {
     struct event event;
 
-    while (!sim->failed && events_take(&sim->events, time_ps, &event)) {
+    while (!sim->failed && event_queue_take(&sim->events, time_ps, &event)) {
         sim->now_ps = event.time_ps;
         event.happen(event.mote, event.subject);
     }

@@ -3,8 +3,8 @@
 #define SIM_SIM_H
 
 #include "common/host/hex.h"
-#include "sim/events.h"
-#include "sim/mote.h"
+#include "sim/event_queue.h"
+#include "sim/motes/mote.h"
 
 #define SIM_DURATION_MAX_S (100 * 86400.0)
 
@@ -49,7 +49,7 @@ struct sim {
     const struct sim_setup *setup;
     struct sim_observer observer;
     int64_t now_ps;
-    struct events events;
+    struct event_queue events;
     struct mote *motes; /* the sink, then the nodes by number */
     bool failed;
     struct fault fault;

@@ -48,15 +48,16 @@ static bool send_upload(struct sink XDATA *sink)
         return true;
     }
 
-    const struct cell XDATA *cell = outbox_take(outbox);
-    if (!cell)
+    const struct outbox_entry XDATA *entry = outbox_take(outbox);
+    if (!entry)
         return false;
-    bytes_copy(&sink->host.frame.body, &cell->body, cell->size);
-    send(sink, SERIAL_UPLOAD, outbox->next - 1, cell->size);
+    bytes_copy(&sink->host.frame.body, &entry->body, entry->size);
+    send(sink, SERIAL_UPLOAD, outbox->next - 1, entry->size);
     return true;
 }
 
-static void obey(struct sink XDATA *sink, const struct serial_frame XDATA *frame, uint8_t body_size)
+static void take_command(struct sink XDATA *sink, const struct serial_frame XDATA *frame,
+                         uint8_t body_size)
 {
     const uint8_t type = frame->header.type;
 
@@ -85,7 +86,7 @@ static bool listen(struct sink XDATA *sink)
         if (event == SERIAL_PENDING)
             continue;
         if (event == SERIAL_GOOD)
-            obey(sink, &decoder->as.frame, decoder->body_size);
+            take_command(sink, &decoder->as.frame, decoder->body_size);
         else
             sink->host.bad_frames++;
         return true;

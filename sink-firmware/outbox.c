@@ -12,21 +12,21 @@ void outbox_clear(struct outbox XDATA *outbox)
 bool outbox_add(struct outbox XDATA *outbox, const struct upload XDATA *upload, uint8_t size,
                 int8_t signal_dbm)
 {
-    if (outbox->end - outbox->first == OUTBOX_CELLS)
+    if (outbox->end - outbox->first == OUTBOX_ENTRIES)
         return false;
 
-    struct cell XDATA *cell = &outbox->cells[(uint8_t)outbox->end++ % OUTBOX_CELLS];
-    cell->size = (uint8_t)(offsetof(struct serial_upload, upload) + size);
-    cell->body.signal_dbm = signal_dbm;
-    bytes_copy(&cell->body.upload, upload, size);
+    struct outbox_entry XDATA *entry = &outbox->entries[(uint8_t)outbox->end++ % OUTBOX_ENTRIES];
+    entry->size = (uint8_t)(offsetof(struct serial_upload, upload) + size);
+    entry->body.signal_dbm = signal_dbm;
+    bytes_copy(&entry->body.upload, upload, size);
     return true;
 }
 
-const struct cell XDATA *outbox_take(struct outbox XDATA *outbox)
+const struct outbox_entry XDATA *outbox_take(struct outbox XDATA *outbox)
 {
     if (outbox->next == outbox->end)
         return NULL;
-    return &outbox->cells[(uint8_t)outbox->next++ % OUTBOX_CELLS];
+    return &outbox->entries[(uint8_t)outbox->next++ % OUTBOX_ENTRIES];
 }
 
 bool outbox_acknowledge(struct outbox XDATA *outbox, uint32_t first, uint32_t count)

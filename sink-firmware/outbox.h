@@ -4,9 +4,9 @@
 
 #include "common/wire/serial.h"
 
-#define OUTBOX_CELLS 32 /* a power of two */
+#define OUTBOX_ENTRIES 32 /* a power of two */
 
-struct cell {
+struct outbox_entry {
     uint8_t size;
     struct serial_upload body;
 };
@@ -15,7 +15,7 @@ struct outbox {
     uint32_t first; /* the oldest ticket held */
     uint32_t next;  /* to be sent */
     uint32_t end;   /* to be given out */
-    struct cell cells[OUTBOX_CELLS];
+    struct outbox_entry entries[OUTBOX_ENTRIES];
 };
 
 void outbox_clear(struct outbox XDATA *outbox);
@@ -25,7 +25,7 @@ bool outbox_add(struct outbox XDATA *outbox, const struct upload XDATA *upload, 
                 int8_t signal_dbm);
 
 /* The upload with ticket `next`, which then moves on; NULL if all have been sent. */
-const struct cell XDATA *outbox_take(struct outbox XDATA *outbox);
+const struct outbox_entry XDATA *outbox_take(struct outbox XDATA *outbox);
 
 /* Frees what a range of tickets covers, if it covers the oldest. Returns whether it did. */
 bool outbox_acknowledge(struct outbox XDATA *outbox, uint32_t first, uint32_t count);

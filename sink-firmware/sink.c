@@ -1,43 +1,43 @@
 #include "sink-firmware/sink.h"
 
 #include "common/bytes.h"
-#include "common/chance.h"
+#include "common/random.h"
 
 #define RETRY_WAIT (JIFFIES_PER_MS / 4)
 #define RECEIPT_TRIES 8      /* the node waits only so long */
 #define BROADCAST_TRIES 2000 /* outlasts a flood */
 
-static void begin_errand(const struct sink XDATA *sink, struct errand XDATA *errand, uint8_t size,
-                         uint16_t tries)
+static void set_pending(const struct sink XDATA *sink, struct pending_frame XDATA *pending,
+                        uint8_t size, uint16_t tries)
 {
-    errand->due = sink->station.timebase.now;
-    errand->size = size;
-    errand->tries = tries;
+    pending->due = sink->station.timebase.now;
+    pending->size = size;
+    pending->tries = tries;
 }
 
-static bool run_errand(struct sink XDATA *sink, struct errand XDATA *errand,
-                       struct radio_header XDATA *frame)
+static bool send_pending(struct sink XDATA *sink, struct pending_frame XDATA *pending,
+                         struct radio_header XDATA *frame)
 {
     struct timebase XDATA *timebase = &sink->station.timebase;
 
-    if (!errand->tries || !timebase_due(timebase, errand->due))
+    if (!pending->tries || !timebase_due(timebase, pending->due))
         return false;
-    errand->due = timebase->now + RETRY_WAIT;
-    errand->tries--;
-    if (station_send(&sink->station, frame, errand->size, HAL_NO_STAMP))
-        errand->tries = 0;
+    pending->due = timebase->now + RETRY_WAIT;
+    pending->tries--;
+    if (station_send(&sink->station, frame, pending->size, HAL_NO_STAMP))
+        pending->tries = 0;
     return true;
 }
 
 /* Tickets start again, so the outbox is emptied; nodes see the new session and send it all anew. */
 static void begin_session(struct sink XDATA *sink)
 {
-    sink->now.session = chance_nonce(settings_run(&sink->station.settings));
+    sink->now.session = random_nonce(settings_run(&sink->station.settings));
     sink->now.time_s = 0;
     sink->next_second = sink->station.timebase.now + JIFFIES_PER_S;
     sink->next_probe_s = 1;
-    sink->receipt_errand.tries = 0;
-    sink->probe_errand.tries = 0;
+    sink->pending_receipt.tries = 0;
+    sink->pending_probe.tries = 0;
     outbox_clear(&sink->outbox);
     host_begin_session(sink);
 }
@@ -63,8 +63,8 @@ void sink_configure(struct sink XDATA *sink, const struct config XDATA *config, 
         begin_session(sink);
     sink->config.header.to = config->target;
     bytes_copy(&sink->config.config, config, size);
-    begin_errand(sink, &sink->config_errand, (uint8_t)(sizeof(struct radio_header) + size),
-                 BROADCAST_TRIES);
+    set_pending(sink, &sink->pending_config, (uint8_t)(sizeof(struct radio_header) + size),
+                BROADCAST_TRIES);
 }
 
 static void take_upload(struct sink XDATA *sink, const struct hal_frame XDATA *frame)
@@ -85,7 +85,7 @@ static void take_upload(struct sink XDATA *sink, const struct hal_frame XDATA *f
         receipt->taken = true;
     else
         sink->deferred++;
-    begin_errand(sink, &sink->receipt_errand, sizeof *receipt, RECEIPT_TRIES);
+    set_pending(sink, &sink->pending_receipt, sizeof *receipt, RECEIPT_TRIES);
 }
 
 static bool receive(struct sink XDATA *sink)
@@ -109,7 +109,7 @@ static void begin_probe(struct sink XDATA *sink)
     probe->durable = sink->outbox.first;
     sink->next_probe_s +=
         slots_plan(&sink->slots, probe, (uint8_t)sink->station.settings.value[SETTING_PROBE_S]);
-    begin_errand(sink, &sink->probe_errand, sizeof *probe, BROADCAST_TRIES);
+    set_pending(sink, &sink->pending_probe, sizeof *probe, BROADCAST_TRIES);
     station_blink(&sink->station);
 }
 
@@ -129,8 +129,8 @@ uint32_t sink_run(struct sink XDATA *sink)
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
     do
         timebase_advance(&sink->station.timebase, hal_count());
-    while (run_errand(sink, &sink->receipt_errand, &sink->receipt.header) || receive(sink) ||
-           count_seconds(sink) || run_errand(sink, &sink->probe_errand, &sink->probe.header) ||
-           run_errand(sink, &sink->config_errand, &sink->config.header) || host_serve(sink));
+    while (send_pending(sink, &sink->pending_receipt, &sink->receipt.header) || receive(sink) ||
+           count_seconds(sink) || send_pending(sink, &sink->pending_probe, &sink->probe.header) ||
+           send_pending(sink, &sink->pending_config, &sink->config.header) || host_serve(sink));
     return timebase_wake_count(&sink->station.timebase);
 }

@@ -8,7 +8,7 @@
 #include "sink-firmware/slots.h"
 
 /* A frame that waits for a clear channel. */
-struct errand {
+struct pending_frame {
     uint32_t due;
     uint16_t tries; /* left; 0 if there is nothing to send */
     uint8_t size;
@@ -21,9 +21,9 @@ struct sink {
     uint32_t next_probe_s;
     uint32_t deferred;
     uint32_t turned_away;
-    struct errand receipt_errand;
-    struct errand probe_errand;
-    struct errand config_errand;
+    struct pending_frame pending_receipt;
+    struct pending_frame pending_probe;
+    struct pending_frame pending_config;
     struct radio_receipt receipt;
     struct radio_probe probe;
     struct radio_config config;

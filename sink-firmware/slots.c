@@ -1,6 +1,6 @@
 #include "sink-firmware/slots.h"
 
-#include "common/chance.h"
+#include "common/random.h"
 
 #define SLOT_LEAST_MS 24U /* three uploads, on the air and on the serial line */
 #define SLOT_MOST_MS 100
@@ -55,7 +55,7 @@ uint8_t slots_plan(struct slots XDATA *slots, struct radio_probe XDATA *probe, u
         slot_ms = SLOT_LEAST_MS;
     probe->slots = count;
     /* In a fixed order, a period that is a multiple of the interval meets one upload every time. */
-    probe->first = (uint8_t)chance_below(count ? count : 1);
+    probe->first = (uint8_t)random_below(count ? count : 1);
     probe->slot_ms = (uint8_t)slot_ms;
     probe->join_ms = (uint16_t)(JOIN_LEAST_MS + room_ms - count * slot_ms);
     return interval_s;

@@ -33,7 +33,7 @@ struct clock_fit {
 
 struct gauge {
     struct clock_fit fits[NODES + 1];
-    struct spread_pool *delays_us;
+    struct distribution_pool *delays_us;
 };
 
 static struct plot_point place(const struct clock_fit *fit, int64_t root_ns, int64_t own_ns)
@@ -80,7 +80,7 @@ static void add_round(void *context, const struct compared_round *round)
         const struct plot_point at = place(fit, stamps->x, stamps->y);
         const double offset_ns = fit->sum_y / fit->count + slope * (at.x - fit->sum_x / fit->count);
 
-        spread_add(gauge->delays_us, (at.y - offset_ns) / 1000);
+        distribution_add(gauge->delays_us, (at.y - offset_ns) / 1000);
     }
 }
 
@@ -118,13 +118,14 @@ struct split {
     double late_percent, early_percent;
 };
 
-static struct split split_at(const struct spread_pool *delays_us, double mean_us, double std_us)
+static struct split split_at(const struct distribution_pool *delays_us, double mean_us,
+                             double std_us)
 {
     const double each_percent = 100 / (double)delays_us->seen;
     struct stats within = {0};
     struct split split = {.late_percent = 0};
 
-    for (size_t i = 0; i < delays_us->seen && i < SPREAD_POOL; i++) {
+    for (size_t i = 0; i < delays_us->seen && i < DISTRIBUTION_POOL; i++) {
         if (delays_us->values[i] > mean_us + SIGMAS * std_us)
             split.late_percent += each_percent;
         else if (delays_us->values[i] < mean_us - SIGMAS * std_us)
@@ -138,10 +139,11 @@ static struct split split_at(const struct spread_pool *delays_us, double mean_us
 }
 
 /* The paper's rule: beyond three deviations of the variable delay, a delay is uncertain. */
-static struct split split_by_rule(const struct spread_pool *delays_us)
+static struct split split_by_rule(const struct distribution_pool *delays_us)
 {
-    const double iqr_us = spread_quantile(delays_us, 0.75) - spread_quantile(delays_us, 0.25);
-    struct split split = split_at(delays_us, spread_quantile(delays_us, 0.5), iqr_us);
+    const double iqr_us =
+        distribution_quantile(delays_us, 0.75) - distribution_quantile(delays_us, 0.25);
+    struct split split = split_at(delays_us, distribution_quantile(delays_us, 0.5), iqr_us);
 
     for (uint64_t clips = 0, count = 0; clips < CLIPS_MAX && count != split.variable_us.count;
          clips++) {
@@ -151,7 +153,7 @@ static struct split split_by_rule(const struct spread_pool *delays_us)
     return split;
 }
 
-static void list_figures(const struct sheet *sheet, const void *outcomes)
+static void list_figures(const struct figure_table *figure_table, const void *outcomes)
 {
     static const struct quantity FRAMES = {"frames", "frames measured", "count"},
                                  MEAN = {"mean_us", "variable delay, mean", "µs"},
@@ -159,53 +161,60 @@ static void list_figures(const struct sheet *sheet, const void *outcomes)
                                  LATE = {"late_percent", "late stamps", "%"},
                                  EARLY = {"early_percent", "early, as the sender was late", "%"},
                                  MAX = {"max_us", "longest delay", "µs"};
-    const struct spread_pool *delays_us = outcomes;
+    const struct distribution_pool *delays_us = outcomes;
 
     for (const struct setup *at = SETUPS; at < SETUPS + COUNT_OF(SETUPS); at++, delays_us++) {
         const struct split split = split_by_rule(delays_us);
 
-        sheet_figure(sheet, at->name, &FRAMES, (double)delays_us->seen, UNPUBLISHED);
-        sheet_figure(sheet, at->name, &MEAN, split.variable_us.mean, PAPER(at->paper_mean_us));
-        sheet_figure(sheet, at->name, &STD, split.variable_us.std, PAPER(at->paper_std_us));
-        sheet_figure(sheet, at->name, &LATE, split.late_percent, PAPER(at->paper_late_percent));
-        sheet_figure(sheet, at->name, &EARLY, split.early_percent, UNPUBLISHED);
-        sheet_figure(sheet, at->name, &MAX, spread_quantile(delays_us, 1), PAPER(at->paper_max_us));
+        figure_table_figure(figure_table, at->name, &FRAMES, (double)delays_us->seen, UNPUBLISHED);
+        figure_table_figure(figure_table, at->name, &MEAN, split.variable_us.mean,
+                            PAPER(at->paper_mean_us));
+        figure_table_figure(figure_table, at->name, &STD, split.variable_us.std,
+                            PAPER(at->paper_std_us));
+        figure_table_figure(figure_table, at->name, &LATE, split.late_percent,
+                            PAPER(at->paper_late_percent));
+        figure_table_figure(figure_table, at->name, &EARLY, split.early_percent, UNPUBLISHED);
+        figure_table_figure(figure_table, at->name, &MAX, distribution_quantile(delays_us, 1),
+                            PAPER(at->paper_max_us));
     }
 }
 
-static void draw_density(const struct sheet *sheet, const struct spread_pool *delays_us)
+static void draw_density(const struct figure_table *figure_table,
+                         const struct distribution_pool *delays_us)
 {
     struct plot *plot = charts_density("density", "Variable delay", "delay (µs)");
 
     for (size_t i = 0; i < 2; i++)
-        spread_plot_density(&delays_us[i],
-                            plot_add_series(plot, SETUPS[i].name, pen_spare(i), PLOT_LINE),
-                            COUNT_US);
-    spread_plot_normal(plot_add_series(plot, "the paper's normal law", PEN_REFERENCE, PLOT_LINE),
-                       PAPER_MEAN_US, PAPER_STD_US, false);
-    sheet_plot(sheet, plot);
+        distribution_plot_density(
+            &delays_us[i], plot_add_series(plot, SETUPS[i].name, series_style_spare(i), PLOT_LINE),
+            COUNT_US);
+    distribution_plot_normal(
+        plot_add_series(plot, "the paper's normal law", SERIES_STYLE_REFERENCE, PLOT_LINE),
+        PAPER_MEAN_US, PAPER_STD_US, false);
+    figure_table_plot(figure_table, plot);
 }
 
-static void draw_plots(const struct sheet *sheet, const void *outcomes)
+static void draw_plots(const struct figure_table *figure_table, const void *outcomes)
 {
-    const struct spread_pool *delays_us = outcomes;
+    const struct distribution_pool *delays_us = outcomes;
     struct plot *shares = plot_create("late", "Late stamps", "the SFD's interrupt", "share (%)");
     struct plot *tails = charts_above("tail", "Long delays", "delay (µs)");
 
-    draw_density(sheet, delays_us);
+    draw_density(figure_table, delays_us);
     for (size_t i = 0; i < COUNT_OF(SETUPS); i++) {
         const struct split split = split_by_rule(&delays_us[i]);
-        const struct spread_curve curve = spread_curve_of_pool(&delays_us[i]);
+        const struct distribution_curve curve = distribution_curve_of_pool(&delays_us[i]);
 
-        sheet_add_category(shares, SETUPS[i].name, pen_spare(i),
-                           sheet_point(split.late_percent, NAN),
-                           sheet_point(SETUPS[i].paper_late_percent, NAN));
-        spread_plot_above(&curve, plot_add_series(tails, SETUPS[i].name, pen_spare(i), PLOT_LINE),
-                          (double)delays_us[i].seen, split.variable_us.mean);
+        figure_table_add_category(shares, SETUPS[i].name, series_style_spare(i),
+                                  figure_table_point(split.late_percent, NAN),
+                                  figure_table_point(SETUPS[i].paper_late_percent, NAN));
+        distribution_plot_above(
+            &curve, plot_add_series(tails, SETUPS[i].name, series_style_spare(i), PLOT_LINE),
+            (double)delays_us[i].seen, split.variable_us.mean);
     }
     shares->y.from_zero = true;
-    sheet_plot(sheet, shares);
-    sheet_plot(sheet, tails);
+    figure_table_plot(figure_table, shares);
+    figure_table_plot(figure_table, tails);
 }
 
 const struct experiment EXPERIMENT_DELAY = {
@@ -217,7 +226,7 @@ const struct experiment EXPERIMENT_DELAY = {
     "of its own, but its 3.3 µs of delay and 0.07 µs of jitter are taken from the paper.",
     IN_WORLD(QUIET),
     COUNT_OF(SETUPS),
-    sizeof(struct spread_pool),
+    sizeof(struct distribution_pool),
     plan,
     list_figures,
     draw_plots,

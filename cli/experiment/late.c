@@ -1,7 +1,7 @@
 /* Experiment 5: one late stamp, and the rounds that each method needs to get over it. */
 #include "cli/experiment/experiment.h"
 #include "cli/report/charts.h"
-#include "daemon/analysis/contender.h"
+#include "daemon/analysis/scorer.h"
 
 #include <stdlib.h>
 
@@ -41,7 +41,7 @@ static void keep_round(void *context, const struct stored_round *round)
 /* Each round's absolute skew error, with every APART-th first stamp late. The caller frees them. */
 static double *replay(const struct history *history, enum method method, int64_t late_ns)
 {
-    struct contender *contender = contender_create(method, &(struct compare_choice){0}, PERIOD_S);
+    struct scorer *scorer = scorer_create(method, &(struct compare_choice){0}, PERIOD_S);
     double *errors_ppb = must_allocate(history->count, sizeof *errors_ppb);
 
     for (size_t i = 0; i < history->count; i++) {
@@ -49,11 +49,11 @@ static double *replay(const struct history *history, enum method method, int64_t
 
         if (i && i % APART == 0)
             round.pairs->at.y += late_ns;
-        const struct method_result *result = contender_take(contender, &round, false, false);
+        const struct method_result *result = scorer_take(scorer, &round, false, false);
 
         errors_ppb[i] = result ? fabs(result->skew_ppb - round.true_skew_ppb) : NAN;
     }
-    contender_finish(contender, NAN);
+    scorer_finish(scorer, NAN);
     return errors_ppb;
 }
 
@@ -133,22 +133,23 @@ static double paper_rounds(enum method method)
     return method == METHOD_MLE_PAPER || method == METHOD_KF ? 0 : NAN;
 }
 
-static void list_figures(const struct sheet *sheet, const void *outcomes)
+static void list_figures(const struct figure_table *figure_table, const void *outcomes)
 {
     static const struct quantity STAMPS = {"stamps", "stamps made late", "count"},
                                  ROUNDS = {"rounds", "recovery", "rounds"},
                                  PEAK = {"peak_ppb", "peak skew error", "ppb"};
     const struct recovery *methods = ((const struct recoveries *)outcomes)->methods;
 
-    sheet_figure(sheet, "late", &STAMPS, methods->late_stamps, UNPUBLISHED);
+    figure_table_figure(figure_table, "late", &STAMPS, methods->late_stamps, UNPUBLISHED);
     for (int method = 0; method < METHOD_COUNT; method++) {
-        sheet_figure(sheet, METHOD_NAMES[method], &ROUNDS, methods[method].rounds,
-                     PAPER(paper_rounds(method)));
-        sheet_figure(sheet, METHOD_NAMES[method], &PEAK, methods[method].peak_ppb, UNPUBLISHED);
+        figure_table_figure(figure_table, METHOD_NAMES[method], &ROUNDS, methods[method].rounds,
+                            PAPER(paper_rounds(method)));
+        figure_table_figure(figure_table, METHOD_NAMES[method], &PEAK, methods[method].peak_ppb,
+                            UNPUBLISHED);
     }
 }
 
-static void draw_plots(const struct sheet *sheet, const void *outcomes)
+static void draw_plots(const struct figure_table *figure_table, const void *outcomes)
 {
     const struct recovery *methods = ((const struct recoveries *)outcomes)->methods;
     struct plot *course = plot_create("course", "After a late stamp", "rounds since the late stamp",
@@ -160,13 +161,13 @@ static void draw_plots(const struct sheet *sheet, const void *outcomes)
 
         for (int since = -SHOWN_BEFORE; since <= SHOWN_AFTER; since++)
             plot_add_point(series, since, methods[method].mean_ppb[(since + APART) % APART]);
-        sheet_add_category(rounds, METHOD_NAMES[method], pen_of_method(method),
-                           sheet_point(methods[method].rounds, NAN),
-                           sheet_point(paper_rounds(method), NAN));
+        figure_table_add_category(rounds, METHOD_NAMES[method], series_style_of_method(method),
+                                  figure_table_point(methods[method].rounds, NAN),
+                                  figure_table_point(paper_rounds(method), NAN));
     }
     course->x.whole = course->y.log = rounds->y.whole = rounds->y.from_zero = true;
-    sheet_plot(sheet, course);
-    sheet_plot(sheet, rounds);
+    figure_table_plot(figure_table, course);
+    figure_table_plot(figure_table, rounds);
 }
 
 const struct experiment EXPERIMENT_LATE = {

@@ -38,7 +38,7 @@ static const struct wording {
 
 struct outcome {
     struct errors errors;
-    struct spread_curve error_us[REACHES];
+    struct distribution_curve error_us[REACHES];
 };
 
 static bool add_probe(void *context, const struct probe *probe)
@@ -58,7 +58,7 @@ static void read_errors(const struct trial *trial, struct store *store, const st
 
     errors_measure(store, run, trial_span(trial), add_probe, error_us, &outcome->errors);
     for (int reach = 0; reach < REACHES; reach++) {
-        outcome->error_us[reach] = spread_curve_of(&error_us[reach]);
+        outcome->error_us[reach] = distribution_curve_of(&error_us[reach]);
         stats_free(&error_us[reach]);
     }
 }
@@ -72,7 +72,7 @@ static struct trial plan(size_t index, bool quick)
     return trial;
 }
 
-static void list_figures(const struct sheet *sheet, const void *outcomes)
+static void list_figures(const struct figure_table *figure_table, const void *outcomes)
 {
     static const struct quantity FRAMES = {"frames_per_hour", "a node's sync frames", "an hour"};
     const struct outcome *outcome = outcomes;
@@ -81,48 +81,51 @@ static void list_figures(const struct sheet *sheet, const void *outcomes)
         for (int reach = 0; reach < REACHES; reach++) {
             const struct stats_summary error_us = outcome->error_us[reach].summary;
 
-            sheet_figure(sheet, at->name, &WORDINGS[reach].mean, error_us.mean,
-                         PAPER(at->paper_mean_us[reach]));
-            sheet_figure(sheet, at->name, &WORDINGS[reach].std, error_us.std,
-                         PAPER(at->paper_std_us[reach]));
+            figure_table_figure(figure_table, at->name, &WORDINGS[reach].mean, error_us.mean,
+                                PAPER(at->paper_mean_us[reach]));
+            figure_table_figure(figure_table, at->name, &WORDINGS[reach].std, error_us.std,
+                                PAPER(at->paper_std_us[reach]));
         }
-        sheet_figure(sheet, at->name, &FRAMES, outcome->errors.frames_per_hour, UNPUBLISHED);
+        figure_table_figure(figure_table, at->name, &FRAMES, outcome->errors.frames_per_hour,
+                            UNPUBLISHED);
     }
 }
 
-static void draw_reach(const struct sheet *sheet, const struct outcome *outcome, enum reach reach)
+static void draw_reach(const struct figure_table *figure_table, const struct outcome *outcome,
+                       enum reach reach)
 {
     const struct wording *words = &WORDINGS[reach];
     struct plot *means = plot_create(words->name, words->title, "profile", "error (µs)");
     struct plot *curves = charts_below(words->curve_name, words->curve_title, "error (µs)");
 
     for (const struct profile *at = PROFILES; at < PROFILES + COUNT_OF(PROFILES); at++, outcome++) {
-        const struct spread_curve *curve = &outcome->error_us[reach];
-        const struct pen pen = pen_of_method(at->method);
+        const struct distribution_curve *curve = &outcome->error_us[reach];
+        const struct series_style series_style = series_style_of_method(at->method);
 
-        sheet_add_category(means, at->name, pen,
-                           sheet_point(curve->summary.mean, curve->summary.std),
-                           sheet_point(at->paper_mean_us[reach], at->paper_std_us[reach]));
-        spread_plot_below(curve, plot_add_series(curves, at->name, pen, PLOT_LINE));
+        figure_table_add_category(
+            means, at->name, series_style,
+            figure_table_point(curve->summary.mean, curve->summary.std),
+            figure_table_point(at->paper_mean_us[reach], at->paper_std_us[reach]));
+        distribution_plot_below(curve, plot_add_series(curves, at->name, series_style, PLOT_LINE));
     }
     means->caption = "The whisker is one deviation either way.";
     means->y.from_zero = true;
     charts_fit_x(curves);
-    sheet_plot(sheet, means);
-    sheet_plot(sheet, curves);
+    figure_table_plot(figure_table, means);
+    figure_table_plot(figure_table, curves);
 }
 
-static void draw_plots(const struct sheet *sheet, const void *outcomes)
+static void draw_plots(const struct figure_table *figure_table, const void *outcomes)
 {
     const struct outcome *outcome = outcomes;
     struct plot *hops = charts_hops("hops");
 
-    draw_reach(sheet, outcome, GLOBAL);
-    draw_reach(sheet, outcome, LOCAL);
+    draw_reach(figure_table, outcome, GLOBAL);
+    draw_reach(figure_table, outcome, LOCAL);
     for (size_t i = 0; i < COUNT_OF(PROFILES); i++)
-        charts_add_hops(hops, PROFILES[i].name, pen_of_method(PROFILES[i].method),
+        charts_add_hops(hops, PROFILES[i].name, series_style_of_method(PROFILES[i].method),
                         &outcome[i].errors);
-    sheet_plot(sheet, hops);
+    figure_table_plot(figure_table, hops);
 }
 
 const struct experiment EXPERIMENT_LINE = {

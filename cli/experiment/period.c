@@ -32,7 +32,7 @@ static struct trial plan(size_t index, bool quick)
     return scores_trial(quick ? 3 : 26, settings, quick ? 20 * settings.period_s : 4 * HOUR_S);
 }
 
-static void list_figures(const struct sheet *sheet, const void *outcomes)
+static void list_figures(const struct figure_table *figure_table, const void *outcomes)
 {
     static const struct quantity TIME = {"time_error_us", "mean time error", "µs"};
     const struct scores *runs = outcomes;
@@ -43,12 +43,14 @@ static void list_figures(const struct sheet *sheet, const void *outcomes)
 
         snprintf(subject, sizeof subject, "%s %u%s", SWEEPS[i / STEPS].name,
                  SWEEPS[i / STEPS].values[i % STEPS], i < STEPS ? "s" : "");
-        sheet_figure(sheet, subject, &SCORES_SKEW_ERROR, score->skew_error_ppb.mean, UNPUBLISHED);
-        sheet_figure(sheet, subject, &TIME, score->prediction_error_us.mean, UNPUBLISHED);
+        figure_table_figure(figure_table, subject, &SCORES_SKEW_ERROR, score->skew_error_ppb.mean,
+                            UNPUBLISHED);
+        figure_table_figure(figure_table, subject, &TIME, score->prediction_error_us.mean,
+                            UNPUBLISHED);
     }
 }
 
-static void draw_sweep(const struct sheet *sheet, const struct sweep *sweep,
+static void draw_sweep(const struct figure_table *figure_table, const struct sweep *sweep,
                        const struct scores *runs, bool skew)
 {
     char name[32];
@@ -64,13 +66,14 @@ static void draw_sweep(const struct sheet *sheet, const struct sweep *sweep,
             const struct method_score *score = &runs[i].methods[METHODS[m]];
             const struct stats_summary error =
                 skew ? score->skew_error_ppb : score->prediction_error_us;
-            struct plot_point point = sheet_point(error.mean, error.std);
+            struct plot_point point = figure_table_point(error.mean, error.std);
 
             point.x = sweep->values[i];
             plot_add_range(series, point);
         }
     }
-    struct plot_series *bound = plot_add_series(plot, "Cramér-Rao bound", PEN_REFERENCE, PLOT_LINE);
+    struct plot_series *bound =
+        plot_add_series(plot, "Cramér-Rao bound", SERIES_STYLE_REFERENCE, PLOT_LINE);
 
     /* The bound is on the rms; a normal law's mean absolute value is this much of that. */
     for (size_t i = 0; skew && i < STEPS; i++)
@@ -78,14 +81,14 @@ static void draw_sweep(const struct sheet *sheet, const struct sweep *sweep,
                        runs[i].methods[METHOD_MLE].cramer_rao_ppb * sqrt(2 / M_PI));
     plot->caption = "The whisker is one deviation either way.";
     plot->x.from_zero = plot->x.whole = plot->y.from_zero = true;
-    sheet_plot(sheet, plot);
+    figure_table_plot(figure_table, plot);
 }
 
-static void draw_plots(const struct sheet *sheet, const void *outcomes)
+static void draw_plots(const struct figure_table *figure_table, const void *outcomes)
 {
     for (size_t i = 0; i < COUNT_OF(SWEEPS); i++) {
-        draw_sweep(sheet, &SWEEPS[i], (const struct scores *)outcomes + i * STEPS, true);
-        draw_sweep(sheet, &SWEEPS[i], (const struct scores *)outcomes + i * STEPS, false);
+        draw_sweep(figure_table, &SWEEPS[i], (const struct scores *)outcomes + i * STEPS, true);
+        draw_sweep(figure_table, &SWEEPS[i], (const struct scores *)outcomes + i * STEPS, false);
     }
 }
 

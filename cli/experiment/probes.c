@@ -12,7 +12,7 @@
 struct analyser {
     uint16_t nodes;
     int64_t rise_ps[NODES + 1];
-    struct spread_pool *errors_us;
+    struct distribution_pool *errors_us;
 };
 
 static void see_pin(void *context, uint16_t mote, uint8_t pin, bool high, int64_t time_ps)
@@ -38,9 +38,9 @@ static void see_frame(void *context, const struct transmission *frame)
     if (radio_type_of(&frame->bytes[1], (uint8_t)(frame->bytes[0] - AIR_FCS_BYTES)) != RADIO_PROBE)
         return;
     for (int node = 1; node < analyser->nodes; node += 2)
-        spread_add(analyser->errors_us,
-                   fabs(count_of(analyser, node, frame) - count_of(analyser, node + 1, frame)) /
-                       COUNTS_PER_US);
+        distribution_add(analyser->errors_us, fabs(count_of(analyser, node, frame) -
+                                                   count_of(analyser, node + 1, frame)) /
+                                                  COUNTS_PER_US);
 }
 
 static bool watch_pins(const struct trial *trial, struct sim_setup *setup, void *outcome,
@@ -68,32 +68,33 @@ static struct trial plan(size_t index, bool quick)
                           quick ? 40 : 1200, .image = "node",   .watch = watch_pins};
 }
 
-static void list_figures(const struct sheet *sheet, const void *outcomes)
+static void list_figures(const struct figure_table *figure_table, const void *outcomes)
 {
     static const struct quantity PAIRS = {"pairs", "pairs of edges", "count"},
                                  MEAN = {"mean_us", "error, mean", "µs"},
                                  STD = {"std_us", "error, deviation", "µs"},
                                  MAX = {"max_us", "error, greatest", "µs"};
-    const struct stats_summary error_us = spread_curve_of_pool(outcomes).summary;
+    const struct stats_summary error_us = distribution_curve_of_pool(outcomes).summary;
 
-    sheet_figure(sheet, "probes", &PAIRS, (double)error_us.count, UNPUBLISHED);
-    sheet_figure(sheet, "probes", &MEAN, error_us.mean, PAPER(PAPER_MEAN_US));
-    sheet_figure(sheet, "probes", &STD, error_us.std, PAPER(0.0575));
-    sheet_figure(sheet, "probes", &MAX, error_us.max, PAPER(0.4028));
+    figure_table_figure(figure_table, "probes", &PAIRS, (double)error_us.count, UNPUBLISHED);
+    figure_table_figure(figure_table, "probes", &MEAN, error_us.mean, PAPER(PAPER_MEAN_US));
+    figure_table_figure(figure_table, "probes", &STD, error_us.std, PAPER(0.0575));
+    figure_table_figure(figure_table, "probes", &MAX, error_us.max, PAPER(0.4028));
 }
 
-static void draw_plots(const struct sheet *sheet, const void *outcomes)
+static void draw_plots(const struct figure_table *figure_table, const void *outcomes)
 {
     struct plot *plot =
         charts_density("density", "Measurement error", "time between two SFD edges (µs)");
 
-    spread_plot_density(outcomes, plot_add_series(plot, "emulated pins", pen_spare(0), PLOT_LINE),
-                        1.0 / COUNTS_PER_US);
-    spread_plot_normal(
-        plot_add_series(plot, "half-normal with the paper's mean", PEN_REFERENCE, PLOT_LINE), 0,
-        PAPER_MEAN_US * sqrt(M_PI / 2), true);
+    distribution_plot_density(
+        outcomes, plot_add_series(plot, "emulated pins", series_style_spare(0), PLOT_LINE),
+        1.0 / COUNTS_PER_US);
+    distribution_plot_normal(plot_add_series(plot, "half-normal with the paper's mean",
+                                             SERIES_STYLE_REFERENCE, PLOT_LINE),
+                             0, PAPER_MEAN_US * sqrt(M_PI / 2), true);
     plot->caption = "The first bin is half as high because it has no values below zero.";
-    sheet_plot(sheet, plot);
+    figure_table_plot(figure_table, plot);
 }
 
 const struct experiment EXPERIMENT_PROBES = {
@@ -103,7 +104,7 @@ const struct experiment EXPERIMENT_PROBES = {
     "edges, as the paper's does. The error is the time between the two edges of a pair.",
     IN_WORLD(INDOOR),
     1,
-    sizeof(struct spread_pool),
+    sizeof(struct distribution_pool),
     plan,
     list_figures,
     draw_plots,

@@ -24,7 +24,7 @@ static void read_scores(const struct trial *trial, struct store *store, const st
     compare_run(store, run, &request, &comparison);
     for (int method = 0; method < METHOD_COUNT; method++) {
         scores->methods[method] = comparison.methods[method];
-        scores->skew_error_ppb[method] = spread_curve_of(&errors_ppb[method]);
+        scores->skew_error_ppb[method] = distribution_curve_of(&errors_ppb[method]);
         stats_free(&errors_ppb[method]);
     }
 }

@@ -3,12 +3,12 @@
 #define CLI_EXPERIMENT_SCORES_H
 
 #include "cli/experiment/experiment.h"
-#include "cli/plot/spread.h"
+#include "cli/plot/distribution.h"
 #include "daemon/analysis/compare.h"
 
 struct scores {
     struct method_score methods[METHOD_COUNT];
-    struct spread_curve skew_error_ppb[METHOD_COUNT];
+    struct distribution_curve skew_error_ppb[METHOD_COUNT];
 };
 
 struct star_settings {

@@ -51,7 +51,7 @@ static double ratio_of(const struct scores *runs, const struct entrant *entrant)
            score_of(runs, ENTRANTS)->skew_error_ppb.mean;
 }
 
-static void list_figures(const struct sheet *sheet, const void *outcomes)
+static void list_figures(const struct figure_table *figure_table, const void *outcomes)
 {
     static const struct quantity MAX = {"max_ppb", "greatest skew error", "ppb"},
                                  RATIO = {"ratio", "mean over mle-paper's", "times"},
@@ -63,19 +63,22 @@ static void list_figures(const struct sheet *sheet, const void *outcomes)
         const struct method_score *score = score_of(runs, at);
         const char *name = METHOD_NAMES[at->method];
 
-        sheet_figure(sheet, name, &SCORES_SKEW_ERROR, score->skew_error_ppb.mean, UNPUBLISHED);
+        figure_table_figure(figure_table, name, &SCORES_SKEW_ERROR, score->skew_error_ppb.mean,
+                            UNPUBLISHED);
         if (at != ENTRANTS)
-            sheet_figure(sheet, name, &RATIO, ratio_of(runs, at), at->paper_ratio);
-        sheet_figure(sheet, name, &MAX, score->skew_error_ppb.max, PAPER(at->paper_max_ppb));
-        sheet_figure(sheet, name, &CONVERGENCE, score->convergence_s,
-                     PAPER(at->paper_convergence_s));
-        sheet_figure(sheet, name, &FRAMES, score->frames_per_hour, PAPER(at->paper_frames));
+            figure_table_figure(figure_table, name, &RATIO, ratio_of(runs, at), at->paper_ratio);
+        figure_table_figure(figure_table, name, &MAX, score->skew_error_ppb.max,
+                            PAPER(at->paper_max_ppb));
+        figure_table_figure(figure_table, name, &CONVERGENCE, score->convergence_s,
+                            PAPER(at->paper_convergence_s));
+        figure_table_figure(figure_table, name, &FRAMES, score->frames_per_hour,
+                            PAPER(at->paper_frames));
     }
-    sheet_figure(sheet, "mle-paper at 30s", &CONVERGENCE,
-                 runs[RUN_KF].methods[METHOD_MLE_PAPER].convergence_s, PAPER(60));
+    figure_table_figure(figure_table, "mle-paper at 30s", &CONVERGENCE,
+                        runs[RUN_KF].methods[METHOD_MLE_PAPER].convergence_s, PAPER(60));
 }
 
-static void draw_plots(const struct sheet *sheet, const void *outcomes)
+static void draw_plots(const struct figure_table *figure_table, const void *outcomes)
 {
     const struct scores *runs = outcomes;
     struct plot *curves =
@@ -89,26 +92,27 @@ static void draw_plots(const struct sheet *sheet, const void *outcomes)
         const struct stats_summary error = score_of(runs, at)->skew_error_ppb;
         const struct published ratio = at->paper_ratio;
         const char *name = METHOD_NAMES[at->method];
-        const struct pen pen = pen_of_method(at->method);
+        const struct series_style series_style = series_style_of_method(at->method);
 
-        spread_plot_below(&runs[at->run].skew_error_ppb[at->method],
-                          charts_add_method(curves, at->method, PLOT_LINE));
-        sheet_add_category(means, name, pen, sheet_point(error.mean, error.std),
-                           sheet_point(NAN, NAN));
-        sheet_add_category(
-            ratios, name, pen, sheet_point(ratio_of(runs, at), NAN),
-            sheet_point((ratio.value + ratio.high) / 2, (ratio.high - ratio.value) / 2));
-        sheet_add_category(maxima, name, pen, sheet_point(error.max, NAN),
-                           sheet_point(at->paper_max_ppb, NAN));
+        distribution_plot_below(&runs[at->run].skew_error_ppb[at->method],
+                                charts_add_method(curves, at->method, PLOT_LINE));
+        figure_table_add_category(means, name, series_style,
+                                  figure_table_point(error.mean, error.std),
+                                  figure_table_point(NAN, NAN));
+        figure_table_add_category(
+            ratios, name, series_style, figure_table_point(ratio_of(runs, at), NAN),
+            figure_table_point((ratio.value + ratio.high) / 2, (ratio.high - ratio.value) / 2));
+        figure_table_add_category(maxima, name, series_style, figure_table_point(error.max, NAN),
+                                  figure_table_point(at->paper_max_ppb, NAN));
     }
     means->caption = "The whisker is one deviation either way.";
     ratios->caption = "Each mean error over mle-paper's. The whisker is the paper's range.";
     means->y.from_zero = ratios->y.from_zero = maxima->y.from_zero = true;
     charts_fit_x(curves);
-    sheet_plot(sheet, curves);
-    sheet_plot(sheet, means);
-    sheet_plot(sheet, ratios);
-    sheet_plot(sheet, maxima);
+    figure_table_plot(figure_table, curves);
+    figure_table_plot(figure_table, means);
+    figure_table_plot(figure_table, ratios);
+    figure_table_plot(figure_table, maxima);
 }
 
 const struct experiment EXPERIMENT_STAR = {

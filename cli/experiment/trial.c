@@ -1,7 +1,7 @@
 #include "cli/experiment/trial.h"
 
-#include "cli/image.h"
-#include "cli/recording.h"
+#include "cli/flash/image.h"
+#include "cli/sim/recording.h"
 #include "common/host/setting_text.h"
 
 #include <stdlib.h>

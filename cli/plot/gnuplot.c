@@ -88,7 +88,7 @@ bool gnuplot_check(struct fault *fault)
     struct plot *plot = plot_create("check", "", "", "");
     size_t size;
 
-    plot_add_point(plot_add_series(plot, NULL, PEN_REFERENCE, PLOT_POINTS), 1, 1);
+    plot_add_point(plot_add_series(plot, NULL, SERIES_STYLE_REFERENCE, PLOT_POINTS), 1, 1);
     char *picture = gnuplot_draw(plot, PLOT_SVG, &size, fault);
     const bool ok = picture;
 

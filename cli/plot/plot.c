@@ -30,12 +30,13 @@ void plot_destroy(struct plot *plot)
     free(plot);
 }
 
-struct plot_series *plot_add_series(struct plot *plot, const char *label, struct pen pen,
-                                    enum plot_style style)
+struct plot_series *plot_add_series(struct plot *plot, const char *label,
+                                    struct series_style series_style, enum plot_style style)
 {
     struct plot_series *series = must_allocate(1, sizeof *series);
 
-    *series = (struct plot_series){label ? must_format("%s", label) : NULL, pen, .style = style};
+    *series =
+        (struct plot_series){label ? must_format("%s", label) : NULL, series_style, .style = style};
     plot->series = must_resize(plot->series, plot->count + 1, sizeof(struct plot_series *));
     plot->series[plot->count++] = series;
     return series;

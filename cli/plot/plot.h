@@ -2,7 +2,7 @@
 #ifndef CLI_PLOT_PLOT_H
 #define CLI_PLOT_PLOT_H
 
-#include "cli/plot/pen.h"
+#include "cli/plot/series_style.h"
 
 #include <stddef.h>
 
@@ -21,7 +21,7 @@ struct plot_point {
 
 struct plot_series {
     char *label; /* NULL keeps it out of the legend */
-    struct pen pen;
+    struct series_style series_style;
     enum plot_style style;
     bool on_right; /* it is read against the right axis */
     struct plot_point *points;
@@ -53,8 +53,8 @@ struct plot *plot_create(const char *name, const char *title, const char *x_labe
 void plot_destroy(struct plot *plot);
 
 /* The plot owns the result. */
-struct plot_series *plot_add_series(struct plot *plot, const char *label, struct pen pen,
-                                    enum plot_style style);
+struct plot_series *plot_add_series(struct plot *plot, const char *label,
+                                    struct series_style series_style, enum plot_style style);
 
 void plot_add_point(struct plot_series *series, double x, double y);
 void plot_add_range(struct plot_series *series, struct plot_point point);

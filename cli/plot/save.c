@@ -1,6 +1,6 @@
 #include "cli/plot/save.h"
 
-#include "cli/output/draft.h"
+#include "cli/output/atomic_file.h"
 #include "cli/output/rows.h"
 
 #include <errno.h>
@@ -71,7 +71,7 @@ static bool save_as(const char *folder, const char *name, const char *ending, ch
                     size_t size, struct fault *fault)
 {
     char *path = must_format("%s/%s.%s", folder, name, ending);
-    const bool ok = draft_save(path, bytes, size, fault);
+    const bool ok = atomic_file_save(path, bytes, size, fault);
 
     free(path);
     free(bytes);

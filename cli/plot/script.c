@@ -141,10 +141,10 @@ static void put_range_clause(FILE *out, const struct plot_series *series, size_t
         fprintf(out,
                 "$band%zu axes x1y%d with filledcurves closed lw 0.6 lc rgb '#%06X' "
                 "fs transparent solid 0.2 border lc rgb '#70%06X' notitle, ",
-                index, axis, series->pen.rgb, series->pen.rgb);
+                index, axis, series->series_style.rgb, series->series_style.rgb);
     else
         fprintf(out, "$data%zu axes x1y%d with yerrorbars lw 1.2 pt -1 lc rgb '#%06X' notitle, ",
-                index, axis, series->pen.rgb);
+                index, axis, series->series_style.rgb);
 }
 
 static void put_clause(FILE *out, const struct plot_series *series, size_t index, bool titled)
@@ -152,11 +152,11 @@ static void put_clause(FILE *out, const struct plot_series *series, size_t index
     static const char *const STYLES[] = {"lines", "linespoints", "points"};
 
     fprintf(out, "$data%zu using 1:2 axes x1y%d with %s lw 1.6 lc rgb '#%06X' ", index,
-            series->on_right ? 2 : 1, STYLES[series->style], series->pen.rgb);
-    if (series->style != PLOT_POINTS && series->pen.dashed)
+            series->on_right ? 2 : 1, STYLES[series->style], series->series_style.rgb);
+    if (series->style != PLOT_POINTS && series->series_style.dashed)
         fputs("dt 2 ", out);
     if (series->style != PLOT_LINE)
-        fprintf(out, "pt %u ", series->pen.marker);
+        fprintf(out, "pt %u ", series->series_style.marker);
     fputs(titled && series->label ? "title " : "notitle", out);
     if (titled && series->label)
         put_string(out, series->label);

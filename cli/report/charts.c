@@ -93,7 +93,7 @@ void charts_fit_y(struct plot *plot)
 
 struct plot_series *charts_add_method(struct plot *plot, enum method method, enum plot_style style)
 {
-    return plot_add_series(plot, METHOD_NAMES[method], pen_of_method(method), style);
+    return plot_add_series(plot, METHOD_NAMES[method], series_style_of_method(method), style);
 }
 
 void charts_put_methods(struct page *page, const char *prefix, const struct charts_measure *measure,
@@ -108,14 +108,14 @@ void charts_put_methods(struct page *page, const char *prefix, const struct char
     means->caption = MEAN_AND_P99;
     for (int method = 0; method < METHOD_COUNT; method++) {
         const struct stats_summary error = stats_summarise(&errors[method]);
-        const struct spread_curve curve = spread_curve_of(&errors[method]);
+        const struct distribution_curve curve = distribution_curve_of(&errors[method]);
 
         if (!error.count)
             continue;
         plot_add_range(charts_add_method(means, method, PLOT_POINTS),
                        (struct plot_point){(double)count, error.mean, NAN, error.p99});
         means->x.categories[count++] = METHOD_NAMES[method];
-        spread_plot_below(&curve, charts_add_method(curves, method, PLOT_LINE));
+        distribution_plot_below(&curve, charts_add_method(curves, method, PLOT_LINE));
     }
     charts_fit_y(means);
     charts_fit_x(curves);
@@ -135,10 +135,10 @@ struct plot *charts_hops(const char *name)
     return plot;
 }
 
-void charts_add_hops(struct plot *plot, const char *label, struct pen pen,
+void charts_add_hops(struct plot *plot, const char *label, struct series_style series_style,
                      const struct errors *errors)
 {
-    struct plot_series *series = plot_add_series(plot, label, pen, PLOT_MARKED);
+    struct plot_series *series = plot_add_series(plot, label, series_style, PLOT_MARKED);
 
     for (int hop = 0; hop < HOPS_LIMIT; hop++)
         if (errors->by_hop_us[hop].count)

@@ -2,7 +2,7 @@
 #ifndef CLI_REPORT_CHARTS_H
 #define CLI_REPORT_CHARTS_H
 
-#include "cli/plot/spread.h"
+#include "cli/plot/distribution.h"
 #include "cli/report/page.h"
 #include "common/host/allan.h"
 #include "common/host/method_names.h"
@@ -11,7 +11,8 @@
 /* How many bytes of a user's name fit a legend or a title. It ends on a whole character. */
 int charts_name_length(const char *name);
 
-/* Empty plots, for spread_plot_below(), spread_plot_above() and spread_plot_density(). */
+/* Empty plots, for distribution_plot_below(), distribution_plot_above() and
+ * distribution_plot_density(). */
 struct plot *charts_below(const char *name, const char *title, const char *x_label);
 struct plot *charts_above(const char *name, const char *title, const char *x_label);
 struct plot *charts_density(const char *name, const char *title, const char *x_label);
@@ -20,7 +21,7 @@ struct plot *charts_density(const char *name, const char *title, const char *x_l
 void charts_fit_x(struct plot *plot);
 void charts_fit_y(struct plot *plot);
 
-/* Adds a method's series, with its name and its pen. */
+/* Adds a method's series, with its name and its style. */
 struct plot_series *charts_add_method(struct plot *plot, enum method method, enum plot_style style);
 
 /* A kind of error, as plots name it. */
@@ -35,7 +36,7 @@ void charts_put_methods(struct page *page, const char *prefix, const struct char
                         const struct stats errors[METHOD_COUNT], bool simulated);
 
 struct plot *charts_hops(const char *name);
-void charts_add_hops(struct plot *plot, const char *label, struct pen pen,
+void charts_add_hops(struct plot *plot, const char *label, struct series_style series_style,
                      const struct errors *errors);
 
 struct plot *charts_allan(void);

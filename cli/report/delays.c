@@ -15,7 +15,7 @@ static double late_ns(double tick_ns)
 
 static void add(struct delays_seen *delays, double excess_ns, double limit_ns, double tick_ns)
 {
-    spread_add(&delays->signed_us, excess_ns / 1000);
+    distribution_add(&delays->signed_us, excess_ns / 1000);
     if (excess_ns > 0)
         stats_add(&delays->later_us, excess_ns / 1000);
     delays->late += excess_ns > limit_ns;
@@ -126,12 +126,13 @@ struct delays_plots delays_begin_plots(void)
 }
 
 void delays_plot(struct delays_plots plots, const struct delays_seen *delays, const char *label,
-                 struct pen pen)
+                 struct series_style series_style)
 {
-    const struct spread_curve later = spread_curve_of(&delays->later_us);
+    const struct distribution_curve later = distribution_curve_of(&delays->later_us);
 
-    spread_plot_density(&delays->signed_us, plot_add_series(plots.histogram, label, pen, PLOT_LINE),
-                        delays->tick_us);
-    spread_plot_above(&later, plot_add_series(plots.tail, label, pen, PLOT_LINE),
-                      (double)delays->signed_us.seen, delays->tick_us / 2);
+    distribution_plot_density(&delays->signed_us,
+                              plot_add_series(plots.histogram, label, series_style, PLOT_LINE),
+                              delays->tick_us);
+    distribution_plot_above(&later, plot_add_series(plots.tail, label, series_style, PLOT_LINE),
+                            (double)delays->signed_us.seen, delays->tick_us / 2);
 }

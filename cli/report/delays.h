@@ -5,7 +5,7 @@
 #ifndef CLI_REPORT_DELAYS_H
 #define CLI_REPORT_DELAYS_H
 
-#include "cli/plot/spread.h"
+#include "cli/plot/distribution.h"
 #include "cli/report/page.h"
 #include "common/sync/pair.h"
 
@@ -14,7 +14,7 @@
 
 /* All zero to begin. */
 struct delays_seen {
-    struct spread_pool signed_us;
+    struct distribution_pool signed_us;
     struct stats later_us; /* the positive ones */
     uint64_t late;         /* by more than noise and the tick explain */
     double tick_us;
@@ -46,6 +46,6 @@ struct delays_plots {
 
 struct delays_plots delays_begin_plots(void);
 void delays_plot(struct delays_plots plots, const struct delays_seen *delays, const char *label,
-                 struct pen pen);
+                 struct series_style series_style);
 
 #endif

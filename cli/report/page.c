@@ -1,5 +1,5 @@
 #include "cli/report/page.h"
-#include "cli/output/draft.h"
+#include "cli/output/atomic_file.h"
 
 #include "common/host/text.h"
 
@@ -179,7 +179,7 @@ bool page_finish(struct page *page, struct fault *fault)
     else if (strcmp(page->files->page, "-") == 0)
         fputs(page->text, stdout);
     else
-        ok = draft_save(page->files->page, page->text, page->size, fault);
+        ok = atomic_file_save(page->files->page, page->text, page->size, fault);
     free(page->text);
     free(page);
     return ok;
@@ -293,12 +293,12 @@ static void put_legend(struct page *page, const struct plot *plot)
     fputs("<ul>", page->out);
     for (size_t i = 0; i < plot->count; i++) {
         const struct plot_series *series = plot->series[i];
-        const char *line = series->pen.dashed ? "╍╍" : "━━";
+        const char *line = series->series_style.dashed ? "╍╍" : "━━";
 
         if (!series->label || !plot_shows_series(plot, series))
             continue;
-        fprintf(page->out, "<li><span style=\"color:#%06X\">%s</span> ", series->pen.rgb,
-                series->style == PLOT_LINE ? line : series->pen.glyph);
+        fprintf(page->out, "<li><span style=\"color:#%06X\">%s</span> ", series->series_style.rgb,
+                series->style == PLOT_LINE ? line : series->series_style.glyph);
         put_text(page, "", series->label, "</li>");
     }
     fputs("</ul>\n", page->out);

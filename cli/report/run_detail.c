@@ -11,22 +11,23 @@
 #define NODE_PLOTS_IN_ALL 52
 #define NAME_SIZE 64
 
-static const char *name_in_run(char name[NAME_SIZE], const struct survey *survey, const char *what)
+static const char *name_in_run(char name[NAME_SIZE], const struct run_summary *run_summary,
+                               const char *what)
 {
-    snprintf(name, NAME_SIZE, "run%" PRId64 "-%s", survey->run.id, what);
+    snprintf(name, NAME_SIZE, "run%" PRId64 "-%s", run_summary->run.id, what);
     return name;
 }
 
-static void put_scores(struct page *page, const struct survey *survey)
+static void put_scores(struct page *page, const struct run_summary *run_summary)
 {
-    const bool truth = survey->run.simulated;
+    const bool truth = run_summary->run.simulated;
 
     page_table(page, (const char *[]){"method", "N", "W", "prediction error, mean (µs)", "99% (µs)",
                                       "max (µs)", "converges in (s)",
                                       truth ? "simulated skew error, mean (ppb)" : NULL,
                                       "rms (ppb)", "Cramér-Rao bound (ppb)", NULL});
     for (int method = 0; method < METHOD_COUNT; method++) {
-        const struct method_score *score = &survey->comparison.methods[method];
+        const struct method_score *score = &run_summary->comparison.methods[method];
         const double figures[] = {
             score->burst ? (double)score->burst : NAN,
             score->window ? (double)score->window : NAN,
@@ -45,25 +46,26 @@ static void put_scores(struct page *page, const struct survey *survey)
     }
 }
 
-void run_detail_estimators(struct page *page, const struct survey *survey, const char *label)
+void run_detail_estimators(struct page *page, const struct run_summary *run_summary,
+                           const char *label)
 {
     char prefix[NAME_SIZE];
 
-    name_in_run(prefix, survey, "");
+    name_in_run(prefix, run_summary, "");
     page_heading(page, "Estimators, %s", label);
     page_paragraph(page, "Every method was run again over the same raw pairs. Prediction error is "
                          "a round's first stamp less what earlier rounds predicted for it.");
-    put_scores(page, survey);
-    charts_put_methods(page, prefix, &CHARTS_PREDICTION, survey->prediction_error_us,
-                       survey->run.simulated);
-    if (survey->run.simulated)
-        charts_put_methods(page, prefix, &CHARTS_SKEW, survey->skew_error_ppb, true);
+    put_scores(page, run_summary);
+    charts_put_methods(page, prefix, &CHARTS_PREDICTION, run_summary->prediction_error_us,
+                       run_summary->run.simulated);
+    if (run_summary->run.simulated)
+        charts_put_methods(page, prefix, &CHARTS_SKEW, run_summary->skew_error_ppb, true);
 }
 
-static void put_node_row(struct page *page, const struct survey_node *node)
+static void put_node_row(struct page *page, const struct run_summary_node *node)
 {
     const struct stats_summary error_us = stats_summarise(&node->error_us);
-    const double skew_ppb = trend_mean(&node->skew_ppb);
+    const double skew_ppb = time_series_mean(&node->skew_ppb);
     char silence[DURATION_SIZE];
 
     page_cell(page, "%u", node->stored.id);
@@ -74,67 +76,71 @@ static void put_node_row(struct page *page, const struct survey_node *node)
     page_cell(page, node->samples ? "%.1f" : "-", 100 * findings_loss(node));
     page_cell(page, "%s", node->silence_s ? duration_text(silence, (double)node->silence_s) : "-");
     page_cell_figure(page, node->samples ? (double)node->last.signal_dbm : NAN);
-    page_cell(page, node->samples ? "%.1f" : "-", trend_mean(&node->temperature_c));
+    page_cell(page, node->samples ? "%.1f" : "-", time_series_mean(&node->temperature_c));
 }
 
 /* The nodes' temperatures together, behind the skews. */
-static void add_temperature(struct plot *plot, const struct survey_node *nodes, size_t count,
+static void add_temperature(struct plot *plot, const struct run_summary_node *nodes, size_t count,
                             struct time_unit unit, bool on_right)
 {
-    struct plot_series *series = plot_add_series(plot, "temperature", PEN_BACKGROUND, PLOT_LINE);
-    struct trend all = nodes->temperature_c;
+    struct plot_series *series =
+        plot_add_series(plot, "temperature", SERIES_STYLE_BACKGROUND, PLOT_LINE);
+    struct time_series all = nodes->temperature_c;
 
     all.buckets = NULL;
     for (size_t i = 0; i < count; i++)
-        trend_add_all(&all, &nodes[i].temperature_c);
+        time_series_add_all(&all, &nodes[i].temperature_c);
     series->on_right = on_right;
     (on_right ? &plot->right : &plot->y)->label = "temperature (°C)";
-    trend_plot(&all, series, unit, 0);
-    trend_free(&all);
+    time_series_plot(&all, series, unit, 0);
+    time_series_free(&all);
 }
 
-static void add_skew(struct plot *plot, const struct survey_node *node, struct pen pen,
-                     struct time_unit unit)
+static void add_skew(struct plot *plot, const struct run_summary_node *node,
+                     struct series_style series_style, struct time_unit unit)
 {
-    const double mean_ppb = trend_mean(&node->skew_ppb);
+    const double mean_ppb = time_series_mean(&node->skew_ppb);
     char label[NAME_SIZE];
 
     snprintf(label, sizeof label, "node %u: skew about %+.3f ppm", node->stored.id,
              mean_ppb / 1000);
-    trend_plot(&node->skew_ppb, plot_add_series(plot, label, pen, PLOT_LINE), unit, mean_ppb);
+    time_series_plot(&node->skew_ppb, plot_add_series(plot, label, series_style, PLOT_LINE), unit,
+                     mean_ppb);
 }
 
-static void put_node_plot(struct page *page, const struct survey *survey,
-                          const struct survey_node *nodes, size_t count)
+static void put_node_plot(struct page *page, const struct run_summary *run_summary,
+                          const struct run_summary_node *nodes, size_t count)
 {
-    const struct pen pen = pen_of_method(survey->run.settings.value[SETTING_METHOD]);
-    const struct time_unit unit = trend_time_unit(survey->span.to_s);
+    const struct series_style series_style =
+        series_style_of_method(run_summary->run.settings.value[SETTING_METHOD]);
+    const struct time_unit unit = time_series_time_unit(run_summary->span.to_s);
     const unsigned first = nodes->stored.id, last = nodes[count - 1].stored.id;
     char what[NAME_SIZE / 2], name[NAME_SIZE], title[NAME_SIZE];
     bool has_skew = false;
 
     snprintf(what, sizeof what, "node%u", first);
     snprintf(title, sizeof title, count > 1 ? "Nodes %u to %u" : "Node %u", first, last);
-    struct plot *plot =
-        plot_create(name_in_run(name, survey, what), title, unit.label, "skew less its mean (ppb)");
+    struct plot *plot = plot_create(name_in_run(name, run_summary, what), title, unit.label,
+                                    "skew less its mean (ppb)");
 
     for (size_t i = 0; i < count; i++)
         has_skew |= nodes[i].skew_ppb.buckets != NULL;
-    plot->crowded = count > PEN_SPARES;
+    plot->crowded = count > SERIES_STYLE_SPARES;
     if (!has_skew)
         plot->caption = "No skew was estimated: the root needs none, and others need two floods.";
     else if (plot->crowded)
         plot->caption = "Each node's skew is a coloured line. Grey is their temperature.";
     add_temperature(plot, nodes, count, unit, has_skew);
     for (size_t i = 0; i < count; i++)
-        add_skew(plot, &nodes[i], count > 1 && !plot->crowded ? pen_spare(i) : pen, unit);
-    page_plot(page, plot, survey->run.simulated);
+        add_skew(plot, &nodes[i],
+                 count > 1 && !plot->crowded ? series_style_spare(i) : series_style, unit);
+    page_plot(page, plot, run_summary->run.simulated);
 }
 
-void run_detail_nodes(struct page *page, const struct survey *survey, const char *label,
+void run_detail_nodes(struct page *page, const struct run_summary *run_summary, const char *label,
                       size_t shares)
 {
-    const size_t count = survey->node_count, plots = NODE_PLOTS_IN_ALL / shares;
+    const size_t count = run_summary->node_count, plots = NODE_PLOTS_IN_ALL / shares;
     const size_t group = (count + plots - 1) / plots;
 
     page_heading(page, "Nodes, %s", label);
@@ -144,7 +150,8 @@ void run_detail_nodes(struct page *page, const struct survey *survey, const char
                                       "loss (%)", "longest silence", "signal (dBm)",
                                       "temperature (°C)", NULL});
     for (size_t i = 0; i < count; i++)
-        put_node_row(page, &survey->nodes[i]);
+        put_node_row(page, &run_summary->nodes[i]);
     for (size_t i = 0; i < count; i += group)
-        put_node_plot(page, survey, &survey->nodes[i], count - i < group ? count - i : group);
+        put_node_plot(page, run_summary, &run_summary->nodes[i],
+                      count - i < group ? count - i : group);
 }

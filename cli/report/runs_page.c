@@ -4,7 +4,7 @@
 #include "cli/report/charts.h"
 #include "cli/report/findings.h"
 #include "cli/report/run_detail.h"
-#include "cli/results.h"
+#include "cli/results/results.h"
 #include "common/host/setting_text.h"
 
 #include <inttypes.h>
@@ -13,14 +13,14 @@
 #include <string.h>
 
 struct shown {
-    const struct survey *survey;
+    const struct run_summary *run_summary;
     char *label;
-    struct pen pen;
+    struct series_style series_style;
 };
 
 struct overlay {
     struct page *page;
-    struct shown runs[RUNS_PAGE_MAX + 1]; /* ended by one with no survey */
+    struct shown runs[RUNS_PAGE_MAX + 1]; /* ended by one with no summary */
     size_t count, simulated;
     struct time_unit unit;
 };
@@ -43,15 +43,16 @@ static char *label_of(const struct run *run, bool mixed)
 }
 
 /* A run has its method's colour, unless an earlier one has taken it. */
-static struct pen pen_of(const struct overlay *overlay, size_t index)
+static struct series_style style_of(const struct overlay *overlay, size_t index)
 {
-    const struct run *run = &overlay->runs[index].survey->run;
-    const struct pen pen = pen_of_method(run->settings.value[SETTING_METHOD]);
+    const struct run *run = &overlay->runs[index].run_summary->run;
+    const struct series_style series_style =
+        series_style_of_method(run->settings.value[SETTING_METHOD]);
 
     for (size_t i = 0; i < index; i++)
-        if (overlay->runs[i].pen.rgb == pen.rgb)
-            return pen_spare(index - 1);
-    return run->has_settings ? pen : pen_spare(index + PEN_SPARES - 1);
+        if (overlay->runs[i].series_style.rgb == series_style.rgb)
+            return series_style_spare(index - 1);
+    return run->has_settings ? series_style : series_style_spare(index + SERIES_STYLE_SPARES - 1);
 }
 
 static void put_facts(struct page *page, const cJSON *object)
@@ -62,9 +63,9 @@ static void put_facts(struct page *page, const cJSON *object)
             page_fact(page, item->string, item->valuestring);
 }
 
-static void put_settings(struct page *page, const struct survey *survey)
+static void put_settings(struct page *page, const struct run_summary *run_summary)
 {
-    const struct run *run = &survey->run;
+    const struct run *run = &run_summary->run;
     char from[DURATION_SIZE], to[DURATION_SIZE], text[3 * DURATION_SIZE];
     cJSON *settings = cJSON_CreateObject();
 
@@ -72,12 +73,12 @@ static void put_settings(struct page *page, const struct survey *survey)
     if (*run->started)
         page_fact(page, run->started_trusted ? "started" : "started, by an unset clock",
                   run->started);
-    snprintf(text, sizeof text, "%s to %s", duration_text(from, survey->span.from_s),
-             duration_text(to, survey->span.to_s));
+    snprintf(text, sizeof text, "%s to %s", duration_text(from, run_summary->span.from_s),
+             duration_text(to, run_summary->span.to_s));
     page_fact(page, "scored", text);
     snprintf(text, sizeof text, "%" PRId64, run->nodes);
     page_fact(page, "nodes heard", text);
-    snprintf(text, sizeof text, "%" PRId64, survey->errors.probes);
+    snprintf(text, sizeof text, "%" PRId64, run_summary->errors.probes);
     page_fact(page, "probes", text);
     page_fact(page, "profile", profile_of(run));
     results_settings(settings, run->has_settings ? &run->settings : NULL);
@@ -85,21 +86,21 @@ static void put_settings(struct page *page, const struct survey *survey)
     cJSON_Delete(settings);
     if (run->simulated)
         page_paragraph(page, "The simulation:");
-    put_facts(page, survey->notes);
+    put_facts(page, run_summary->notes);
 }
 
-static void put_summary(struct page *page, const struct survey *survey)
+static void put_summary(struct page *page, const struct run_summary *run_summary)
 {
-    const struct errors *errors = &survey->errors;
+    const struct errors *errors = &run_summary->errors;
 
-    page_heading(page, "Run %" PRId64 "%s%s", survey->run.id, *survey->run.name ? ": " : "",
-                 survey->run.name);
+    page_heading(page, "Run %" PRId64 "%s%s", run_summary->run.id,
+                 *run_summary->run.name ? ": " : "", run_summary->run.name);
     page_headline(page, "global error, mean", errors->global_us.mean, "µs");
     page_headline(page, "global error, 99%", errors->global_us.p99, "µs");
     page_headline(page, "local error, mean", errors->local_us.mean, "µs");
     page_headline(page, "local error, 99%", errors->local_us.p99, "µs");
-    findings_write(page, survey);
-    put_settings(page, survey);
+    findings_write(page, run_summary);
+    put_settings(page, run_summary);
 }
 
 static void put_error_row(struct page *page, const char *label, const char *kind,
@@ -122,9 +123,10 @@ static void put_over_time(const struct overlay *overlay, bool global)
                                     overlay->unit.label, "error (µs)");
 
     plot->caption = "The line is the mean of each short span; the band holds all its probes.";
-    for (const struct shown *run = overlay->runs; run->survey; run++)
-        trend_plot(global ? &run->survey->global_us : &run->survey->local_us,
-                   plot_add_series(plot, run->label, run->pen, PLOT_LINE), overlay->unit, 0);
+    for (const struct shown *run = overlay->runs; run->run_summary; run++)
+        time_series_plot(global ? &run->run_summary->global_us : &run->run_summary->local_us,
+                         plot_add_series(plot, run->label, run->series_style, PLOT_LINE),
+                         overlay->unit, 0);
     charts_fit_y(plot);
     put_plot(overlay, plot);
 }
@@ -135,11 +137,12 @@ static void put_distribution(const struct overlay *overlay, bool global)
         global ? "global-distribution" : "local-distribution",
         global ? "Distribution of global error" : "Distribution of local error", "error (µs)");
 
-    for (const struct shown *run = overlay->runs; run->survey; run++) {
-        const struct spread_curve curve = spread_curve_of(global ? &run->survey->global_spread_us
-                                                                 : &run->survey->local_spread_us);
+    for (const struct shown *run = overlay->runs; run->run_summary; run++) {
+        const struct distribution_curve curve = distribution_curve_of(
+            global ? &run->run_summary->global_spread_us : &run->run_summary->local_spread_us);
 
-        spread_plot_below(&curve, plot_add_series(plot, run->label, run->pen, PLOT_LINE));
+        distribution_plot_below(&curve,
+                                plot_add_series(plot, run->label, run->series_style, PLOT_LINE));
     }
     charts_fit_x(plot);
     put_plot(overlay, plot);
@@ -155,10 +158,10 @@ static void put_errors(const struct overlay *overlay)
                          "between any two nodes, and local error between neighbours.");
     page_table(
         page, (const char *[]){"", "error", "mean (µs)", "std (µs)", "99% (µs)", "max (µs)", NULL});
-    for (const struct shown *run = overlay->runs; run->survey; run++) {
-        put_error_row(page, run->label, "global", run->survey->errors.global_us);
-        put_error_row(page, "", "local", run->survey->errors.local_us);
-        charts_add_hops(hops, run->label, run->pen, &run->survey->errors);
+    for (const struct shown *run = overlay->runs; run->run_summary; run++) {
+        put_error_row(page, run->label, "global", run->run_summary->errors.global_us);
+        put_error_row(page, "", "local", run->run_summary->errors.local_us);
+        charts_add_hops(hops, run->label, run->series_style, &run->run_summary->errors);
     }
     put_over_time(overlay, true);
     put_over_time(overlay, false);
@@ -169,15 +172,15 @@ static void put_errors(const struct overlay *overlay)
 }
 
 /* At each interval, the median node and the range of them all. */
-static void add_allan(struct plot_series *series, const struct survey *survey)
+static void add_allan(struct plot_series *series, const struct run_summary *run_summary)
 {
-    const double base_s = survey->run.settings.value[SETTING_PROBE_S];
+    const double base_s = run_summary->run.settings.value[SETTING_PROBE_S];
     struct stats octaves[ALLAN_OCTAVES] = {0};
 
-    for (size_t i = 0; i < survey->node_count; i++) {
+    for (size_t i = 0; i < run_summary->node_count; i++) {
         struct allan_point points[ALLAN_OCTAVES];
 
-        for (size_t at = allan_points(&survey->nodes[i].allan, points); at--;)
+        for (size_t at = allan_points(&run_summary->nodes[i].allan, points); at--;)
             stats_add(&octaves[lround(log2(points[at].interval_s / base_s))],
                       points[at].deviation * 1e9);
     }
@@ -198,9 +201,10 @@ static void put_links(const struct overlay *overlay)
     allan->caption = "Each node's bare crystal against the root's, at the probes: the median node, "
                      "and the band of all. A skew is best measured over the interval where it is "
                      "lowest.";
-    for (const struct shown *run = overlay->runs; run->survey; run++) {
-        delays_plot(delays, &run->survey->delays, run->label, run->pen);
-        add_allan(plot_add_series(allan, run->label, run->pen, PLOT_LINE), run->survey);
+    for (const struct shown *run = overlay->runs; run->run_summary; run++) {
+        delays_plot(delays, &run->run_summary->delays, run->label, run->series_style);
+        add_allan(plot_add_series(allan, run->label, run->series_style, PLOT_LINE),
+                  run->run_summary);
     }
     page_heading(overlay->page, "Delay and stability");
     put_plot(overlay, delays.histogram);
@@ -218,30 +222,30 @@ static struct page *begin_page(const struct overlay *overlay, const struct page_
     return page_begin(files, "motesync report", badge);
 }
 
-bool runs_page_write(const struct page_files *files, struct survey *const *surveys, size_t count,
-                     struct fault *fault)
+bool runs_page_write(const struct page_files *files, struct run_summary *const *summaries,
+                     size_t count, struct fault *fault)
 {
     struct overlay overlay = {.count = count};
     double end_s = 0;
 
     for (size_t i = 0; i < count; i++) {
-        overlay.simulated += surveys[i]->run.simulated;
-        end_s = fmax(end_s, surveys[i]->span.to_s);
+        overlay.simulated += summaries[i]->run.simulated;
+        end_s = fmax(end_s, summaries[i]->span.to_s);
     }
-    overlay.unit = trend_time_unit(end_s);
+    overlay.unit = time_series_time_unit(end_s);
     overlay.page = begin_page(&overlay, files);
     for (size_t i = 0; i < count; i++) {
-        overlay.runs[i].survey = surveys[i];
-        overlay.runs[i].label = label_of(&surveys[i]->run, overlay.simulated < count);
-        overlay.runs[i].pen = pen_of(&overlay, i);
-        put_summary(overlay.page, surveys[i]);
+        overlay.runs[i].run_summary = summaries[i];
+        overlay.runs[i].label = label_of(&summaries[i]->run, overlay.simulated < count);
+        overlay.runs[i].series_style = style_of(&overlay, i);
+        put_summary(overlay.page, summaries[i]);
     }
     put_errors(&overlay);
-    for (const struct shown *run = overlay.runs; run->survey; run++)
-        run_detail_estimators(overlay.page, run->survey, run->label);
+    for (const struct shown *run = overlay.runs; run->run_summary; run++)
+        run_detail_estimators(overlay.page, run->run_summary, run->label);
     put_links(&overlay);
-    for (const struct shown *run = overlay.runs; run->survey; run++) {
-        run_detail_nodes(overlay.page, run->survey, run->label, count);
+    for (const struct shown *run = overlay.runs; run->run_summary; run++) {
+        run_detail_nodes(overlay.page, run->run_summary, run->label, count);
         free(run->label);
     }
     return page_finish(overlay.page, fault);

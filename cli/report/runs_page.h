@@ -2,11 +2,11 @@
 #ifndef CLI_REPORT_RUNS_PAGE_H
 #define CLI_REPORT_RUNS_PAGE_H
 
-#include "cli/report/survey.h"
+#include "cli/report/run_summary.h"
 
-#define RUNS_PAGE_MAX PEN_SPARES
+#define RUNS_PAGE_MAX SERIES_STYLE_SPARES
 
-bool runs_page_write(const struct page_files *files, struct survey *const *surveys, size_t count,
-                     struct fault *fault);
+bool runs_page_write(const struct page_files *files, struct run_summary *const *summaries,
+                     size_t count, struct fault *fault);
 
 #endif

@@ -1,6 +1,6 @@
 #include "cli/report/trace_page.h"
 
-#include "cli/plot/trend.h"
+#include "cli/plot/time_series.h"
 #include "cli/report/charts.h"
 #include "cli/report/findings.h"
 
@@ -18,7 +18,7 @@
 
 struct followed_link {
     const struct trace_link *link;
-    struct trend skew_ppb;
+    struct time_series skew_ppb;
     struct delays_link delays;
 };
 
@@ -27,7 +27,7 @@ struct trace_page {
     const struct trace_setup *setup;
     enum method lead; /* whose skew and predictions are shown over time */
     double end_s;
-    struct trend error_us;
+    struct time_series error_us;
     struct stats errors_us[METHOD_COUNT];
     struct delays_seen delays;
     size_t followed_count;
@@ -41,7 +41,7 @@ struct trace_page *trace_page_create(const struct page_files *files,
 
     report->files = files;
     report->setup = setup;
-    report->error_us = trend_begin(0, 0, SPANS);
+    report->error_us = time_series_begin(0, 0, SPANS);
     for (int method = 0; method < METHOD_COUNT; method++)
         if (setup->methods[method] && report->lead != METHOD_AUTO)
             report->lead = method;
@@ -53,10 +53,10 @@ void trace_page_destroy(struct trace_page *report)
     if (!report)
         return;
     for (size_t i = 0; i < report->followed_count; i++)
-        trend_free(&report->followed[i].skew_ppb);
+        time_series_free(&report->followed[i].skew_ppb);
     for (int method = 0; method < METHOD_COUNT; method++)
         stats_free(&report->errors_us[method]);
-    trend_free(&report->error_us);
+    time_series_free(&report->error_us);
     delays_free(&report->delays);
     free(report);
 }
@@ -71,7 +71,7 @@ static struct followed_link *follow(struct trace_page *report, const struct trac
         return NULL;
     if (at == report->followed_count)
         report->followed[report->followed_count++] =
-            (struct followed_link){link, .skew_ppb = trend_begin(0, 0, SPANS)};
+            (struct followed_link){link, .skew_ppb = time_series_begin(0, 0, SPANS)};
     return &report->followed[at];
 }
 
@@ -85,7 +85,7 @@ void trace_page_add(struct trace_page *report, const struct trace_round *round)
     if (followed) {
         if (round->restarted || lead->restarted)
             followed->delays = (struct delays_link){0};
-        trend_add(&followed->skew_ppb, round->time_s, lead->skew_ppb);
+        time_series_add(&followed->skew_ppb, round->time_s, lead->skew_ppb);
         delays_add_lone(&report->delays, &followed->delays, round->time_s, round->offset_s,
                         round->link->tick_s * 1e9);
     }
@@ -95,7 +95,7 @@ void trace_page_add(struct trace_page *report, const struct trace_round *round)
         if (report->setup->methods[method])
             stats_add(&report->errors_us[method],
                       panel->score[method].latest.prediction_error_ns / 1000);
-    trend_add(&report->error_us, round->time_s, fabs(lead->prediction_error_ns) / 1000);
+    time_series_add(&report->error_us, round->time_s, fabs(lead->prediction_error_ns) / 1000);
 }
 
 static void put_findings(struct page *page, const struct trace_page *report,
@@ -156,7 +156,7 @@ static void put_summary(struct page *page, const struct trace_page *report,
 
 static void put_estimators(struct page *page, const struct trace_page *report)
 {
-    const struct time_unit unit = trend_time_unit(report->end_s);
+    const struct time_unit unit = time_series_time_unit(report->end_s);
     struct plot *plot = plot_create("prediction-time", "Prediction error over time", unit.label,
                                     CHARTS_PREDICTION.label);
 
@@ -172,7 +172,7 @@ static void put_estimators(struct page *page, const struct trace_page *report)
         page_cell_stats(page, stats_summarise(&report->errors_us[method]));
     }
     charts_put_methods(page, "", &CHARTS_PREDICTION, report->errors_us, false);
-    trend_plot(&report->error_us, charts_add_method(plot, report->lead, PLOT_LINE), unit, 0);
+    time_series_plot(&report->error_us, charts_add_method(plot, report->lead, PLOT_LINE), unit, 0);
     charts_fit_y(plot);
     page_plot(page, plot, false);
 }
@@ -182,10 +182,10 @@ static void put_stability(struct page *page, const struct trace_page *report)
     const struct delays_plots delays = delays_begin_plots();
     struct plot *allan = charts_allan();
 
-    delays_plot(delays, &report->delays, NULL, pen_spare(0));
+    delays_plot(delays, &report->delays, NULL, series_style_spare(0));
     delays.histogram->caption = "Each round's first frame against the rounds before and after, "
                                 "which adds the clocks' wander.";
-    allan->crowded = report->followed_count > PEN_SPARES;
+    allan->crowded = report->followed_count > SERIES_STYLE_SPARES;
     allan->caption = "A line for each link. A skew is best measured over the interval where it is "
                      "lowest.";
     for (size_t i = 0; i < report->followed_count; i++) {
@@ -193,8 +193,9 @@ static void put_stability(struct page *page, const struct trace_page *report)
         char label[LABEL_SIZE];
 
         snprintf(label, sizeof label, "link %.*s", charts_name_length(link->name), link->name);
-        charts_add_allan(allan->crowded ? plot_add_series(allan, label, PEN_BACKGROUND, PLOT_LINE)
-                                        : plot_add_series(allan, label, pen_spare(i), PLOT_MARKED),
+        charts_add_allan(allan->crowded
+                             ? plot_add_series(allan, label, SERIES_STYLE_BACKGROUND, PLOT_LINE)
+                             : plot_add_series(allan, label, series_style_spare(i), PLOT_MARKED),
                          &link->stability.allan);
     }
     page_heading(page, "Delay and stability");
@@ -206,8 +207,8 @@ static void put_stability(struct page *page, const struct trace_page *report)
 static void put_skew(struct page *page, const struct trace_page *report, size_t index)
 {
     const struct followed_link *followed = &report->followed[index];
-    const struct time_unit unit = trend_time_unit(report->end_s);
-    const double mean_ppb = trend_mean(&followed->skew_ppb);
+    const struct time_unit unit = time_series_time_unit(report->end_s);
+    const double mean_ppb = time_series_mean(&followed->skew_ppb);
     const char *link = followed->link->name;
     char name[LABEL_SIZE], title[LABEL_SIZE], label[LABEL_SIZE];
 
@@ -217,9 +218,9 @@ static void put_skew(struct page *page, const struct trace_page *report, size_t 
              mean_ppb / 1000);
     struct plot *plot = plot_create(name, title, unit.label, "skew less its mean (ppb)");
 
-    trend_plot(&followed->skew_ppb,
-               plot_add_series(plot, label, pen_of_method(report->lead), PLOT_LINE), unit,
-               mean_ppb);
+    time_series_plot(&followed->skew_ppb,
+                     plot_add_series(plot, label, series_style_of_method(report->lead), PLOT_LINE),
+                     unit, mean_ppb);
     page_plot(page, plot, false);
 }
 

@@ -98,7 +98,7 @@ static void write_fifo(const uint8_t XDATA *bytes, uint8_t size)
 }
 
 /* Three cycles a turn; 0 counts as 256. */
-static void dawdle(uint8_t turns)
+static void short_delay(uint8_t turns)
 {
     while (--turns)
         ;
@@ -115,13 +115,13 @@ bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps)
     if (stamps != HAL_NO_STAMP) {
         size -= sizeof(uint32_t);
         /* Alarms fall on whole jiffies; a coarse tick rounds fairly only at a random phase. */
-        dawdle((uint8_t)hal_random());
+        short_delay((uint8_t)hal_random());
     }
     write_fifo(frame, size);
     __critical
     {
         RFST = STROBE_TX_IF_CLEAR;
-        dawdle(8); /* TI does not say how soon the sample shows */
+        short_delay(8); /* TI does not say how soon the sample shows */
         clear = FSMSTAT1 & STATUS_SAMPLED_CLEAR;
         sending_stamps = clear ? stamps : HAL_NO_STAMP;
     }

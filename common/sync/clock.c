@@ -5,13 +5,13 @@
 #define SLEW_RATIO 4096
 #define SLEW_SKEW ((int32_t)1 << 28) /* one part in SLEW_RATIO */
 
-static void lay(struct stretch XDATA *stretch, const struct line XDATA *course)
+static void set_segment(struct segment XDATA *segment, const struct line XDATA *target)
 {
-    line_copy(&stretch->to_local, course);
-    line_invert(&stretch->to_network, course);
+    line_copy(&segment->to_local, target);
+    line_invert(&segment->to_network, target);
 }
 
-static const struct stretch XDATA *stretch_at(const struct clock XDATA *clock,
+static const struct segment XDATA *segment_at(const struct clock XDATA *clock,
                                               const int64_t XDATA *local_ns)
 {
     if (wide_since(local_ns, &clock->slew_end.x) >= 0)
@@ -21,24 +21,24 @@ static const struct stretch XDATA *stretch_at(const struct clock XDATA *clock,
     return &clock->before;
 }
 
-void clock_step(struct clock XDATA *clock, const struct line XDATA *course)
+void clock_step(struct clock XDATA *clock, const struct line XDATA *target)
 {
-    lay(&clock->steady, course);
+    set_segment(&clock->steady, target);
     bytes_copy(&clock->slewing, &clock->steady, sizeof clock->steady);
     bytes_copy(&clock->before, &clock->steady, sizeof clock->steady);
     point_copy(&clock->slew_end, &clock->steady.to_network.anchor);
     clock->slew_ns = 0;
 }
 
-bool clock_slew(struct clock XDATA *clock, const struct line XDATA *course,
+bool clock_slew(struct clock XDATA *clock, const struct line XDATA *target,
                 const int64_t XDATA *now_ns)
 {
-    SCRATCH struct stretch next;
+    SCRATCH struct segment next;
     SCRATCH struct point start;
-    const struct stretch XDATA *present = stretch_at(clock, now_ns);
+    const struct segment XDATA *present = segment_at(clock, now_ns);
     struct line XDATA *slewing = &clock->slewing.to_network;
 
-    lay(&next, course);
+    set_segment(&next, target);
     wide_copy(&start.x, now_ns);
     line_at(&present->to_network, &start.y, now_ns);
     const int32_t ahead_ns = line_residual(&next.to_network, &start);
@@ -63,10 +63,10 @@ bool clock_slew(struct clock XDATA *clock, const struct line XDATA *course,
 uint32_t clock_to_network(const struct clock XDATA *clock, int64_t XDATA *network_ns,
                           const int64_t XDATA *local_ns)
 {
-    const struct stretch XDATA *stretch = stretch_at(clock, local_ns);
+    const struct segment XDATA *segment = segment_at(clock, local_ns);
 
-    line_at(&stretch->to_network, network_ns, local_ns);
-    return stretch == &clock->steady ? 0 : clock->slew_ns;
+    line_at(&segment->to_network, network_ns, local_ns);
+    return segment == &clock->steady ? 0 : clock->slew_ns;
 }
 
 void clock_to_local(const struct clock XDATA *clock, int64_t XDATA *local_ns,

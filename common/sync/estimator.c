@@ -130,7 +130,7 @@ static void bound_skew(struct estimator XDATA *estimator)
     struct uncertainty XDATA *uncertainty = &estimator->uncertainty;
 
     if (!uncertainty->skews)
-        uncertainty_begin(uncertainty, screen_noise(&estimator->screen, estimator->config.tick),
+        uncertainty_begin(uncertainty, outlier_gate_noise(&estimator->gate, estimator->config.tick),
                           &estimator->last, &estimate->heard);
     estimate->skew_bound = uncertainty_track(uncertainty, &estimate->line, estimator->memory);
 }

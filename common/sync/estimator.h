@@ -5,9 +5,9 @@
 #ifndef COMMON_SYNC_ESTIMATOR_H
 #define COMMON_SYNC_ESTIMATOR_H
 
-#include "common/sync/bank.h"
 #include "common/sync/config.h"
-#include "common/sync/screen.h"
+#include "common/sync/filter_bank.h"
+#include "common/sync/outlier_gate.h"
 #include "common/sync/uncertainty.h"
 
 #define ESTIMATE_HAS_SKEW 0x01  /* `line` is valid */
@@ -27,14 +27,14 @@ struct estimate {
 };
 
 /* Private: a round that waits for the next one's verdict. All zero when there is none. */
-struct doubt {
-    struct line rival; /* through the last two doubted rounds */
-    struct point mean; /* of the held round */
-    int32_t error;     /* its distance from the settled line */
-    uint8_t held;      /* its pairs */
-    uint8_t agreeing;  /* its clean pairs */
-    uint8_t rounds;    /* doubted in a row */
-    bool published;    /* the estimate rests on it meanwhile */
+struct suspect_round {
+    struct line alternative; /* through the last two suspect rounds */
+    struct point mean;       /* of the held round */
+    int32_t error;           /* its distance from the settled line */
+    uint8_t held;            /* its pairs */
+    uint8_t agreeing;        /* its clean pairs */
+    uint8_t rounds;          /* suspect in a row */
+    bool published;          /* the estimate rests on it meanwhile */
 };
 
 /* Private: `mle-paper`'s work on one round. */
@@ -59,11 +59,11 @@ struct estimator {
     struct point stray;
     struct uncertainty uncertainty;
 
-    struct line settled; /* from the rounds that `mle` and `auto` do not doubt */
-    struct doubt doubt;
-    struct screen screen;
+    struct line settled; /* from the rounds that `mle` and `auto` do not suspect */
+    struct suspect_round suspect;
+    struct outlier_gate gate;
     union {
-        struct bank bank;
+        struct filter_bank bank;
         struct increments increments;
     };
 };

@@ -7,7 +7,8 @@
 
 #define SURPRISE_WIDTH 8 /* times the largest recent error is still plausible */
 #define YOUNG_ROUNDS 4   /* predictions that it takes to know a link */
-#define DOUBT_LIMIT 6    /* after this many doubted rounds in a row, the line is what is wrong */
+/* After this many suspect rounds in a row, the line is what is wrong. */
+#define SUSPECT_ROUNDS_MAX 6
 
 WORKSPACE struct estimator XDATA *self;
 
@@ -17,7 +18,7 @@ WORKSPACE struct {
     struct line fresh;  /* through these two, with no help from the past */
     uint32_t gate;      /* how far from the settled line a round is still ordinary */
     int32_t error;      /* how far the round in hand is */
-} hearing;
+} work;
 
 /* The held round lies after the window's sums. */
 static struct pair XDATA *held_pairs(void)
@@ -28,17 +29,17 @@ static struct pair XDATA *held_pairs(void)
 static void hold(void)
 {
     bytes_copy(held_pairs(), self->pairs, sizeof(struct pair) * self->count);
-    self->doubt.held = self->count;
+    self->suspect.held = self->count;
 }
 
 static void learn(const struct burst XDATA *burst)
 {
-    screen_learn(&self->screen, burst, &self->config);
+    outlier_gate_learn(&self->gate, burst, &self->config);
 }
 
 static uint32_t width(void)
 {
-    return screen_width(&self->screen, &self->config);
+    return outlier_gate_width(&self->gate, &self->config);
 }
 
 /*
@@ -70,7 +71,7 @@ static void remember(const struct burst XDATA *burst)
 
 static void settle(void)
 {
-    bytes_clear(&self->doubt, sizeof self->doubt);
+    bytes_clear(&self->suspect, sizeof self->suspect);
     line_copy(&self->settled, &self->estimate.line);
 }
 
@@ -79,44 +80,44 @@ static void accept(const struct burst XDATA *burst)
     publish(burst);
     remember(burst);
     if (self->config.method == METHOD_AUTO) {
-        bank_update(&self->bank, &burst->mean);
-        self->memory = bank_blend(&self->bank, &self->estimate.line);
+        filter_bank_update(&self->bank, &burst->mean);
+        self->memory = filter_bank_blend(&self->bank, &self->estimate.line);
     }
-    screen_note_right(&self->screen);
+    outlier_gate_note_right(&self->gate);
     settle();
 }
 
 /* The pair of median offset, for want of a skew. */
 static const struct point XDATA *rough_reading(struct burst XDATA *burst)
 {
-    point_copy(&hearing.fresh.anchor, &burst->pairs->at);
-    wide_set(&hearing.fresh.skew, 0);
-    burst_compare(burst, &hearing.fresh);
+    point_copy(&work.fresh.anchor, &burst->pairs->at);
+    wide_set(&work.fresh.skew, 0);
+    burst_compare(burst, &work.fresh);
     return burst_median(burst);
 }
 
 static void compare_both(const struct point XDATA *older, const struct point XDATA *newer)
 {
-    line_through(&hearing.fresh, older, newer);
-    burst_compare(&hearing.older, &hearing.fresh);
-    burst_compare(&hearing.newer, &hearing.fresh);
+    line_through(&work.fresh, older, newer);
+    burst_compare(&work.older, &work.fresh);
+    burst_compare(&work.newer, &work.fresh);
 }
 
 static void clean_both(void)
 {
-    burst_clean(&hearing.older, width(), 0);
-    burst_clean(&hearing.newer, width(), 0);
-    line_through(&hearing.fresh, &hearing.older.mean, &hearing.newer.mean);
+    burst_clean(&work.older, width(), 0);
+    burst_clean(&work.newer, width(), 0);
+    line_through(&work.fresh, &work.older.mean, &work.newer.mean);
 }
 
 static void start_over(void)
 {
     self->kept = 0;
-    remember(&hearing.older);
-    publish(&hearing.newer);
-    remember(&hearing.newer);
-    bank_start(&self->bank, &self->estimate.line, &hearing.older.mean);
-    point_copy(&self->estimate.heard, &hearing.newer.mean);
+    remember(&work.older);
+    publish(&work.newer);
+    remember(&work.newer);
+    filter_bank_start(&self->bank, &self->estimate.line, &work.older.mean);
+    point_copy(&self->estimate.heard, &work.newer.mean);
     self->estimate.flags |= ESTIMATE_HAS_SKEW;
     settle();
 }
@@ -124,15 +125,15 @@ static void start_over(void)
 /* Cleaning needs a skew and a skew needs clean rounds, so medians come first. */
 static void begin(void)
 {
-    point_copy(&self->estimate.heard, rough_reading(&hearing.newer));
-    if (!hearing.older.count) {
+    point_copy(&self->estimate.heard, rough_reading(&work.newer));
+    if (!work.older.count) {
         hold();
         self->estimate.used = self->count;
         return;
     }
-    compare_both(rough_reading(&hearing.older), &self->estimate.heard);
-    learn(&hearing.older);
-    learn(&hearing.newer);
+    compare_both(rough_reading(&work.older), &self->estimate.heard);
+    learn(&work.older);
+    learn(&work.newer);
     clean_both();
     start_over();
 }
@@ -145,38 +146,39 @@ static bool is_young(void)
 /* Whether the round in hand is a surprise of the size that this link's clocks give. */
 static bool is_plausible(void)
 {
-    return screen_trusts(&self->screen, &hearing.newer) &&
-           narrow_abs(hearing.error) <= narrow_times(self->estimate.offset_bound, SURPRISE_WIDTH);
+    return outlier_gate_trusts(&self->gate, &work.newer) &&
+           narrow_abs(work.error) <= narrow_times(self->estimate.offset_bound, SURPRISE_WIDTH);
 }
 
 /* How much further the round in hand has gone than the held one, in the held one's direction. */
 static int32_t divergence(void)
 {
-    const int32_t before = self->doubt.error;
+    const int32_t before = self->suspect.error;
 
-    return before < 0 ? before - hearing.error : hearing.error - before;
+    return before < 0 ? before - work.error : work.error - before;
 }
 
 static uint32_t held_distance(void)
 {
-    return narrow_abs(self->doubt.error);
+    return narrow_abs(self->suspect.error);
 }
 
 /* After a step in frequency the rounds go ever further off; after one in phase they stay as far. */
-static bool two_bear_out(void)
+static bool two_rounds_agree(void)
 {
-    const struct screen XDATA *screen = &self->screen;
+    const struct outlier_gate XDATA *gate = &self->gate;
 
-    return screen_trusts(screen, &hearing.older) && screen_trusts(screen, &hearing.newer) &&
+    return outlier_gate_trusts(gate, &work.older) && outlier_gate_trusts(gate, &work.newer) &&
            divergence() >= -(int32_t)(held_distance() / 8);
 }
 
 static bool three_line_up(void)
 {
-    const struct doubt XDATA *doubt = &self->doubt;
+    const struct suspect_round XDATA *suspect = &self->suspect;
 
-    return doubt->rounds > 1 && narrow_abs(line_residual(&doubt->rival, &hearing.newer.mean)) <=
-                                    hearing.gate + narrow_abs(hearing.error) / 128;
+    return suspect->rounds > 1 &&
+           narrow_abs(line_residual(&suspect->alternative, &work.newer.mean)) <=
+               work.gate + narrow_abs(work.error) / 128;
 }
 
 static void accept_both(void)
@@ -185,24 +187,24 @@ static void accept_both(void)
     if (self->config.method == METHOD_AUTO && is_young()) {
         start_over();
     } else {
-        accept(&hearing.older);
-        accept(&hearing.newer);
+        accept(&work.older);
+        accept(&work.newer);
     }
 }
 
-/* Reads the held round and the one in hand together. Returns whether that ended the doubt. */
+/* Reads the held round and the one in hand together. Returns whether that settled it. */
 static bool resolve(void)
 {
-    compare_both(&self->doubt.mean, &hearing.newer.mean);
+    compare_both(&self->suspect.mean, &work.newer.mean);
     clean_both();
-    if (self->doubt.published && is_plausible()) {
+    if (self->suspect.published && is_plausible()) {
         accept_both();
         return true;
     }
-    if (self->doubt.rounds == DOUBT_LIMIT - 1) {
+    if (self->suspect.rounds == SUSPECT_ROUNDS_MAX - 1) {
         bytes_clear(&self->uncertainty.innovations, sizeof(struct recent));
-    } else if (!two_bear_out() && !three_line_up()) {
-        line_copy(&self->doubt.rival, &hearing.fresh);
+    } else if (!two_rounds_agree() && !three_line_up()) {
+        line_copy(&self->suspect.alternative, &work.fresh);
         return false;
     }
     if (held_distance() > self->config.slack && narrow_abs(divergence()) < held_distance() / 8)
@@ -214,15 +216,15 @@ static bool resolve(void)
 /* A plausible round is used meanwhile, in a way that can be taken back. */
 static void suspend(void)
 {
-    struct doubt XDATA *doubt = &self->doubt;
+    struct suspect_round XDATA *suspect = &self->suspect;
 
     hold();
-    point_copy(&doubt->mean, &hearing.newer.mean);
-    doubt->error = hearing.error;
-    doubt->agreeing = hearing.newer.sum.index;
-    doubt->published = !doubt->rounds++ && is_plausible();
-    if (doubt->published) {
-        publish(&hearing.newer);
+    point_copy(&suspect->mean, &work.newer.mean);
+    suspect->error = work.error;
+    suspect->agreeing = work.newer.sum.index;
+    suspect->published = !suspect->rounds++ && is_plausible();
+    if (suspect->published) {
+        publish(&work.newer);
     } else {
         line_copy(&self->estimate.line, &self->settled);
         self->estimate.flags |= ESTIMATE_SKIPPED;
@@ -231,60 +233,60 @@ static void suspend(void)
 
 static void set_gate(void)
 {
-    uint32_t least = screen_noise(&self->screen, self->config.tick);
+    uint32_t least = outlier_gate_noise(&self->gate, self->config.tick);
 
     /* Until the link's own errors are known, allow 40 us. */
     if (is_young())
         least += self->config.slack / 1024;
-    hearing.gate = screen_gate(&self->uncertainty.innovations, least);
+    work.gate = outlier_gate_limit(&self->uncertainty.innovations, least);
     /* The settled line grows stale while rounds are held. */
-    hearing.gate = narrow_times(hearing.gate, self->doubt.rounds + 1);
+    work.gate = narrow_times(work.gate, self->suspect.rounds + 1);
 }
 
-static void hear(void)
+static void measure_round(void)
 {
-    struct burst XDATA *burst = &hearing.newer;
+    struct burst XDATA *burst = &work.newer;
 
     burst_compare(burst, &self->settled);
     learn(burst);
-    burst_clean(burst, width(), hearing.gate);
+    burst_clean(burst, width(), work.gate);
     point_copy(&self->estimate.heard, &burst->mean);
     self->estimate.innovation = line_residual(&self->estimate.line, &burst->mean);
-    hearing.error = line_residual(&self->settled, &burst->mean);
+    work.error = line_residual(&self->settled, &burst->mean);
 }
 
 static bool is_ordinary(void)
 {
-    return narrow_abs(hearing.error) <= hearing.gate;
+    return narrow_abs(work.error) <= work.gate;
 }
 
 /* A round that comes back towards the settled line shows the held one to have been wrong. */
 static void review_held(void)
 {
-    if (narrow_abs(hearing.error) >= held_distance() / 2)
+    if (narrow_abs(work.error) >= held_distance() / 2)
         return;
-    self->doubt.published = false;
+    self->suspect.published = false;
     /* One that was only just outside the gate may have been noise. */
-    if (held_distance() > hearing.gate)
-        screen_note_wrong(&self->screen, self->doubt.agreeing);
+    if (held_distance() > work.gate)
+        outlier_gate_note_wrong(&self->gate, self->suspect.agreeing);
 }
 
 void mle_update(struct estimator XDATA *estimator)
 {
     self = estimator;
-    hearing.newer.pairs = self->pairs;
-    hearing.newer.count = self->count;
-    hearing.older.pairs = held_pairs();
-    hearing.older.count = self->doubt.held;
+    work.newer.pairs = self->pairs;
+    work.newer.count = self->count;
+    work.older.pairs = held_pairs();
+    work.older.count = self->suspect.held;
     if (!(self->estimate.flags & ESTIMATE_HAS_SKEW)) {
         begin();
         return;
     }
     set_gate();
-    hear();
+    measure_round();
     review_held();
-    if (is_ordinary() && !self->doubt.published)
-        accept(&hearing.newer);
-    else if (!hearing.older.count || !resolve())
+    if (is_ordinary() && !self->suspect.published)
+        accept(&work.newer);
+    else if (!work.older.count || !resolve())
         suspend();
 }

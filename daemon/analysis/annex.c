@@ -19,7 +19,7 @@ struct batch {
 };
 
 struct annex {
-    struct contender *contenders[METHOD_COUNT];
+    struct scorer *scorers[METHOD_COUNT];
     size_t count;
     uv_thread_t thread;
     uv_sem_t filled, emptied;
@@ -39,7 +39,7 @@ static void serve(void *context)
         count = batch->count;
         for (size_t i = 0; i < annex->count; i++)
             for (const struct offer *offer = batch->offers; offer < batch->offers + count; offer++)
-                contender_take(annex->contenders[i], &offer->round, offer->restart, offer->scored);
+                scorer_take(annex->scorers[i], &offer->round, offer->restart, offer->scored);
         uv_sem_post(&annex->emptied);
     }
 }
@@ -51,12 +51,12 @@ static void destroy(struct annex *annex)
     free(annex);
 }
 
-struct annex *annex_create(struct contender *const *contenders, size_t count)
+struct annex *annex_create(struct scorer *const *scorers, size_t count)
 {
     struct annex *annex = must_allocate(1, sizeof *annex);
 
     for (; annex->count < count; annex->count++)
-        annex->contenders[annex->count] = contenders[annex->count];
+        annex->scorers[annex->count] = scorers[annex->count];
     uv_sem_init(&annex->filled, 0);
     uv_sem_init(&annex->emptied, BATCHES - 1);
     if (uv_thread_create(&annex->thread, serve, annex) == 0)

@@ -4,7 +4,7 @@ static bool is_whole(const struct stored_round *round)
 {
     const struct record_round *record = &round->record;
 
-    return tracker_can_use(round) && round->count == record->pairs &&
+    return round_estimator_can_use(round) && round->count == record->pairs &&
            record->method <= METHOD_AUTO && record->window >= 2 &&
            record->window <= NODE_WINDOW_MAX;
 }
@@ -28,7 +28,7 @@ enum verdict audit_round(struct audit *audit, const struct stored_round *round,
                          const struct estimate *known)
 {
     const struct record_round *record = &round->record;
-    const bool fresh = tracker_is_fresh(round);
+    const bool fresh = round_estimator_is_fresh(round);
 
     audit->in_step =
         is_whole(round) && (fresh || (audit->in_step && follows(record, &audit->last)));
@@ -40,8 +40,8 @@ enum verdict audit_round(struct audit *audit, const struct stored_round *round,
             method_setup_of_node(record->method, record->window, record->burst, record->tick);
 
         if (fresh)
-            tracker_reset(&audit->tracker);
-        tracker_prepare(&audit->tracker, &setup);
+            round_estimator_reset(&audit->tracker);
+        round_estimator_prepare(&audit->tracker, &setup);
         known = method_update(audit->tracker.state, round->pairs, round->count)->exact;
     }
     return agrees(record, known) ? VERDICT_SAME : VERDICT_MISMATCH;
@@ -49,6 +49,6 @@ enum verdict audit_round(struct audit *audit, const struct stored_round *round,
 
 void audit_free(struct audit *audit)
 {
-    tracker_reset(&audit->tracker);
+    round_estimator_reset(&audit->tracker);
     *audit = (struct audit){0};
 }

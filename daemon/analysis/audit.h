@@ -2,7 +2,7 @@
 #ifndef DAEMON_ANALYSIS_AUDIT_H
 #define DAEMON_ANALYSIS_AUDIT_H
 
-#include "daemon/analysis/tracker.h"
+#include "daemon/analysis/round_estimator.h"
 
 enum verdict {
     VERDICT_UNVERIFIED, /* something that the node used never arrived */
@@ -13,7 +13,7 @@ enum verdict {
 
 /* All zero at the start of a stream. */
 struct audit {
-    struct round_tracker tracker;
+    struct round_estimator tracker;
     struct record_round last;
     bool in_step; /* it has had every pair since the node's last reset */
 };

@@ -8,7 +8,7 @@ struct contest {
     const struct run *run;
     const struct compare_request *request;
     struct comparison *comparison;
-    struct contender *contenders[METHOD_COUNT];
+    struct scorer *scorers[METHOD_COUNT];
     struct annex *annex; /* or NULL */
     bool annexed[METHOD_COUNT];
     int64_t done, total; /* rounds */
@@ -16,7 +16,7 @@ struct contest {
     const struct round_range *range; /* the stream in hand */
     const struct run_session *session;
     struct audit audit;
-    bool borrowing; /* a contender runs the node's own estimator, and has since its last reset */
+    bool borrowing; /* a scorer runs the node's own estimator, and has since its last reset */
 };
 
 bool compare_check(const struct run *run, const struct compare_request *request,
@@ -58,7 +58,7 @@ static bool takes_everything(const struct compare_choice *choice)
 static void offer_round(struct contest *contest, struct compared_round *compared, bool scored)
 {
     const struct stored_round *round = compared->stored;
-    const bool fresh = tracker_is_fresh(round);
+    const bool fresh = round_estimator_is_fresh(round);
     const bool restart = fresh || round->record.round == contest->range->first;
 
     if (fresh)
@@ -68,7 +68,7 @@ static void offer_round(struct contest *contest, struct compared_round *compared
     for (int method = 0; method < METHOD_COUNT; method++)
         if (!contest->annexed[method])
             compared->results[method] =
-                contender_take(contest->contenders[method], round, restart, scored);
+                scorer_take(contest->scorers[method], round, restart, scored);
     if (contest->annex)
         annex_offer(contest->annex, round, restart, scored);
     contest->done++;
@@ -117,12 +117,12 @@ static void take_stream(struct store *store, struct contest *contest,
 static void share_the_work(struct contest *contest)
 {
     const int own = contest->run->settings.value[SETTING_METHOD];
-    struct contender *others[METHOD_COUNT];
+    struct scorer *others[METHOD_COUNT];
     size_t count = 0;
 
     for (int method = 0; method < METHOD_COUNT; method++)
         if (method != own)
-            others[count++] = contest->contenders[method];
+            others[count++] = contest->scorers[method];
     contest->annex = annex_create(others, count);
     for (int method = 0; method < METHOD_COUNT; method++)
         contest->annexed[method] = contest->annex && method != own;
@@ -138,8 +138,8 @@ void compare_run(struct store *store, const struct run *run, const struct compar
 
     *comparison = (struct comparison){0};
     for (enum method method = 0; method < METHOD_COUNT; method++)
-        contest.contenders[method] = contender_create(method, &request->choices[method],
-                                                      run->settings.value[SETTING_PERIOD_S]);
+        contest.scorers[method] =
+            scorer_create(method, &request->choices[method], run->settings.value[SETTING_PERIOD_S]);
     for (size_t i = 0; i < count; i++)
         contest.total += ranges[i].last - ranges[i].first + 1;
     if (!request->visit || request->without_results)
@@ -149,6 +149,6 @@ void compare_run(struct store *store, const struct run *run, const struct compar
     if (contest.annex)
         annex_finish(contest.annex);
     for (int method = 0; method < METHOD_COUNT; method++)
-        comparison->methods[method] = contender_finish(contest.contenders[method], jitter_ns);
+        comparison->methods[method] = scorer_finish(contest.scorers[method], jitter_ns);
     free(ranges);
 }

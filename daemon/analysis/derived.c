@@ -58,21 +58,21 @@ static void estimate_round(void *context, const struct stored_round *round)
     static const enum method METHODS[STORE_ESTIMATES] = {METHOD_MLE, METHOD_LR, METHOD_KF,
                                                          METHOD_DIRECT};
     const struct estimating *job = context;
-    const bool usable = tracker_can_use(round);
+    const bool usable = round_estimator_can_use(round);
     struct stored_estimate estimates[STORE_ESTIMATES];
 
     job->state->next = (int64_t)round->record.round + 1;
     for (size_t i = 0; i < STORE_ESTIMATES; i++) {
-        struct round_tracker *tracker = &job->state->trackers[i];
+        struct round_estimator *tracker = &job->state->trackers[i];
 
         estimates[i] = (struct stored_estimate){NAN, NAN};
-        if (tracker_is_fresh(round))
-            tracker_reset(tracker);
+        if (round_estimator_is_fresh(round))
+            round_estimator_reset(tracker);
         if (!usable)
             continue;
         const struct method_setup setup =
             method_setup_of_node(METHODS[i], 0, round->record.burst, round->record.tick);
-        tracker_prepare(tracker, &setup);
+        round_estimator_prepare(tracker, &setup);
         const struct method_result *result =
             method_update(tracker->state, round->pairs, round->count);
         estimates[i] = (struct stored_estimate){result->skew_ppb, result->prediction_error_ns};
@@ -105,6 +105,6 @@ void derived_estimate(struct store *store, struct derived_stream *state, int64_t
 void derived_free(struct derived_stream *state)
 {
     for (size_t i = 0; i < STORE_ESTIMATES; i++)
-        tracker_reset(&state->trackers[i]);
+        round_estimator_reset(&state->trackers[i]);
     *state = (struct derived_stream){0};
 }

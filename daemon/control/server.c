@@ -10,12 +10,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define CALLERS_MAX 32
+#define CONNECTIONS_MAX 32
 #define PATIENCE_MS 5000
 
-struct caller {
+struct connection {
     uv_pipe_t pipe;
-    LIST_ENTRY(caller) peers;
+    LIST_ENTRY(connection) peers;
     struct server *server;
     uint64_t deadline_ms; /* UINT64_MAX while the handler has it */
     uv_write_t write;
@@ -29,25 +29,25 @@ struct server {
     struct control_address address;
     server_handler *handler;
     void *context;
-    LIST_HEAD(, caller) callers;
+    LIST_HEAD(, connection) connections;
     size_t count;
 };
 
-static void free_caller(uv_handle_t *handle)
+static void free_connection(uv_handle_t *handle)
 {
-    struct caller *caller = handle->data;
+    struct connection *connection = handle->data;
 
-    cJSON_free(caller->reply);
-    free(caller);
+    cJSON_free(connection->reply);
+    free(connection);
 }
 
-static void hang_up(struct caller *caller)
+static void hang_up(struct connection *connection)
 {
-    if (uv_is_closing((uv_handle_t *)&caller->pipe))
+    if (uv_is_closing((uv_handle_t *)&connection->pipe))
         return;
-    LIST_REMOVE(caller, peers);
-    caller->server->count--;
-    uv_close((uv_handle_t *)&caller->pipe, free_caller);
+    LIST_REMOVE(connection, peers);
+    connection->server->count--;
+    uv_close((uv_handle_t *)&connection->pipe, free_connection);
 }
 
 static void on_written(uv_write_t *write, int status)
@@ -56,52 +56,54 @@ static void on_written(uv_write_t *write, int status)
     hang_up(write->handle->data);
 }
 
-void server_reply(struct caller *caller, cJSON *reply)
+void server_reply(struct connection *connection, cJSON *reply)
 {
-    caller->reply = cJSON_PrintUnformatted(reply);
-    caller->deadline_ms = uv_now(caller->pipe.loop) + PATIENCE_MS;
+    connection->reply = cJSON_PrintUnformatted(reply);
+    connection->deadline_ms = uv_now(connection->pipe.loop) + PATIENCE_MS;
     cJSON_Delete(reply);
 
-    const uv_buf_t line[] = {{caller->reply, caller->reply ? strlen(caller->reply) : 0}, {"\n", 1}};
-    if (uv_write(&caller->write, (uv_stream_t *)&caller->pipe, line, 2, on_written) != 0)
-        hang_up(caller);
+    const uv_buf_t line[] = {{connection->reply, connection->reply ? strlen(connection->reply) : 0},
+                             {"\n", 1}};
+    if (uv_write(&connection->write, (uv_stream_t *)&connection->pipe, line, 2, on_written) != 0)
+        hang_up(connection);
 }
 
-void server_refuse(struct caller *caller, const char *reason)
+void server_refuse(struct connection *connection, const char *reason)
 {
     cJSON *reply = cJSON_CreateObject();
     char *text = text_as_utf8(reason);
 
     cJSON_AddStringToObject(reply, "error", text);
     free(text);
-    server_reply(caller, reply);
+    server_reply(connection, reply);
 }
 
 static void offer_room(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
 {
-    struct caller *caller = handle->data;
+    struct connection *connection = handle->data;
 
     (void)suggested;
-    *buffer = (uv_buf_t){caller->line + caller->size, sizeof caller->line - caller->size};
+    *buffer =
+        (uv_buf_t){connection->line + connection->size, sizeof connection->line - connection->size};
 }
 
 static void on_read(uv_stream_t *stream, ssize_t size, const uv_buf_t *buffer)
 {
-    struct caller *caller = stream->data;
+    struct connection *connection = stream->data;
     const char *end = size > 0 ? memchr(buffer->base, '\n', (size_t)size) : NULL;
     struct request request;
     struct fault fault;
 
-    caller->size += size > 0 ? (size_t)size : 0;
-    if (size >= 0 && !end && caller->size < sizeof caller->line)
+    connection->size += size > 0 ? (size_t)size : 0;
+    if (size >= 0 && !end && connection->size < sizeof connection->line)
         return;
     uv_read_stop(stream);
-    caller->deadline_ms = UINT64_MAX;
-    if (request_parse(caller->line, end ? (size_t)(end - caller->line) : caller->size, &request,
-                      &fault))
-        caller->server->handler(caller->server->context, caller, &request);
+    connection->deadline_ms = UINT64_MAX;
+    if (request_parse(connection->line, end ? (size_t)(end - connection->line) : connection->size,
+                      &request, &fault))
+        connection->server->handler(connection->server->context, connection, &request);
     else
-        server_refuse(caller, fault.text);
+        server_refuse(connection, fault.text);
 }
 
 static void on_connection(uv_stream_t *listener, int status)
@@ -110,19 +112,19 @@ static void on_connection(uv_stream_t *listener, int status)
 
     if (status < 0)
         return;
-    struct caller *caller = must_allocate(1, sizeof *caller);
-    uv_pipe_init(listener->loop, &caller->pipe, 0);
-    caller->pipe.data = caller;
-    caller->server = server;
-    caller->deadline_ms = uv_now(listener->loop) + PATIENCE_MS;
-    LIST_INSERT_HEAD(&server->callers, caller, peers);
+    struct connection *connection = must_allocate(1, sizeof *connection);
+    uv_pipe_init(listener->loop, &connection->pipe, 0);
+    connection->pipe.data = connection;
+    connection->server = server;
+    connection->deadline_ms = uv_now(listener->loop) + PATIENCE_MS;
+    LIST_INSERT_HEAD(&server->connections, connection, peers);
     server->count++;
-    if (uv_accept(listener, (uv_stream_t *)&caller->pipe) != 0)
-        hang_up(caller);
-    else if (server->count > CALLERS_MAX)
-        server_refuse(caller, "motesyncd has too many callers; try again");
+    if (uv_accept(listener, (uv_stream_t *)&connection->pipe) != 0)
+        hang_up(connection);
+    else if (server->count > CONNECTIONS_MAX)
+        server_refuse(connection, "motesyncd has too many callers; try again");
     else
-        uv_read_start((uv_stream_t *)&caller->pipe, offer_room, on_read);
+        uv_read_start((uv_stream_t *)&connection->pipe, offer_room, on_read);
 }
 
 /* Makes the socket with no moment at which others could connect. Returns it, or -1 with errno. */
@@ -173,22 +175,23 @@ struct server *server_create(uv_loop_t *loop, const struct store *store, server_
     uv_pipe_init(loop, &server->pipe, 0);
     server->pipe.data = server;
     uv_pipe_open(&server->pipe, fd);
-    uv_listen((uv_stream_t *)&server->pipe, CALLERS_MAX, on_connection);
+    uv_listen((uv_stream_t *)&server->pipe, CONNECTIONS_MAX, on_connection);
     return server;
 }
 
-static void drop_callers(struct server *server, uint64_t now_ms)
+static void drop_connections(struct server *server, uint64_t now_ms)
 {
-    for (struct caller *caller = LIST_FIRST(&server->callers), *next; caller; caller = next) {
-        next = LIST_NEXT(caller, peers);
-        if (caller->deadline_ms <= now_ms)
-            hang_up(caller);
+    for (struct connection *connection = LIST_FIRST(&server->connections), *next; connection;
+         connection = next) {
+        next = LIST_NEXT(connection, peers);
+        if (connection->deadline_ms <= now_ms)
+            hang_up(connection);
     }
 }
 
 void server_tick(struct server *server)
 {
-    drop_callers(server, uv_now(server->pipe.loop));
+    drop_connections(server, uv_now(server->pipe.loop));
 }
 
 static void on_server_closed(uv_handle_t *handle)
@@ -200,7 +203,7 @@ void server_close(struct server *server)
 {
     if (!server)
         return;
-    drop_callers(server, UINT64_MAX);
+    drop_connections(server, UINT64_MAX);
     unlink(server->address.path);
     uv_close((uv_handle_t *)&server->pipe, on_server_closed);
 }

@@ -9,10 +9,11 @@
 #include <uv.h>
 
 struct server;
-struct caller;
+struct connection;
 
 /* The handler must answer each caller once, now or later. */
-typedef void server_handler(void *context, struct caller *caller, const struct request *request);
+typedef void server_handler(void *context, struct connection *connection,
+                            const struct request *request);
 
 /* The store must be open for writing: that shows any socket found there to be stale. */
 struct server *server_create(uv_loop_t *loop, const struct store *store, server_handler *handler,
@@ -25,7 +26,7 @@ void server_tick(struct server *server);
 void server_close(struct server *server);
 
 /* Sends the reply, frees it, and hangs up. */
-void server_reply(struct caller *caller, cJSON *reply);
-void server_refuse(struct caller *caller, const char *reason);
+void server_reply(struct connection *connection, cJSON *reply);
+void server_refuse(struct connection *connection, const char *reason);
 
 #endif

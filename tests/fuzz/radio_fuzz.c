@@ -25,19 +25,19 @@ static struct {
     uint8_t flash[2 * HAL_FLASH_PAGE];
     struct node node;
     struct sink sink;
-} rig;
+} fixture;
 
 uint32_t hal_count(void)
 {
-    rig.passes++;
-    assert(rig.passes < PASSES_MAX);
-    return (uint32_t)rig.count;
+    fixture.passes++;
+    assert(fixture.passes < PASSES_MAX);
+    return (uint32_t)fixture.count;
 }
 
 void hal_wait_until(uint32_t count)
 {
     if ((int32_t)(count - hal_count()) > 0)
-        rig.count += count - hal_count();
+        fixture.count += count - hal_count();
 }
 
 void hal_radio_open(const struct board *board)
@@ -47,12 +47,12 @@ void hal_radio_open(const struct board *board)
 
 const struct hal_frame *hal_radio_peek(void)
 {
-    return rig.frame;
+    return fixture.frame;
 }
 
 void hal_radio_release(void)
 {
-    rig.frame = NULL;
+    fixture.frame = NULL;
 }
 
 bool hal_radio_send(const void *frame, uint8_t size, uint8_t stamps)
@@ -79,35 +79,35 @@ bool hal_serial_busy(void)
 
 int16_t hal_serial_read(void)
 {
-    if (rig.line_read == rig.line_size)
+    if (fixture.line_read == fixture.line_size)
         return -1;
-    return rig.line[rig.line_read++];
+    return fixture.line[fixture.line_read++];
 }
 
 void hal_flash_read(uint16_t offset, void *to, uint8_t size)
 {
-    memcpy(to, rig.flash + offset, size);
+    memcpy(to, fixture.flash + offset, size);
 }
 
 void hal_flash_write(uint16_t offset, const void *from, uint8_t size)
 {
-    memcpy(rig.flash + offset, from, size);
+    memcpy(fixture.flash + offset, from, size);
 }
 
 void hal_flash_erase(uint8_t page)
 {
-    memset(rig.flash + page * HAL_FLASH_PAGE, 0xFF, HAL_FLASH_PAGE);
+    memset(fixture.flash + page * HAL_FLASH_PAGE, 0xFF, HAL_FLASH_PAGE);
 }
 
 void hal_pin_set(uint8_t pin, bool high)
 {
     (void)high;
-    assert(pin == PIN_NONE || pin == rig.node.station.board.pulse_pin);
+    assert(pin == PIN_NONE || pin == fixture.node.station.board.pulse_pin);
 }
 
 uint16_t hal_random(void)
 {
-    return rig.random = (uint16_t)(rig.random * 25173U + 13849);
+    return fixture.random = (uint16_t)(fixture.random * 25173U + 13849);
 }
 
 int16_t hal_temperature_cc(void)
@@ -122,15 +122,16 @@ void hal_ieee(uint8_t *address)
 
 static void run(const struct hal_frame *frame)
 {
-    rig.passes = 0;
-    rig.frame = frame;
+    fixture.passes = 0;
+    fixture.frame = frame;
     node_run();
-    rig.frame = frame;
-    sink_run(&rig.sink);
-    assert(settings_valid(&self->station.settings) && settings_valid(&rig.sink.station.settings));
+    fixture.frame = frame;
+    sink_run(&fixture.sink);
+    assert(settings_valid(&self->station.settings) &&
+           settings_valid(&fixture.sink.station.settings));
     assert(self->uploader.queue.taken_size <= self->uploader.queue.size);
     assert(self->uploader.queue.size <= QUEUE_SIZE);
-    assert(rig.sink.outbox.end - rig.sink.outbox.first <= OUTBOX_CELLS);
+    assert(fixture.sink.outbox.end - fixture.sink.outbox.first <= OUTBOX_ENTRIES);
 }
 
 /* Writes a frame that would be believed, and returns its size. */
@@ -139,13 +140,13 @@ static uint8_t make_sound(uint8_t type, void *bytes)
     const struct upload *sent = &self->uploader.frame.upload;
     const struct radio_header header = {RADIO_CONTROL, 0, 0, ADDRESS_ALL, 1, RADIO_VERSION, type};
     const struct radio_sync sync = {header,
-                                    {1, 1, ++rig.floods},
+                                    {1, 1, ++fixture.floods},
                                     .burst = 1,
                                     .typical_delay_ns = 3300,
-                                    .network_ns = (int64_t)(rig.count * 125 / 4),
+                                    .network_ns = (int64_t)(fixture.count * 125 / 4),
                                     .tick = 1};
-    const struct radio_probe probe = {header, {1, 1}, rig.floods, 1, 100, 1000, 0};
-    const struct radio_receipt receipt = {header, sent->boot, sent->sequence, rig.floods, 0, 1};
+    const struct radio_probe probe = {header, {1, 1}, fixture.floods, 1, 100, 1000, 0};
+    const struct radio_receipt receipt = {header, sent->boot, sent->sequence, fixture.floods, 0, 1};
     const struct radio_config config = {header, {ADDRESS_ALL, 1, {{SETTING_BURST, 1}}}};
     const struct {
         const void *bytes;
@@ -172,14 +173,14 @@ static void mix(void *to, const uint8_t *noise, size_t size)
 static void deliver(uint8_t kind, const uint8_t *noise, uint8_t size)
 {
     struct hal_frame frame = {{hal_count(), hal_count()}, .stamped = true};
-    struct serial_frame order = {{SERIAL_VERSION, SERIAL_HELLO, 0, 0, rig.sink.now}, {{0}}};
+    struct serial_frame order = {{SERIAL_VERSION, SERIAL_HELLO, 0, 0, fixture.sink.now}, {{0}}};
 
     if (kind % KINDS == FROM_PC) {
         order.header.type += kind / KINDS % 3;
         size %= SERIAL_BODY_MAX + 1;
         mix(&order.body, noise, size);
-        rig.line_size = serial_encode(rig.line, &order, size);
-        rig.line_read = 0;
+        fixture.line_size = serial_encode(fixture.line, &order, size);
+        fixture.line_read = 0;
         run(NULL);
         return;
     }
@@ -194,18 +195,18 @@ static void deliver(uint8_t kind, const uint8_t *noise, uint8_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    memset(&rig, 0, sizeof rig);
-    self = &rig.node;
-    rig.sink.station = (struct station){SETTINGS_DEFAULT, BOARD_DEFAULT, .sequence = 0};
-    rig.node.station = rig.sink.station;
-    rig.node.station.board.pulse_pin = 0;
+    memset(&fixture, 0, sizeof fixture);
+    self = &fixture.node;
+    fixture.sink.station = (struct station){SETTINGS_DEFAULT, BOARD_DEFAULT, .sequence = 0};
+    fixture.node.station = fixture.sink.station;
+    fixture.node.station.board.pulse_pin = 0;
     node_start();
-    sink_start(&rig.sink);
+    sink_start(&fixture.sink);
 
     while (size >= 3) {
         const uint8_t taken = data[2] < size - 3 ? data[2] : (uint8_t)(size - 3);
 
-        rig.count += (uint64_t)data[0] * data[0] * COUNTS_PER_MS / 2;
+        fixture.count += (uint64_t)data[0] * data[0] * COUNTS_PER_MS / 2;
         run(NULL);
         deliver(data[1], data + 3, taken);
         data += 3 + taken;

@@ -5,9 +5,9 @@
 #include "daemon/analysis/compare.h"
 #include "daemon/analysis/errors.h"
 #include "daemon/analysis/nodes.h"
-#include "daemon/control/job.h"
-#include "daemon/ingest.h"
-#include "daemon/store/care.h"
+#include "daemon/control/config_job.h"
+#include "daemon/ingest/ingest.h"
+#include "daemon/store/maintenance.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <assert.h>

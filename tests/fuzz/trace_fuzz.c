@@ -1,5 +1,5 @@
 /* The first byte chooses the flags and the rest is a trace. No row may go uncounted. */
-#include "cli/estimate_summary.h"
+#include "cli/trace/summary.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "common/host/hex.h"
-#include "tests/support/rig.h"
+#include "tests/support/chip_fixture.h"
 
 #define PROGRAMS 10
 #define PROGRAM_SIZE 0xFF00
@@ -224,15 +224,15 @@ static FILE *run_s51(void)
 
 static void compare_with(FILE *expected)
 {
-    size_t state_size = rig.serial_size / case_count;
+    size_t state_size = fixture.serial_size / case_count;
 
     assert_int_equal(state_size, 25);
-    for (size_t i = 0; i < rig.serial_size; i++) {
+    for (size_t i = 0; i < fixture.serial_size; i++) {
         int byte = fgetc(expected);
 
-        if (byte != rig.serial[i])
+        if (byte != fixture.serial[i])
             fail_msg("opcode %02X, byte %zu of the state: s51 has %02X, the emulator %02X",
-                     opcodes[i / state_size], i % state_size, byte, rig.serial[i]);
+                     opcodes[i / state_size], i % state_size, byte, fixture.serial[i]);
     }
     assert_int_equal(fgetc(expected), EOF);
 }
@@ -243,8 +243,8 @@ static void every_opcode_agrees(void **state)
     rng = rng_seeded(1, 0);
     for (int i = 0; i < PROGRAMS; i++) {
         emit_program();
-        rig_load(image.bytes, image.size, 1);
-        rig_run(1000000 * US);
+        fixture_load(image.bytes, image.size, 1);
+        fixture_run(1000000 * US);
 
         FILE *expected = run_s51();
         compare_with(expected);

@@ -4,8 +4,8 @@
  */
 #include <math.h>
 
-#include "sim/native.h"
-#include "tests/support/survey.h"
+#include "sim/motes/native.h"
+#include "tests/support/network.h"
 #include "tests/support/test.h"
 
 #define PERIOD_S 31
@@ -14,7 +14,7 @@
 
 /* The sink's radio plays a root whose clock is true time plus `ahead_ns`. */
 struct forger {
-    struct survey *survey;
+    struct network *network;
     double time_s;
     int64_t ahead_ns;
     uint32_t number;
@@ -27,19 +27,19 @@ static struct forger forger_begin(struct testbed_plan *plan)
     plan->setup.world = WORLDS[WORLD_QUIET];
     plan->setup.incidents = &NO_REAL_ROOT;
     plan->setup.incident_count = 1;
-    return (struct forger){survey_begin(plan), 5.5, 0, 0};
+    return (struct forger){network_begin(plan), 5.5, 0, 0};
 }
 
 static struct radio_sync forge(struct forger *forger)
 {
-    struct mote *sink = survey_mote(forger->survey, 0);
+    struct mote *sink = network_mote(forger->network, 0);
     struct radio_sync sync = {
         {RADIO_CONTROL, 0, sink->board.pan, ADDRESS_ALL, FORGED_ROOT, RADIO_VERSION, RADIO_SYNC},
         {7, FORGED_ROOT, ++forger->number},
         .burst = 1,
         .tick = 1};
 
-    survey_skip(forger->survey, forger->time_s += PERIOD_S);
+    network_skip(forger->network, forger->time_s += PERIOD_S);
     native_select(sink);
     sync.count = hal_count();
     sync.network_ns = forger->ahead_ns + llround(forger->time_s * 1e9);
@@ -67,8 +67,8 @@ static void assert_follows(const struct forger *forger, uint16_t node, enum sync
     const double time_s = forger->time_s + 20;
     struct nettime time;
 
-    survey_skip(forger->survey, time_s);
-    survey_node(forger->survey, node);
+    network_skip(forger->network, time_s);
+    network_node(forger->network, node);
     nettime_now(&time);
     assert_int_equal(time.state, state);
     assert_between(time.network_ns - forger->ahead_ns - llround(time_s * 1e9), -1000, 1000);
@@ -78,14 +78,14 @@ static void assert_follows(const struct forger *forger, uint16_t node, enum sync
 static void a_night_of_wraps_brings_no_jump(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 3, 13 * 3600, "probe_interval=60s");
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
 
     (void)state;
-    survey_skip(survey, 600);
-    const struct sighting sighting = survey_watch(survey, plan.duration_s);
+    network_skip(network, 600);
+    const struct sighting sighting = network_watch(network, plan.duration_s);
     assert_int_equal(sighting.unsynchronised, 0);
     assert_between(sighting.max_global_us, 0, 2);
-    const struct score score = survey_end(survey, 600);
+    const struct score score = network_end(network, 600);
     assert_between(score.errors.probes, 750, 771);
     assert_between(score.errors.global_us.max, 0, 2);
     assert_true(score.comparison.verdicts[VERDICT_SAME] > 2900);
@@ -98,18 +98,18 @@ static void a_wrap_between_a_frames_two_counts_is_no_fault(void **state)
 
     (void)state;
     forge_floods(&forger, 5);
-    native_select(survey_mote(forger.survey, 0));
+    native_select(network_mote(forger.network, 0));
     const double to_wrap_s = (double)(0 - hal_count()) / CRYSTAL_HZ;
-    survey_skip(forger.survey, forger.time_s += fmax(0, to_wrap_s - 0.01));
-    native_select(survey_mote(forger.survey, 0));
+    network_skip(forger.network, forger.time_s += fmax(0, to_wrap_s - 0.01));
+    native_select(network_mote(forger.network, 0));
     forger.time_s += (double)(0 - hal_count()) / CRYSTAL_HZ - 100e-6 - PERIOD_S;
 
     const struct radio_sync sync = forge(&forger);
     assert_between(0 - sync.count, 1, 6000);
     send(&sync);
     assert_follows(&forger, 2, STATE_SYNCHRONISED);
-    assert_int_equal(survey_node(forger.survey, 2)->election.flood.number, sync.flood.number);
-    survey_end(forger.survey, 0);
+    assert_int_equal(network_node(forger.network, 2)->election.flood.number, sync.flood.number);
+    network_end(forger.network, 0);
 }
 
 /* A double would by then count in steps of a quarter of a microsecond. */
@@ -129,7 +129,7 @@ static void fifty_years_on_time_is_as_fine_as_ever(void **state)
     nettime_from_local(&time, &local_ns);
     nettime_from_local(&next, &(int64_t){local_ns + 10});
     assert_between(next.network_ns - time.network_ns, 9, 11);
-    survey_end(forger.survey, 0);
+    network_end(forger.network, 0);
 }
 
 static void flood_numbers_may_wrap_or_start_again_but_not_replay(void **state)
@@ -145,13 +145,13 @@ static void flood_numbers_may_wrap_or_start_again_but_not_replay(void **state)
     struct radio_sync stale = forge(&forger);
     stale.flood.number -= 3;
     send(&stale);
-    survey_skip(forger.survey, forger.time_s + 1);
-    assert_int_equal(survey_node(forger.survey, 2)->election.flood.number, 3);
+    network_skip(forger.network, forger.time_s + 1);
+    assert_int_equal(network_node(forger.network, 2)->election.flood.number, 3);
 
     forger.number -= 1000;
     forge_floods(&forger, 2);
     assert_follows(&forger, 2, STATE_SYNCHRONISED);
-    survey_end(forger.survey, 0);
+    network_end(forger.network, 0);
 }
 
 static void one_invalid_stamp_is_no_correction(void **state)
@@ -176,8 +176,8 @@ static void one_invalid_stamp_is_no_correction(void **state)
     const struct radio_sync unstamped = forge(&forger);
     assert_true(hal_radio_send(&unstamped, sizeof unstamped, HAL_NO_STAMP));
     assert_follows(&forger, 2, STATE_HOLDOVER);
-    assert_int_equal(survey_node(forger.survey, 2)->election.flood.number, forger.number - 1);
-    survey_end(forger.survey, 0);
+    assert_int_equal(network_node(forger.network, 2)->election.flood.number, forger.number - 1);
+    network_end(forger.network, 0);
 }
 
 static void a_frame_that_waited_for_the_channel_carries_the_right_time(void **state)
@@ -187,24 +187,24 @@ static void a_frame_that_waited_for_the_channel_carries_the_right_time(void **st
 
     (void)state;
     plan.setup.world = WORLDS[WORLD_QUIET];
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 300);
-    const struct node *root = survey_node(survey, 1);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 300);
+    const struct node *root = network_node(network, 1);
     const uint32_t jiffies = root->election.due - root->station.timebase.now;
     double time_s =
         300 + (jiffies * 256.0 - (hal_count() - root->station.timebase.count)) / CRYSTAL_HZ - 0.02;
-    const uint32_t rounds = survey_node(survey, 2)->report.rounds;
+    const uint32_t rounds = network_node(network, 2)->report.rounds;
 
     /* The sink jams until the root has been refused several times. */
     for (int turn = 0; turn < 10000 && root->sender.refusals < 5; turn++) {
-        survey_skip(survey, time_s += 50e-6);
-        native_select(survey_mote(survey, 0));
+        network_skip(network, time_s += 50e-6);
+        native_select(network_mote(network, 0));
         hal_radio_send(NOISE, sizeof NOISE, HAL_NO_STAMP);
     }
     assert_int_equal(root->sender.refusals, 5);
-    assert_between(survey_watch(survey, time_s + 25).max_global_us, 0, 0.6);
-    assert_int_equal(survey_node(survey, 2)->report.rounds, rounds + 1);
-    survey_end(survey, 0);
+    assert_between(network_watch(network, time_s + 25).max_global_us, 0, 0.6);
+    assert_int_equal(network_node(network, 2)->report.rounds, rounds + 1);
+    network_end(network, 0);
 }
 
 static double global_us_with_late_stamps(const char *settings)
@@ -213,7 +213,7 @@ static double global_us_with_late_stamps(const char *settings)
 
     plan.setup.world = WORLDS[WORLD_QUIET];
     plan.setup.world.late = 0.1368;
-    return survey_score(&plan, 1200).errors.global_us.mean;
+    return network_score(&plan, 1200).errors.global_us.mean;
 }
 
 static void late_interrupts_are_avoided_by_capture_or_else_filtered(void **state)
@@ -230,7 +230,7 @@ static void nodes_far_apart_upload_before_they_are_synchronised(void **state)
 
     (void)state;
     plan.setup.world.crystal_ppm = 75;
-    const struct score score = survey_score(&plan, 20);
+    const struct score score = network_score(&plan, 20);
     assert_int_equal(score.errors.counted, 0);
     assert_between(score.errors.left_out, 0.97 * 100 * 13, 100 * 13);
     assert_int_equal(score.totals.missing, 0);
@@ -244,34 +244,34 @@ static void a_period_that_is_no_whole_number_of_ticks_adds_no_skew(void **state)
 
     (void)state;
     plan.setup.world = WORLDS[WORLD_QUIET];
-    const struct method_score mle = survey_score(&plan, 100).comparison.methods[METHOD_MLE];
+    const struct method_score mle = network_score(&plan, 100).comparison.methods[METHOD_MLE];
     assert_between(mle.skew_rms_ppb, 0.8 * mle.cramer_rao_ppb, 1.2 * mle.cramer_rao_ppb);
 }
 
 static void each_time_says_whether_it_is_valid_and_a_fast_node_has_a_positive_skew(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 2, 300, NULL);
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
     struct nettime time;
 
     (void)state;
-    survey_skip(survey, 15);
-    survey_node(survey, 2);
+    network_skip(network, 15);
+    network_node(network, 2);
     nettime_now(&time);
     assert_int_equal(time.state, STATE_UNSYNCHRONISED);
     assert_int_equal(time.bound_ns, NETTIME_NO_BOUND);
 
-    survey_skip(survey, 290);
+    network_skip(network, 290);
     const int64_t now_ps = 290 * PS_PER_S;
-    const double faster_ppb = 1e9 * (crystal_error_at(&survey_mote(survey, 2)->crystal, now_ps) -
-                                     crystal_error_at(&survey_mote(survey, 1)->crystal, now_ps));
-    const int64_t skew = survey_node(survey, 2)->keeper.estimator.estimate.line.skew;
+    const double faster_ppb = 1e9 * (crystal_error_at(&network_mote(network, 2)->crystal, now_ps) -
+                                     crystal_error_at(&network_mote(network, 1)->crystal, now_ps));
+    const int64_t skew = network_node(network, 2)->keeper.estimator.estimate.line.skew;
     assert_true(fabs(faster_ppb) > 1000);
     assert_between((double)skew / SKEW_PER_PPB, faster_ppb - 20, faster_ppb + 20);
     nettime_now(&time);
     assert_int_equal(time.state, STATE_SYNCHRONISED);
     assert_between(time.bound_ns, 50, 3000);
-    survey_end(survey, 0);
+    network_end(network, 0);
 }
 
 int main(void)

@@ -1,5 +1,5 @@
 /* How close native nodes keep their clocks, and whether they tell the truth about it. */
-#include "tests/support/survey.h"
+#include "tests/support/network.h"
 #include "tests/support/test.h"
 
 #define SETTLED_S 1200
@@ -15,7 +15,7 @@ static void precise_holds_24_hops_under_a_microsecond_at_any_delay(void **state)
 
         plan.setup.world.delay_us = DELAYS_US[i];
         plan.setup.seed = i + 1;
-        const struct score score = survey_score(&plan, SETTLED_S);
+        const struct score score = network_score(&plan, SETTLED_S);
         assert_between(score.errors.global_us.mean, 0.2, 0.6);
         assert_between(score.errors.global_us.p99, 0.2, 1.2);
         assert_between(score.errors.local_us.mean, 0.1, 0.35);
@@ -30,12 +30,12 @@ static void the_baselines_are_as_the_paper_built_them(void **state)
 {
     (void)state;
     struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 25, 1.5 * HOUR_S, "profile=pulsesync");
-    struct score score = survey_score(&plan, SETTLED_S);
+    struct score score = network_score(&plan, SETTLED_S);
     assert_between(score.errors.global_us.mean, 7.4 * 0.85, 7.4 * 1.15);
     assert_between(score.errors.local_us.mean, 1.4 * 0.85, 1.4 * 1.15);
 
     plan = plan_of(TOPOLOGY_LINE, 25, 1.5 * HOUR_S, "profile=mle-pulsesync");
-    score = survey_score(&plan, SETTLED_S);
+    score = network_score(&plan, SETTLED_S);
     assert_between(score.errors.global_us.mean, 3.4 * 0.85, 3.4 * 1.15);
     assert_between(score.errors.local_us.mean, 1.2 * 0.85, 1.2 * 1.15);
 }
@@ -43,7 +43,7 @@ static void the_baselines_are_as_the_paper_built_them(void **state)
 static void in_the_papers_star_only_the_root_sends(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 10, HOUR_S, "profile=mle");
-    const struct score score = survey_score(&plan, SETTLED_S);
+    const struct score score = network_score(&plan, SETTLED_S);
 
     (void)state;
     assert_between(score.errors.most_frames_per_hour, 85, 95);
@@ -60,14 +60,14 @@ static void a_line_is_synchronised_within_three_periods_of_the_first_flood(void 
         double flood_s = 0;
 
         plan.setup.seed = seed;
-        struct survey *survey = survey_begin(&plan);
+        struct network *network = network_begin(&plan);
         do
-            survey_skip(survey, flood_s += 0.25);
-        while (!survey_mote(survey, 1)->powered || !survey_node(survey, 1)->election.leading);
-        const struct sighting sighting = survey_watch(survey, flood_s - 0.25 + 3 * 31);
+            network_skip(network, flood_s += 0.25);
+        while (!network_mote(network, 1)->powered || !network_node(network, 1)->election.leading);
+        const struct sighting sighting = network_watch(network, flood_s - 0.25 + 3 * 31);
         assert_int_equal(sighting.states[STATE_SYNCHRONISED], 25);
         assert_between(sighting.max_global_us, 0, 20);
-        survey_end(survey, 0);
+        network_end(network, 0);
     }
 }
 
@@ -78,13 +78,13 @@ static void the_bound_is_true_and_of_use_in_each_world(void **state)
         struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 10, HOUR_S, NULL);
 
         plan.setup.world = WORLDS[world];
-        struct survey *survey = survey_begin(&plan);
-        assert_between(survey_watch(survey, SETTLED_S).within_bound, 0.95, 1);
-        const struct sighting sighting = survey_watch(survey, HOUR_S);
+        struct network *network = network_begin(&plan);
+        assert_between(network_watch(network, SETTLED_S).within_bound, 0.95, 1);
+        const struct sighting sighting = network_watch(network, HOUR_S);
         assert_between(sighting.within_bound, 0.95, 1);
         assert_between(sighting.mean_bound_us, 0.05, 2);
         assert_int_equal(sighting.unsynchronised, 0);
-        survey_end(survey, 0);
+        network_end(network, 0);
     }
 }
 
@@ -98,7 +98,7 @@ static void precise_beats_both_baselines(enum topology_shape shape, uint16_t nod
         struct testbed_plan plan = plan_of(shape, nodes, duration_s, PROFILES[i]);
 
         plan.setup.world = WORLDS[world];
-        errors[i] = survey_score(&plan, duration_s / 2).errors;
+        errors[i] = network_score(&plan, duration_s / 2).errors;
     }
     assert_int_equal(errors[0].left_out, 0);
     assert_int_equal(errors[0].nodes, nodes);
@@ -121,14 +121,14 @@ static void precise_is_ahead_in_a_grid_of_100(void **state)
 static void neighbours_make_a_line_of_nodes_that_all_hear_each_other(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 5, 600, NULL);
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
 
     (void)state;
     for (uint16_t node = 1; node <= 5; node++) {
-        survey_mote(survey, node)->settings.value[SETTING_NEIGHBOUR] = node + 1;
-        survey_mote(survey, node)->settings.value[SETTING_NEIGHBOUR + 1] = node - 1;
+        network_mote(network, node)->settings.value[SETTING_NEIGHBOUR] = node + 1;
+        network_mote(network, node)->settings.value[SETTING_NEIGHBOUR + 1] = node - 1;
     }
-    const struct score score = survey_end(survey, 200);
+    const struct score score = network_end(network, 200);
     assert_between(score.errors.by_hop_us[4].count, 35, 41);
     assert_between(score.errors.global_us.mean, 0.05, 0.6);
 }
@@ -139,12 +139,12 @@ static void crystals_one_percent_apart_are_followed(void **state)
 
     (void)state;
     plan.setup.world.crystal_ppm = 5000;
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 600);
-    const struct sighting sighting = survey_watch(survey, SETTLED_S);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 600);
+    const struct sighting sighting = network_watch(network, SETTLED_S);
     assert_int_equal(sighting.unsynchronised, 0);
     assert_between(sighting.max_global_us, 0, 2);
-    assert_int_equal(survey_end(survey, 0).totals.missing, 0);
+    assert_int_equal(network_end(network, 0).totals.missing, 0);
 }
 
 int main(void)

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/emulated.h"
+#include "sim/motes/emulated.h"
 #include "tests/support/chips.h"
-#include "tests/support/survey.h"
+#include "tests/support/network.h"
 #include "tests/support/test.h"
 
 #define PIN(port, bit) (8 * (port) + (bit))
@@ -76,11 +76,11 @@ static void images_match_native_nodes(const char *settings, uint8_t cycle_factor
 
     plan.setup.settings.value[SETTING_PERIOD_S] = 3;
     plan.setup.settings.value[SETTING_PROBE_S] = 2;
-    const struct score native = survey_score(&plan, 40);
+    const struct score native = network_score(&plan, 40);
 
     chips_load(&plan.setup, "node");
     plan.setup.cycle_factor = cycle_factor;
-    const struct score images = survey_score(&plan, 40);
+    const struct score images = network_score(&plan, 40);
     assert_between(images.errors.global_us.mean / native.errors.global_us.mean, 0.75, 1.25);
     assert_between(images.errors.local_us.mean / native.errors.local_us.mean, 0.75, 1.25);
     assert_between(images.errors.counted, 0.97 * 3 * probes, 3 * probes);
@@ -136,16 +136,16 @@ static void a_stamp_is_dropped_and_not_given_to_another_frame(void **state)
     (void)state;
     plan.setup.world = WORLDS[WORLD_QUIET];
     chips_load(&plan.setup, "node");
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
     for (double time_s = 20; time_s < 180;) {
         const double stall_s = rng_uniform(&rng, 0.001, 0.012);
 
-        survey_skip(survey, time_s);
-        chip_stall(emulated_chip(survey_mote(survey, 2)), (uint32_t)(stall_s * CRYSTAL_HZ));
+        network_skip(network, time_s);
+        chip_stall(emulated_chip(network_mote(network, 2)), (uint32_t)(stall_s * CRYSTAL_HZ));
         time_s += stall_s + rng_uniform(&rng, 0.001, 0.008);
     }
 
-    const struct score score = survey_end(survey, 0);
+    const struct score score = network_end(network, 0);
     const struct method_score *kf = &score.comparison.methods[METHOD_KF];
     assert_between(kf->rounds, 60, 100);
     assert_between(score.comparison.methods[METHOD_DIRECT].prediction_error_us.max, 0, 2);
@@ -235,11 +235,11 @@ static void settings_reach_the_flash_and_outlast_a_power_cut(void **state)
     chips_load(&plan.setup, "node");
     PLAN_INCIDENTS(plan, {30, INCIDENT_REBOOT, 0, 0}, {30, INCIDENT_REBOOT, 1, 0},
                    {30, INCIDENT_REBOOT, 2, 0});
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 15);
-    survey_configure(survey, ADDRESS_ALL, "profile=pulsesync period=4s probe_interval=2s");
+    struct network *network = network_begin(&plan);
+    network_skip(network, 15);
+    network_configure(network, ADDRESS_ALL, "profile=pulsesync period=4s probe_interval=2s");
 
-    const struct score score = survey_end(survey, 70);
+    const struct score score = network_end(network, 70);
     assert_int_equal(score.totals.runs, 2);
     assert_between(score.errors.probes, 30, 35);
     assert_between(score.errors.most_frames_per_hour, 850, 950);
@@ -251,12 +251,12 @@ static void the_watchdog_brings_back_a_node_that_hangs(void **state)
 
     (void)state;
     chips_load(&plan.setup, "node");
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 30);
-    chip_stall(emulated_chip(survey_mote(survey, 2)), 2 * CRYSTAL_HZ);
-    survey_skip(survey, 40);
-    assert_int_equal(chip_usage(emulated_chip(survey_mote(survey, 2))).watchdog_resets, 1);
-    assert_between(survey_end(survey, 60).errors.probes, 3, 4);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 30);
+    chip_stall(emulated_chip(network_mote(network, 2)), 2 * CRYSTAL_HZ);
+    network_skip(network, 40);
+    assert_int_equal(chip_usage(emulated_chip(network_mote(network, 2))).watchdog_resets, 1);
+    assert_between(network_end(network, 60).errors.probes, 3, 4);
 }
 
 int main(void)

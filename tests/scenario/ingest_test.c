@@ -1,5 +1,5 @@
 /* From serial bytes to the database: repeats, disorder, damage, gaps and restarts. */
-#include "daemon/ingest.h"
+#include "daemon/ingest/ingest.h"
 #include "tests/support/database.h"
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"

@@ -1,7 +1,7 @@
 /* The time API, on native nodes. */
 #include <stdlib.h>
 
-#include "tests/support/survey.h"
+#include "tests/support/network.h"
 #include "tests/support/test.h"
 
 #define NS_PER_S ((int64_t)1000000000)
@@ -38,15 +38,15 @@ static int begin(void **state)
 
     plan = plan_of(TOPOLOGY_LINE, 2, 400, NULL);
     calls.count = 0;
-    *state = survey_begin(&plan);
-    survey_skip(*state, 15);
-    survey_node(*state, 2);
+    *state = network_begin(&plan);
+    network_skip(*state, 15);
+    network_node(*state, 2);
     return 0;
 }
 
 static int end(void **state)
 {
-    survey_end(*state, 0);
+    network_end(*state, 0);
     return 0;
 }
 
@@ -56,8 +56,8 @@ static void conversions_undo_each_other(void **state)
     int64_t now_ns;
     int64_t back_ns;
 
-    survey_skip(*state, 200);
-    survey_node(*state, 2);
+    network_skip(*state, 200);
+    network_node(*state, 2);
     nettime_local_now(&now_ns);
     for (int64_t from_now_s = -100; from_now_s <= 100; from_now_s += 10) {
         const int64_t local_ns = now_ns + from_now_s * NS_PER_S;
@@ -75,19 +75,19 @@ static void a_count_converts_only_while_it_is_recent(void **state)
     int64_t local_ns;
 
     nettime_local_now(&then_ns);
-    survey_skip(*state, 15.25);
-    survey_node(*state, 2);
+    network_skip(*state, 15.25);
+    network_node(*state, 2);
     assert_true(nettime_local_of_count(&local_ns, count));
     assert_int_equal(local_ns, then_ns);
-    survey_skip(*state, 17);
-    survey_node(*state, 2);
+    network_skip(*state, 17);
+    network_node(*state, 2);
     assert_false(nettime_local_of_count(&local_ns, count));
 }
 
 static void periodic_calls_fall_on_each_multiple_once_synchronised(void **state)
 {
     assert_true(nettime_call_every(750, note_call));
-    survey_skip(*state, 400);
+    network_skip(*state, 400);
     assert_between(calls.count, 430, 470);
     for (int i = 0; i < calls.count; i++) {
         assert_int_equal(calls.asked_ns[i], calls.asked_ns[0] + i * NS_PER_S * 3 / 4);
@@ -100,7 +100,7 @@ static void a_single_call_comes_on_time_or_else_late(void **state)
 {
     assert_true(nettime_call_at(&(int64_t){20 * NS_PER_S}, note_call));
     assert_true(nettime_call_at(&(int64_t){200 * NS_PER_S}, call_again));
-    survey_skip(*state, 400);
+    network_skip(*state, 400);
     assert_int_equal(calls.count, 3);
     assert_between(calls.late_ns[0], 10 * NS_PER_S, 60 * NS_PER_S);
     assert_int_equal(calls.asked_ns[2], 207 * NS_PER_S + 1);
@@ -116,21 +116,21 @@ static void calls_are_limited_and_can_be_cancelled(void **state)
     assert_false(nettime_call_every(1000, call_again));
     nettime_cancel(note_call);
     assert_true(nettime_call_at(&(int64_t){100 * NS_PER_S}, call_again));
-    survey_skip(*state, 400);
+    network_skip(*state, 400);
     assert_int_equal(calls.count, 3);
 }
 
 static void the_shortest_period_leaves_the_node_time_for_its_rounds(void **state)
 {
-    survey_skip(*state, 100);
-    const uint32_t rounds = survey_node(*state, 2)->report.rounds;
+    network_skip(*state, 100);
+    const uint32_t rounds = network_node(*state, 2)->report.rounds;
     assert_true(nettime_call_every(NETTIME_PERIOD_MIN_MS, note_call));
     for (int second = 101; second <= 162; second++) {
         calls.count = 0;
-        survey_skip(*state, second);
+        network_skip(*state, second);
         assert_between(calls.count, 99, 101);
     }
-    assert_int_equal(survey_node(*state, 2)->report.rounds, rounds + 2);
+    assert_int_equal(network_node(*state, 2)->report.rounds, rounds + 2);
     nettime_cancel(note_call);
 }
 

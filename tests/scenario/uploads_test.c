@@ -1,17 +1,17 @@
 /* From the nodes through the sink: slots, outages, limits and settings over the air. */
-#include "tests/support/survey.h"
+#include "tests/support/network.h"
 #include "tests/support/test.h"
 
 static struct score score_outage(double length_s)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 26, 600, NULL);
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
 
-    survey_skip(survey, 200);
-    survey_collect(survey, false);
-    survey_skip(survey, 200 + length_s);
-    survey_collect(survey, true);
-    return survey_end(survey, 0);
+    network_skip(network, 200);
+    network_collect(network, false);
+    network_skip(network, 200 + length_s);
+    network_collect(network, true);
+    return network_end(network, 0);
 }
 
 static void the_buffers_cover_an_outage_of_90_s_for_26_nodes(void **state)
@@ -43,15 +43,15 @@ static void a_sink_that_reboots_with_uploads_in_hand_loses_none(void **state)
 
     (void)state;
     PLAN_INCIDENTS(plan, {225, INCIDENT_REBOOT, 0, 0});
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 200);
-    survey_collect(survey, false);
-    survey_skip(survey, 224);
-    assert_true(testbed_is_waiting(survey_testbed(survey)));
-    survey_skip(survey, 230);
-    survey_collect(survey, true);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 200);
+    network_collect(network, false);
+    network_skip(network, 224);
+    assert_true(testbed_is_waiting(network_testbed(network)));
+    network_skip(network, 230);
+    network_collect(network, true);
 
-    const struct score score = survey_end(survey, 0);
+    const struct score score = network_end(network, 0);
     assert_int_equal(score.totals.missing, 0);
     assert_int_equal(score.totals.runs, 1);
 }
@@ -62,7 +62,7 @@ static void a_lossy_radio_costs_retries_and_no_records(void **state)
 
     (void)state;
     plan.setup.world.loss = 0.25;
-    const struct score score = survey_score(&plan, 0);
+    const struct score score = network_score(&plan, 0);
     assert_int_equal(score.totals.missing, 0);
     assert_between(score.totals.records, 1200, 2000);
 }
@@ -76,27 +76,27 @@ static void slots_do_not_collide(void **state)
     (void)state;
     plan.setup.world.loss = 0;
     PLAN_INCIDENTS(plan, {0, INCIDENT_KILL, 1, 0});
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 40);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 40);
     for (uint16_t node = 2; node <= 60; node++)
-        frames[node] = survey_node(survey, node)->station.sequence;
-    survey_skip(survey, 140);
+        frames[node] = network_node(network, node)->station.sequence;
+    network_skip(network, 140);
     for (uint16_t node = 2; node <= 60; node++)
-        assert_int_equal(survey_node(survey, node)->station.sequence - frames[node], 10);
-    survey_end(survey, 0);
+        assert_int_equal(network_node(network, node)->station.sequence - frames[node], 10);
+    network_end(network, 0);
 }
 
 /* Or else floods whose period is a multiple of the interval could meet one upload for hours. */
 static void a_nodes_turn_moves_from_probe_to_probe(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 8, 600, NULL);
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
     unsigned places = 0;
 
     (void)state;
     for (int probe_s = 41; probe_s < 600; probe_s += 10) {
-        survey_skip(survey, probe_s + 0.9);
-        const struct node *node = survey_node(survey, 5);
+        network_skip(network, probe_s + 0.9);
+        const struct node *node = network_node(network, 5);
         const int32_t ago_ms = (int32_t)(hal_count() - node->uploader.turn_end * COUNTS_PER_JIFFY) /
                                (int32_t)COUNTS_PER_MS;
 
@@ -104,13 +104,13 @@ static void a_nodes_turn_moves_from_probe_to_probe(void **state)
             places |= 1U << ago_ms / 100;
     }
     assert_between(__builtin_popcount(places), 7, 9);
-    survey_end(survey, 0);
+    network_end(network, 0);
 }
 
 static void a_sink_serves_250_nodes_and_turns_the_next_away(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_GRID, NODES_MAX + 2, 150, NULL);
-    const struct score score = survey_score(&plan, 0);
+    const struct score score = network_score(&plan, 0);
 
     (void)state;
     assert_between(score.errors.counted, 7 * NODES_MAX, 9 * NODES_MAX);
@@ -123,7 +123,7 @@ static void a_sink_serves_250_nodes_and_turns_the_next_away(void **state)
 static void a_crowd_stretches_a_short_probe_interval(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 60, 300, "probe_interval=1s");
-    const struct score score = survey_score(&plan, 200);
+    const struct score score = network_score(&plan, 200);
 
     (void)state;
     assert_between(score.errors.probes, 49, 51);
@@ -135,17 +135,17 @@ static void with_no_id_a_node_takes_one_from_its_address(void **state)
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 4, 60, NULL);
     static const uint16_t ENDINGS[] = {0x1234, 0x0000, 0xFFFF};
     static const uint16_t IDS[] = {0x1234, 0x8000, 0x7FFF};
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
 
     (void)state;
     for (uint16_t i = 0; i < 3; i++) {
-        survey_mote(survey, i + 2)->board.id = 0;
-        survey_mote(survey, i + 2)->ieee_address = 0x00124B0001020000U + ENDINGS[i];
+        network_mote(network, i + 2)->board.id = 0;
+        network_mote(network, i + 2)->ieee_address = 0x00124B0001020000U + ENDINGS[i];
     }
-    survey_skip(survey, 20);
+    network_skip(network, 20);
     for (uint16_t i = 0; i < 3; i++)
-        assert_int_equal(survey_node(survey, i + 2)->station.board.id, IDS[i]);
-    const struct score score = survey_end(survey, 0);
+        assert_int_equal(network_node(network, i + 2)->station.board.id, IDS[i]);
+    const struct score score = network_end(network, 0);
     assert_int_equal(score.errors.nodes, 4);
     assert_false(score.id_clash);
 }
@@ -153,11 +153,11 @@ static void with_no_id_a_node_takes_one_from_its_address(void **state)
 static void two_nodes_with_one_id_are_both_heard_and_reported(void **state)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 3, 200, NULL);
-    struct survey *survey = survey_begin(&plan);
+    struct network *network = network_begin(&plan);
 
     (void)state;
-    survey_mote(survey, 3)->board.id = 2;
-    const struct score score = survey_end(survey, 0);
+    network_mote(network, 3)->board.id = 2;
+    const struct score score = network_end(network, 0);
     assert_true(score.id_clash);
     assert_int_equal(score.sink.nodes, 3);
     assert_int_equal(score.totals.missing, 0);
@@ -170,15 +170,16 @@ static void new_settings_start_a_run_and_outlast_a_reboot(void **state)
     (void)state;
     plan.setup.world.loss = 0;
     PLAN_INCIDENTS(plan, {700, INCIDENT_REBOOT, 3, 0}, {705, INCIDENT_REBOOT, 0, 0});
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 305);
-    survey_configure(survey, ADDRESS_ALL, "profile=pulsesync period=20s probe_interval=5s root=4");
-    assert_between(survey_watch(survey, 690).max_global_us, 0, 20);
-    survey_skip(survey, 1000);
-    assert_int_equal(survey_node(survey, 3)->station.settings.value[SETTING_METHOD], METHOD_LR);
-    assert_int_equal(survey_node(survey, 1)->flood.hops, 3);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 305);
+    network_configure(network, ADDRESS_ALL,
+                      "profile=pulsesync period=20s probe_interval=5s root=4");
+    assert_between(network_watch(network, 690).max_global_us, 0, 20);
+    network_skip(network, 1000);
+    assert_int_equal(network_node(network, 3)->station.settings.value[SETTING_METHOD], METHOD_LR);
+    assert_int_equal(network_node(network, 1)->flood.hops, 3);
 
-    const struct score score = survey_end(survey, 700);
+    const struct score score = network_end(network, 700);
     assert_int_equal(score.totals.runs, 2);
     assert_int_equal(score.totals.missing, 0);
     assert_between(score.errors.probes, 97, 101);
@@ -191,18 +192,18 @@ static void a_config_is_taken_whole_or_not_at_all_and_only_by_its_target(void **
 
     (void)state;
     plan.setup.world.loss = 0;
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 20);
-    survey_configure(survey, 2, "window=16 burst=20");
-    survey_skip(survey, 22);
-    assert_false(survey_node(survey, 2)->report.refused);
-    survey_configure(survey, 2, "method=mle-paper period=99");
-    survey_skip(survey, 24);
-    assert_true(survey_node(survey, 2)->report.refused);
-    assert_int_equal(survey_node(survey, 2)->station.settings.value[SETTING_PERIOD_S], 31);
-    assert_int_equal(survey_node(survey, 2)->station.settings.value[SETTING_BURST], 20);
-    assert_int_equal(survey_node(survey, 3)->station.settings.value[SETTING_BURST], 3);
-    assert_int_equal(survey_end(survey, 0).totals.runs, 1);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 20);
+    network_configure(network, 2, "window=16 burst=20");
+    network_skip(network, 22);
+    assert_false(network_node(network, 2)->report.refused);
+    network_configure(network, 2, "method=mle-paper period=99");
+    network_skip(network, 24);
+    assert_true(network_node(network, 2)->report.refused);
+    assert_int_equal(network_node(network, 2)->station.settings.value[SETTING_PERIOD_S], 31);
+    assert_int_equal(network_node(network, 2)->station.settings.value[SETTING_BURST], 20);
+    assert_int_equal(network_node(network, 3)->station.settings.value[SETTING_BURST], 3);
+    assert_int_equal(network_end(network, 0).totals.runs, 1);
 }
 
 static void delays_measured_with_other_stamps_are_forgotten(void **state)
@@ -211,14 +212,14 @@ static void delays_measured_with_other_stamps_are_forgotten(void **state)
 
     (void)state;
     plan.setup.world.loss = 0;
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 1200);
-    survey_configure(survey, ADDRESS_ALL, "profile=precise");
-    survey_skip(survey, 1500);
-    const struct sighting sighting = survey_watch(survey, 2400);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 1200);
+    network_configure(network, ADDRESS_ALL, "profile=precise");
+    network_skip(network, 1500);
+    const struct sighting sighting = network_watch(network, 2400);
     assert_between(sighting.mean_global_us, 0, 0.6);
     assert_between(sighting.within_bound, 0.95, 1);
-    survey_end(survey, 0);
+    network_end(network, 0);
 }
 
 static void a_longer_period_widens_the_bound_before_its_first_round(void **state)
@@ -228,11 +229,11 @@ static void a_longer_period_widens_the_bound_before_its_first_round(void **state
     (void)state;
     plan.setup.world.loss = 0;
     PLAN_INCIDENTS(plan, {200, INCIDENT_CUT, 1, 2});
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, 200);
-    survey_configure(survey, ADDRESS_ALL, "period=20m");
-    assert_between(survey_watch(survey, 1400).within_bound, 0.95, 1);
-    survey_end(survey, 0);
+    struct network *network = network_begin(&plan);
+    network_skip(network, 200);
+    network_configure(network, ADDRESS_ALL, "period=20m");
+    assert_between(network_watch(network, 1400).within_bound, 0.95, 1);
+    network_end(network, 0);
 }
 
 static void a_root_configured_in_mid_flood_does_not_follow_its_own_echo(void **state)
@@ -242,18 +243,18 @@ static void a_root_configured_in_mid_flood_does_not_follow_its_own_echo(void **s
 
     (void)state;
     plan.setup.world.loss = 0.3;
-    struct survey *survey = survey_begin(&plan);
-    survey_skip(survey, time_s);
-    const struct node *root = survey_node(survey, 1);
+    struct network *network = network_begin(&plan);
+    network_skip(network, time_s);
+    const struct node *root = network_node(network, 1);
     const uint32_t rounds = root->report.rounds;
     for (int turn = 0; turn < 10; turn++) {
         for (const uint32_t sent = root->sender.frames_sent; root->sender.frames_sent == sent;)
-            survey_skip(survey, time_s += 0.005);
-        survey_configure(survey, 1, turn % 2 ? "window=4" : "window=5");
+            network_skip(network, time_s += 0.005);
+        network_configure(network, 1, turn % 2 ? "window=4" : "window=5");
     }
     assert_true(root->election.leading);
     assert_int_equal(root->report.rounds, rounds);
-    survey_end(survey, 0);
+    network_end(network, 0);
 }
 
 int main(void)

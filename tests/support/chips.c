@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/emulated.h"
+#include "sim/motes/emulated.h"
 
 #define ALL_ON_S 12
 #define CYCLES_PER_US 32.0

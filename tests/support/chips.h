@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_CHIPS_H
 #define TESTS_SUPPORT_CHIPS_H
 
-#include "sim/testbed.h"
+#include "sim/output/testbed.h"
 
 /* Gives the setup $BUILD/NODE.hex and the sink's image. They hold until the next call. */
 void chips_load(struct sim_setup *setup, const char *node_image);

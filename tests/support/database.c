@@ -1,7 +1,7 @@
 #include "tests/support/database.h"
 
-#include "daemon/ingest.h"
-#include "daemon/store/care.h"
+#include "daemon/ingest/ingest.h"
+#include "daemon/store/maintenance.h"
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"
 

@@ -2,7 +2,7 @@
 #define TESTS_SUPPORT_PLAN_H
 
 #include "common/host/setting_text.h"
-#include "sim/testbed.h"
+#include "sim/output/testbed.h"
 
 /* `settings` is NULL or as for `motesync config`, with spaces between: "profile=mle burst=20". */
 struct setting_edit plan_edit(const char *settings);

@@ -1,10 +1,10 @@
-/* `motesync config` through the real daemon, to simulated nodes and to a stand-in for the sink. */
+/* `motesync config` through the real daemon, to simulated nodes and to a fake sink. */
 #include "common/host/fault.h"
 #include "daemon/control/address.h"
-#include "daemon/control/job.h"
+#include "daemon/control/config_job.h"
 #include "tests/support/database.h"
+#include "tests/support/fake_sink.h"
 #include "tests/support/scratch.h"
-#include "tests/support/stand_in.h"
 #include "tests/support/test.h"
 
 #include <signal.h>
@@ -82,7 +82,7 @@ static void simulated_nodes_take_changes_and_each_begins_a_run(void **state)
     cJSON_Delete(one);
 }
 
-static void answer(struct stand_in *sink, size_t index)
+static void answer(struct fake_sink *sink, size_t index)
 {
     struct toy_node *node = &sink->traffic->nodes[index];
     struct record_settings record = traffic_settings(sink->traffic, node);
@@ -94,18 +94,18 @@ static void answer(struct stand_in *sink, size_t index)
 
 static void a_request_is_repeated_and_names_who_stayed_silent(void **state)
 {
-    struct stand_in sink = stand_in_begin(2);
+    struct fake_sink sink = fake_sink_begin(2);
     struct program daemon =
         program_start(MOTESYNCD("--port", sink.link, "--db", sink.database), NULL);
 
     (void)state;
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     struct program config = program_start(CONFIG(sink.database, PATIENT), NULL);
-    AWAIT(sink.configs, stand_in_step(&sink));
+    AWAIT(sink.configs, fake_sink_step(&sink));
     program_refuses(CONFIG(sink.database, PATIENT), 1, "under way");
     for (size_t i = 0; i < 3; i++)
         answer(&sink, i);
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     assert_true(sink.configs > 3);
 
     /* Stopping ends the wait, as the timeout does. */
@@ -115,12 +115,12 @@ static void a_request_is_repeated_and_names_who_stayed_silent(void **state)
     assert_int_equal(cJSON_GetArraySize(json_at(result, "confirmed")), 3);
     assert_int_equal(json_number(result, "silent.0"), 4);
     cJSON_Delete(result);
-    stand_in_end(&sink);
+    fake_sink_end(&sink);
 }
 
 static void missing_settings_are_asked_for_and_limits_are_logged(void **state)
 {
-    struct stand_in sink = stand_in_begin(1);
+    struct fake_sink sink = fake_sink_begin(1);
     struct program daemon =
         program_start(MOTESYNCD("--port", sink.link, "--db", sink.database), NULL);
     const struct serial_status full = {.turned_away = 1, .probe_s = TOY_PROBE_S};
@@ -132,15 +132,15 @@ static void missing_settings_are_asked_for_and_limits_are_logged(void **state)
     traffic_add_frame(sink.traffic, SERIAL_STATUS, &full, sizeof full);
     while (!sink.configs) {
         traffic_advance(sink.traffic, 1);
-        stand_in_deliver(&sink);
+        fake_sink_deliver(&sink);
         assert_true(sink.traffic->now.time_s < 100000);
     }
     assert_int_equal(sink.config.target, 5);
-    stand_in_await_log(&sink, &daemon, "serves 250 nodes");
-    stand_in_await_log(&sink, &daemon, "two boards use the id 2");
+    fake_sink_await_log(&sink, &daemon, "serves 250 nodes");
+    fake_sink_await_log(&sink, &daemon, "two boards use the id 2");
     assert_contains(program_run(CONFIG(sink.database, "--timeout", "0.1s")).err,
                     "5 of the nodes did not answer");
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static void expect_reply(const struct control_address *address, const char *line, const char *words)
@@ -158,7 +158,7 @@ static void expect_reply(const struct control_address *address, const char *line
 
 static void the_socket_is_private_and_refuses_bad_requests_under_a_long_path(void **state)
 {
-    struct stand_in sink = stand_in_begin(1);
+    struct fake_sink sink = fake_sink_begin(1);
     char *name = must_format("%0100d", 0), *endless = must_format("%*d", 2 * REQUEST_MAX, 0);
     const char *folder = scratch_path(name);
     char *database = must_format("%s/live.db", folder);
@@ -170,7 +170,7 @@ static void the_socket_is_private_and_refuses_bad_requests_under_a_long_path(voi
     assert_int_equal(mkdir(folder, 0755), 0);
     sink.database = database;
     struct program daemon = program_start(MOTESYNCD("--port", sink.link, "--db", database), NULL);
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     struct store *store = store_open_reader(database, &fault);
     assert_true(control_address_of(store, &address, &fault));
     assert_int_equal(stat(address.path, &status), 0);
@@ -183,7 +183,7 @@ static void the_socket_is_private_and_refuses_bad_requests_under_a_long_path(voi
     assert_int_equal(sink.configs, 0);
     control_address_free(&address);
     store_close(store);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
     free(name);
     free(endless);
     free(database);

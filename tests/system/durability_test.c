@@ -1,8 +1,8 @@
 /* The real motesyncd loses nothing that it has acknowledged. */
 #include "common/host/fault.h"
 #include "tests/support/database.h"
+#include "tests/support/fake_sink.h"
 #include "tests/support/scratch.h"
-#include "tests/support/stand_in.h"
 #include "tests/support/test.h"
 
 #include <signal.h>
@@ -27,21 +27,21 @@ static off_t size_of(const char *database, const char *suffix)
 }
 
 /* In turn: while it starts, while it reads or commits, and the instant that it has acknowledged. */
-static void wait_for_moment(struct stand_in *sink, int kill, struct rng *rng)
+static void wait_for_moment(struct fake_sink *sink, int kill, struct rng *rng)
 {
     const size_t hellos = sink->hellos, acks = sink->acks;
 
     if (kill % 4 > 0)
-        AWAIT(sink->hellos > hellos, stand_in_step(sink));
+        AWAIT(sink->hellos > hellos, fake_sink_step(sink));
     if (kill % 4 > 1)
-        AWAIT(sink->acks > acks, stand_in_step(sink));
+        AWAIT(sink->acks > acks, fake_sink_step(sink));
     if (kill % 4 < 3)
         usleep((useconds_t)rng_uniform(rng, 0, kill % 4 ? 8000 : 20000));
 }
 
 static void two_hundred_kills_lose_nothing(void **state)
 {
-    struct stand_in sink = stand_in_begin(0);
+    struct fake_sink sink = fake_sink_begin(0);
     struct rng rng = rng_seeded(6, 0);
     struct program daemon;
 
@@ -56,25 +56,25 @@ static void two_hundred_kills_lose_nothing(void **state)
         daemon = program_start(MOTESYNCD(ON(sink)), NULL);
         wait_for_moment(&sink, kill, &rng);
         assert_int_equal(program_finish(&daemon, SIGKILL).status, 128 + SIGKILL);
-        stand_in_step(&sink);
+        fake_sink_step(&sink);
     }
     assert_true(sink.oldest > KILLS);
     traffic_advance(sink.traffic, 1);
     daemon = program_start(MOTESYNCD(ON(sink)), NULL);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static void sigterm_flushes_and_the_capture_replays(void **state)
 {
-    struct stand_in sink = stand_in_begin(10);
+    struct fake_sink sink = fake_sink_begin(10);
     const char *capture = scratch_path("raw.cap"), *replayed = scratch_path("replayed.db");
     struct program daemon = program_start(MOTESYNCD(ON(sink), "--capture", capture), NULL);
 
     (void)state;
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     /* The last probe is still open, so only the flush scores it. */
     assert_true(database_integer(sink.database, "SELECT count(*) FROM errors") < 10);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
     assert_int_equal(size_of(sink.database, ".sock"), -1);
     assert_int_equal(program_run(MOTESYNCD("--replay", capture, "--db", replayed)).status, 0);
     database_assert_same(replayed, sink.database);
@@ -92,57 +92,57 @@ static void limit_file_size(pid_t pid, rlim_t size)
 
 static void a_full_disk_delays_but_loses_nothing(void **state)
 {
-    struct stand_in sink = stand_in_begin(10);
+    struct fake_sink sink = fake_sink_begin(10);
     struct program daemon = program_start(MOTESYNCD(ON(sink)), NULL);
 
     (void)state;
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     limit_file_size(daemon.pid, 4000); /* room for the daemon's log, and not for one page */
     const size_t delivered = sink.oldest;
     traffic_restart_sink(sink.traffic, 1);
     traffic_reboot(&sink.traffic->nodes[1]);
     traffic_advance(sink.traffic, 10);
-    stand_in_await_log(&sink, &daemon, "free some space");
+    fake_sink_await_log(&sink, &daemon, "free some space");
 
     cJSON *status = program_json(MOTESYNC("status", "--db", sink.database, "--format", "json"));
     assert_string_equal(json_at(status, "daemon.storage_state")->valuestring, "failing");
     cJSON_Delete(status);
-    stand_in_step(&sink);
+    fake_sink_step(&sink);
     assert_int_equal(sink.oldest, delivered);
 
     limit_file_size(daemon.pid, RLIM_INFINITY);
-    stand_in_await_log(&sink, &daemon, "storing again");
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_await_log(&sink, &daemon, "storing again");
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static void a_stalled_reader_neither_grows_the_log_nor_costs_a_record(void **state)
 {
-    struct stand_in sink = stand_in_begin(2);
+    struct fake_sink sink = fake_sink_begin(2);
     const char *const *command = MOTESYNCD(ON(sink), "--wal-limit", "1");
     struct program daemon = program_start(command, NULL);
     sqlite3 *reader;
 
     (void)state;
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     assert_int_equal(sqlite3_open_v2(sink.database, &reader, SQLITE_OPEN_READONLY, NULL),
                      SQLITE_OK);
     assert_int_equal(sqlite3_exec(reader, "BEGIN; SELECT * FROM runs", NULL, NULL, NULL),
                      SQLITE_OK);
     traffic_advance(sink.traffic, 150);
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     assert_true(size_of(sink.database, "-spool") > 0);
 
     program_finish(&daemon, SIGKILL);
     daemon = program_start(command, NULL);
     traffic_advance(sink.traffic, 50);
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     assert_in_range(size_of(sink.database, "-wal"), MEGABYTE, MEGABYTE * 5 / 4);
 
     sqlite3_close(reader);
-    AWAIT(size_of(sink.database, "-spool") < 0, stand_in_step(&sink));
+    AWAIT(size_of(sink.database, "-spool") < 0, fake_sink_step(&sink));
     assert_int_equal(database_integer(sink.database, "SELECT records FROM runs"),
                      sink.traffic->records);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static int unread_pipe[2];
@@ -154,21 +154,21 @@ static void write_to_unread_pipe(void)
 
 static void readers_work_beside_the_daemon_and_let_go_before_they_block(void **state)
 {
-    struct stand_in sink = stand_in_begin(200);
+    struct fake_sink sink = fake_sink_begin(200);
     struct program daemon = program_start(MOTESYNCD(ON(sink), "--wal-limit", "1"), NULL);
     const char *copy = scratch_path("copy.db");
     char first;
 
     (void)state;
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     assert_int_equal(pipe(unread_pipe), 0);
     struct program export =
         program_start(MOTESYNC("export", "--db", sink.database), write_to_unread_pipe);
     close(unread_pipe[1]);
     assert_int_equal(read(unread_pipe[0], &first, 1), 1);
     traffic_advance(sink.traffic, 100);
-    stand_in_deliver(&sink);
-    AWAIT(size_of(sink.database, "-spool") < 0, stand_in_step(&sink));
+    fake_sink_deliver(&sink);
+    AWAIT(size_of(sink.database, "-spool") < 0, fake_sink_step(&sink));
     assert_false(program_has_ended(&export));
     program_finish(&export, SIGKILL);
     close(unread_pipe[0]);
@@ -176,12 +176,12 @@ static void readers_work_beside_the_daemon_and_let_go_before_they_block(void **s
     traffic_advance(sink.traffic, 50);
     struct program check = program_start(MOTESYNC("check", "--db", sink.database), NULL);
     struct program backup = program_start(MOTESYNC("backup", "--db", sink.database, copy), NULL);
-    AWAIT(program_has_ended(&check) && program_has_ended(&backup), stand_in_step(&sink));
+    AWAIT(program_has_ended(&check) && program_has_ended(&backup), fake_sink_step(&sink));
     assert_int_equal(check.status, 0);
     assert_int_equal(backup.status, 0);
     database_assert_sound(copy);
     assert_true(database_integer(copy, "SELECT duration_s FROM runs") >= 300 * TOY_PROBE_S);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 int main(void)

@@ -1,8 +1,8 @@
 /* The real motesyncd against a port that comes, goes and misbehaves. */
 #include "common/host/fault.h"
 #include "tests/support/database.h"
+#include "tests/support/fake_sink.h"
 #include "tests/support/scratch.h"
-#include "tests/support/stand_in.h"
 #include "tests/support/test.h"
 
 #include <fcntl.h>
@@ -43,27 +43,27 @@ static long sleeps_of(pid_t pid)
 
 static void it_waits_idly_for_a_port_and_follows_its_link(void **state)
 {
-    struct stand_in sink = stand_in_begin(20);
+    struct fake_sink sink = fake_sink_begin(20);
 
     (void)state;
-    stand_in_unplug(&sink);
+    fake_sink_unplug(&sink);
     struct program daemon = program_start(MOTESYNCD(ON(sink)), NULL);
-    stand_in_await_log(&sink, &daemon, "No such file or directory; plug the sink in (waiting");
-    stand_in_plug(&sink);
-    AWAIT(sink.acks > 1, stand_in_step(&sink));
+    fake_sink_await_log(&sink, &daemon, "No such file or directory; plug the sink in (waiting");
+    fake_sink_plug(&sink);
+    AWAIT(sink.acks > 1, fake_sink_step(&sink));
 
-    stand_in_unplug(&sink);
+    fake_sink_unplug(&sink);
     const int old_name = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC); /* is taken meanwhile */
-    stand_in_await_log(&sink, &daemon, "has hung up");
+    fake_sink_await_log(&sink, &daemon, "has hung up");
     const long sleeps = sleeps_of(daemon.pid);
     AWAIT(sleeps_of(daemon.pid) > sleeps + 3, usleep(10000));
     assert_true(port_is(sink.database, "waiting"));
     program_refuses(MOTESYNC("config", "--db", sink.database), 1, "plug the sink in");
 
-    stand_in_plug(&sink);
-    stand_in_deliver(&sink);
+    fake_sink_plug(&sink);
+    fake_sink_deliver(&sink);
     close(old_name);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static void a_bad_port_is_refused_and_leaves_no_database(void **state)
@@ -85,7 +85,7 @@ static void a_bad_port_is_refused_and_leaves_no_database(void **state)
 
 static void denied_permission_names_the_group(void **state)
 {
-    struct stand_in sink = stand_in_begin(1);
+    struct fake_sink sink = fake_sink_begin(1);
     struct stat device = {0};
 
     (void)state;
@@ -96,55 +96,55 @@ static void denied_permission_names_the_group(void **state)
     assert_contains(program_finish(&daemon, 0).err, words);
     assert_int_equal(daemon.status, 1);
     free(words);
-    stand_in_end(&sink);
+    fake_sink_end(&sink);
 }
 
 static void a_second_daemon_is_refused_the_port_and_the_database(void **state)
 {
-    struct stand_in sink = stand_in_begin(4);
+    struct fake_sink sink = fake_sink_begin(4);
     struct program daemon = program_start(MOTESYNCD(ON(sink)), NULL);
     const char *const *rival = MOTESYNCD("--port", sink.link, "--db", scratch_path("other.db"));
 
     (void)state;
-    AWAIT(sink.acks, stand_in_step(&sink));
+    AWAIT(sink.acks, fake_sink_step(&sink));
     program_refuses(rival, 1, "in use by another program");
     program_refuses(MOTESYNCD("--port", scratch_path("port"), "--db", sink.database), 1,
                     "in use by another collector");
     AWAIT(port_is(sink.database, "receiving"),
-          (traffic_advance(sink.traffic, 1), stand_in_step(&sink)));
+          (traffic_advance(sink.traffic, 1), fake_sink_step(&sink)));
 
     /* As on a real port, where an ordinary user cannot even open it. */
     assert_true(ioctl(sink.slave, TIOCEXCL) == 0 && fchmod(sink.slave, 0666) == 0);
     struct program second = program_start(rival, program_become_nobody);
     assert_contains(program_finish(&second, 0).err, "in use by another program");
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
-static void put(const struct stand_in *sink, const void *bytes, size_t size)
+static void put(const struct fake_sink *sink, const void *bytes, size_t size)
 {
     assert_int_equal(write(sink->master, bytes, size), size);
 }
 
 static void it_outlasts_silence_noise_and_another_version(void **state)
 {
-    struct stand_in sink = stand_in_begin(0);
+    struct fake_sink sink = fake_sink_begin(0);
     struct program daemon = program_start(MOTESYNCD(ON(sink), "--reopen-after", "0.3s"), NULL);
     uint8_t line[SERIAL_LINE_MAX];
     const uint16_t size = serial_encode(line, &(struct serial_frame){.header.version = 9}, 0);
 
     (void)state;
-    stand_in_await_log(&sink, &daemon, "is silent; check its power");
-    AWAIT(sink.hellos > 1, stand_in_step(&sink));
+    fake_sink_await_log(&sink, &daemon, "is silent; check its power");
+    AWAIT(sink.hellos > 1, fake_sink_step(&sink));
     put(&sink, "AT\r\n~\0\xff~", 8);
-    stand_in_await_log(&sink, &daemon, "only noise comes from");
+    fake_sink_await_log(&sink, &daemon, "only noise comes from");
     put(&sink, line, size);
-    stand_in_await_log(&sink, &daemon, "speaks protocol version 9");
+    fake_sink_await_log(&sink, &daemon, "speaks protocol version 9");
     traffic_advance(sink.traffic, 4);
-    stand_in_deliver(&sink);
+    fake_sink_deliver(&sink);
     assert_string_equal(
         database_text(sink.database, "SELECT sum(bad_frames) > 1, sum(foreign_frames) FROM damage"),
         "1|1\n");
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static void preload_shim(void)
@@ -160,7 +160,7 @@ static void preload_shim(void)
 
 static void libserialport_passes_all_256_byte_values(void **state)
 {
-    struct stand_in sink = stand_in_begin(1);
+    struct fake_sink sink = fake_sink_begin(1);
     struct termios mode;
 
     (void)state;
@@ -174,30 +174,30 @@ static void libserialport_passes_all_256_byte_values(void **state)
         sink.traffic->now.session = 0x03020100 + value * 0x01010101;
         traffic_advance(sink.traffic, 1);
     }
-    stand_in_await_log(&sink, &daemon, "shim: RTS on\nshim: DTR off\n");
-    stand_in_deliver(&sink);
+    fake_sink_await_log(&sink, &daemon, "shim: RTS on\nshim: DTR off\n");
+    fake_sink_deliver(&sink);
     assert_int_equal(tcgetattr(sink.slave, &mode), 0);
     assert_int_equal(cfgetospeed(&mode), B230400);
     assert_false(mode.c_cflag & CRTSCTS);
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_conclude(&sink, &daemon);
 }
 
 static void a_step_of_the_clock_moves_only_the_date(void **state)
 {
     static const char AGE_DAYS[] = "SELECT round(julianday() - julianday(started)) FROM runs";
-    struct stand_in sink = stand_in_begin(4);
+    struct fake_sink sink = fake_sink_begin(4);
     const char *step = scratch_path("step");
 
     (void)state;
     setenv("SHIM_STEP", step, true);
     struct program daemon = SHIMMED(ON(sink));
-    stand_in_deliver(&sink);
-    AWAIT(strcmp(database_text(sink.database, AGE_DAYS), "0.0\n") == 0, stand_in_step(&sink));
+    fake_sink_deliver(&sink);
+    AWAIT(strcmp(database_text(sink.database, AGE_DAYS), "0.0\n") == 0, fake_sink_step(&sink));
     assert_int_equal(mkdir(step, 0700), 0);
     traffic_advance(sink.traffic, 4);
-    stand_in_await_log(&sink, &daemon, "clock stepped by -3153");
-    AWAIT(database_integer(sink.database, AGE_DAYS) == 3650, stand_in_step(&sink));
-    stand_in_conclude(&sink, &daemon);
+    fake_sink_await_log(&sink, &daemon, "clock stepped by -3153");
+    AWAIT(database_integer(sink.database, AGE_DAYS) == 3650, fake_sink_step(&sink));
+    fake_sink_conclude(&sink, &daemon);
 }
 
 int main(void)

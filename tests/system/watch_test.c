@@ -1,5 +1,5 @@
-#include "cli/watch/glance.h"
-#include "cli/watch/view.h"
+#include "cli/watch/live_status.h"
+#include "cli/watch/status_table.h"
 #include "tests/support/program.h"
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"
@@ -41,32 +41,34 @@ static void the_errors_are_those_of_the_last_probe(void **state)
 {
     cJSON *last = program_json(MOTESYNC("query", "--db", database, "--format", "json",
                                         "SELECT * FROM errors ORDER BY time_s DESC LIMIT 1"));
-    cJSON *glance =
+    cJSON *live_status =
         program_json(MOTESYNC("watch", "--db", database, "--count", "1", "--format", "json"));
 
     assert_true(json_number(last, "0.global_us") > 0);
-    assert_float_equal(json_number(glance, "global_us"), json_number(last, "0.global_us"), 0.001);
-    assert_float_equal(json_number(glance, "local_us"), json_number(last, "0.local_us"), 0.001);
+    assert_float_equal(json_number(live_status, "global_us"), json_number(last, "0.global_us"),
+                       0.001);
+    assert_float_equal(json_number(live_status, "local_us"), json_number(last, "0.local_us"),
+                       0.001);
     assert_contains(
         program_run(MOTESYNC("watch", "--db", database, "--count", "1", "--format", "csv")).out,
         ",,11,synchronised,10,");
     cJSON_Delete(last);
-    cJSON_Delete(glance);
+    cJSON_Delete(live_status);
     (void)state;
 }
 
 static void a_small_terminal_keeps_the_node_in_trouble(void **state)
 {
     struct fault fault;
-    cJSON *glance = glance_take(database, &fault);
+    cJSON *live_status = live_status_take(database, &fault);
 
-    assert_non_null(glance);
+    assert_non_null(live_status);
     for (int columns = 24; columns <= 90; columns++) {
         char *text;
         size_t size, lines = 0;
         FILE *out = must_open_text(&text, &size);
 
-        view_print(out, glance, (struct view_size){columns, 14});
+        status_table_print(out, live_status, (struct status_table_size){columns, 14});
         fclose(out);
         assert_contains(text, "error_us");
         assert_contains(text, "  12  silent");
@@ -76,7 +78,7 @@ static void a_small_terminal_keeps_the_node_in_trouble(void **state)
         assert_int_equal(lines, 14);
         free(text);
     }
-    cJSON_Delete(glance);
+    cJSON_Delete(live_status);
     (void)state;
 }
 

@@ -1,7 +1,7 @@
 /* The emulated CPU: cycles, memory, interrupts, idle mode, and when it gives up. */
 #include <string.h>
 
-#include "tests/support/rig.h"
+#include "tests/support/chip_fixture.h"
 
 #define RC_CLOCK 2 /* cycles a clock, before the switch to the crystal */
 #define MAIN 0x100
@@ -33,26 +33,26 @@ static void instructions_take_the_guides_cycles(void **state)
 
         if (clocks[opcode] == '-')
             continue;
-        rig_load(BYTES(MOV(0, 0), MOV(1, 0), (uint8_t)opcode, 0x30, 0x30), factor);
-        rig_run((uint64_t)((6 + clocks[opcode] - '0') * RC_CLOCK * factor - 1));
-        assert_int_equal(chip_usage(rig.chip).instructions, 2);
-        rig_run(1);
-        assert_int_equal(chip_usage(rig.chip).instructions, 3);
+        fixture_load(BYTES(MOV(0, 0), MOV(1, 0), (uint8_t)opcode, 0x30, 0x30), factor);
+        fixture_run((uint64_t)((6 + clocks[opcode] - '0') * RC_CLOCK * factor - 1));
+        assert_int_equal(chip_usage(fixture.chip).instructions, 2);
+        fixture_run(1);
+        assert_int_equal(chip_usage(fixture.chip).instructions, 3);
     }
 }
 
 static void two_data_pointers_and_the_page_register(void **state)
 {
     (void)state;
-    rig_load(BYTES(MOV_DPTR(0x0123), MOV(DPS, 1), MOV_DPTR(0x04FF), 0xA3, 0x74, 11, 0xF0,
-                   MOV(DPS, 0), 0x04, 0xF0, MOV(MPAGE, 0x1F), MOV(P2, 3), 0x78, 0x50, 0x04, 0xF2,
-                   0x85, 0x50, B, IDLE_FOREVER),
-             1);
-    rig_run(10 * US);
-    assert_int_equal(rig_get(0x0500), 11);
-    assert_int_equal(rig_get_wide(DPL1, 2), 0x0500);
-    assert_int_equal(rig_get(0x0123), 12);
-    assert_int_equal(rig_get(B), 13);
+    fixture_load(BYTES(MOV_DPTR(0x0123), MOV(DPS, 1), MOV_DPTR(0x04FF), 0xA3, 0x74, 11, 0xF0,
+                       MOV(DPS, 0), 0x04, 0xF0, MOV(MPAGE, 0x1F), MOV(P2, 3), 0x78, 0x50, 0x04,
+                       0xF2, 0x85, 0x50, B, IDLE_FOREVER),
+                 1);
+    fixture_run(10 * US);
+    assert_int_equal(fixture_get(0x0500), 11);
+    assert_int_equal(fixture_get_wide(DPL1, 2), 0x0500);
+    assert_int_equal(fixture_get(0x0123), 12);
+    assert_int_equal(fixture_get(B), 13);
 }
 
 static void banks_appear_in_code_and_xdata(void **state)
@@ -64,26 +64,26 @@ static void banks_appear_in_code_and_xdata(void **state)
     (void)state;
     for (uint8_t bank = 1; bank <= 3; bank++)
         image[bank * CHIP_BANK_SIZE] = bank;
-    rig_load(image, sizeof image, 1);
-    rig_run(10 * US);
-    assert_int_equal(rig_get_wide(CHIP_IDATA + 0x30, 3), 0x020301);
+    fixture_load(image, sizeof image, 1);
+    fixture_run(10 * US);
+    assert_int_equal(fixture_get_wide(CHIP_IDATA + 0x30, 3), 0x020301);
 }
 
 static void the_xdata_map(void **state)
 {
     (void)state;
-    assert_int_equal(rig_get_wide(0x780C, 8), RIG_IEEE_ADDRESS);
-    assert_int_equal(rig_get(CHIPID), 0xA5);
-    rig_put(0x7000 + U0BAUD, 59);
-    assert_int_equal(rig_get(U0BAUD), 59);
-    assert_int_equal(rig_get(0x7000 + U0BAUD), 59);
-    assert_int_equal(rig_get(0x7000 + SP), 0);
-    rig_put(P0DIR, 0xFF);
-    rig_put(0x7000 + P0, 0);
-    assert_int_equal(rig_get(P0), 0xFF);
-    rig_put(0x2000, 1);
-    assert_int_equal(rig_get(0x2000), 0);
-    assert_int_not_equal(rig_get_wide(0x100, 8), 0); /* RAM starts undefined */
+    assert_int_equal(fixture_get_wide(0x780C, 8), FIXTURE_IEEE_ADDRESS);
+    assert_int_equal(fixture_get(CHIPID), 0xA5);
+    fixture_put(0x7000 + U0BAUD, 59);
+    assert_int_equal(fixture_get(U0BAUD), 59);
+    assert_int_equal(fixture_get(0x7000 + U0BAUD), 59);
+    assert_int_equal(fixture_get(0x7000 + SP), 0);
+    fixture_put(P0DIR, 0xFF);
+    fixture_put(0x7000 + P0, 0);
+    assert_int_equal(fixture_get(P0), 0xFF);
+    fixture_put(0x2000, 1);
+    assert_int_equal(fixture_get(0x2000), 0);
+    assert_int_not_equal(fixture_get_wide(0x100, 8), 0); /* RAM starts undefined */
 }
 
 /*
@@ -105,15 +105,15 @@ static void run_with_handlers(const uint8_t *program, size_t size)
         memcpy(image + at, handler, sizeof handler);
     }
     memcpy(image + MAIN, program, size);
-    rig_load(image, sizeof image, 1);
-    rig_put(CHIP_IDATA + 0x30, 0);
-    rig_run(100 * US);
+    fixture_load(image, sizeof image, 1);
+    fixture_put(CHIP_IDATA + 0x30, 0);
+    fixture_run(100 * US);
 }
 
 static void expect_log(const uint8_t *entries, size_t count)
 {
-    assert_int_equal(rig_idata(0) - LOG, count);
-    assert_memory_equal(rig.chip->ram + CHIP_IDATA + LOG, entries, count);
+    assert_int_equal(fixture_idata(0) - LOG, count);
+    assert_memory_equal(fixture.chip->ram + CHIP_IDATA + LOG, entries, count);
 }
 
 static void equals_go_in_polling_order(void **state)
@@ -137,16 +137,16 @@ static void some_flags_do_not_clear_themselves(void **state)
 {
     (void)state;
     run_with_handlers(BYTES(MOV(IRCON2, 0x02), MOV(IEN2, 0x04), MOV(IEN0, EA), IDLE_FOREVER));
-    assert_int_equal(rig_get_wide(CHIP_IDATA + LOG, 4), 0x87078707);
+    assert_int_equal(fixture_get_wide(CHIP_IDATA + LOG, 4), 0x87078707);
 }
 
 static void disabled_interrupts_wait(void **state)
 {
     (void)state;
     run_with_handlers(BYTES(MOV(IRCON, 0x06), MOV(IEN1, 0x02), IDLE_FOREVER));
-    assert_int_equal(rig_idata(0), LOG);
-    rig_put(IEN0, EA);
-    rig_run(100 * US);
+    assert_int_equal(fixture_idata(0), LOG);
+    fixture_put(IEN0, EA);
+    fixture_run(100 * US);
     expect_log(BYTES(9, 0x89));
 }
 
@@ -155,16 +155,16 @@ static void one_unaligned_instruction_follows_idle(void **state)
     (void)state;
     run_with_handlers(
         BYTES(MOV(IEN1, 0x02), MOV(IEN0, EA), MOV(PCON, 1), 0xC2, 0xAF, IDLE_FOREVER));
-    assert_true(chip_next_action(rig.chip) > rig.chip->now + 500000000 * US);
-    rig_put(IRCON, 0x02);
-    assert_int_equal(chip_next_action(rig.chip), rig.chip->now);
-    rig_run(100 * US);
-    assert_int_equal(rig_idata(0), LOG);
+    assert_true(chip_next_action(fixture.chip) > fixture.chip->now + 500000000 * US);
+    fixture_put(IRCON, 0x02);
+    assert_int_equal(chip_next_action(fixture.chip), fixture.chip->now);
+    fixture_run(100 * US);
+    assert_int_equal(fixture_idata(0), LOG);
 
     run_with_handlers(
         BYTES(MOV(IEN1, 0x02), MOV(IEN0, EA), 0, 0, 0, MOV(PCON, 1), 0xC2, 0xAF, IDLE_FOREVER));
-    rig_put(IRCON, 0x02);
-    rig_run(100 * US);
+    fixture_put(IRCON, 0x02);
+    fixture_run(100 * US);
     expect_log(BYTES(9, 0x89));
 }
 
@@ -172,13 +172,13 @@ static void entry_takes_seven_clocks_and_a_stall_delays_it(void **state)
 {
     (void)state;
     run_with_handlers(BYTES(MOV(IEN1, 0x02), MOV(IEN0, EA), 0, 0, 0, IDLE_FOREVER));
-    rig_put(CHIP_IDATA + LOG, 0);
-    chip_stall(rig.chip, 1000);
-    rig_put(IRCON, 0x02);
-    rig_run(1000 + (7 + 4 + 3) * RC_CLOCK - 1);
-    assert_int_equal(rig_idata(LOG), 0);
-    rig_run(1);
-    assert_int_equal(rig_idata(LOG), 9);
+    fixture_put(CHIP_IDATA + LOG, 0);
+    chip_stall(fixture.chip, 1000);
+    fixture_put(IRCON, 0x02);
+    fixture_run(1000 + (7 + 4 + 3) * RC_CLOCK - 1);
+    assert_int_equal(fixture_idata(LOG), 0);
+    fixture_run(1);
+    assert_int_equal(fixture_idata(LOG), 9);
 }
 
 /* Timer 3 interrupts a loop that calls a function of 2 + 200 * 3 + 4 clocks at 0x110. */
@@ -192,12 +192,12 @@ static void calls_are_timed_without_handlers(void **state)
 
     (void)state;
     run_with_handlers(BYTES(BUSY_PROGRAM));
-    chip_time_calls(rig.chip, &timing, 1);
-    rig_run(300 * US);
+    chip_time_calls(fixture.chip, &timing, 1);
+    fixture_run(300 * US);
     assert_in_range(timing.calls, 6, 7);
     assert_int_equal(timing.longest_cycles, 606 * RC_CLOCK);
-    assert_int_equal(chip_usage(rig.chip).busy_cycles, rig.chip->is.cpu.time);
-    assert_int_equal(chip_usage(rig.chip).highest_sp, 7 + 4);
+    assert_int_equal(chip_usage(fixture.chip).busy_cycles, fixture.chip->is.cpu.time);
+    assert_int_equal(chip_usage(fixture.chip).highest_sp, 7 + 4);
 }
 
 static void the_quantum_changes_nothing(void **state)
@@ -206,29 +206,29 @@ static void the_quantum_changes_nothing(void **state)
 
     (void)state;
     run_with_handlers(BYTES(BUSY_PROGRAM));
-    rig_run(30000);
-    memcpy(idata, rig.chip->ram + CHIP_IDATA, sizeof idata);
+    fixture_run(30000);
+    memcpy(idata, fixture.chip->ram + CHIP_IDATA, sizeof idata);
 
-    struct chip_usage usage = chip_usage(rig.chip);
+    struct chip_usage usage = chip_usage(fixture.chip);
     run_with_handlers(BYTES(BUSY_PROGRAM));
     for (int i = 0; i < 30000; i++)
-        rig_run(1);
-    assert_int_equal(chip_usage(rig.chip).instructions, usage.instructions);
-    assert_memory_equal(rig.chip->ram + CHIP_IDATA, idata, sizeof idata);
+        fixture_run(1);
+    assert_int_equal(chip_usage(fixture.chip).instructions, usage.instructions);
+    assert_memory_equal(fixture.chip->ram + CHIP_IDATA, idata, sizeof idata);
 }
 
 static void a_stack_overflow_stops_the_chip(void **state)
 {
     (void)state;
-    rig_load(BYTES(0, 0x12, 0, 1), 1);
-    rig_expect_stop("PC 0x0001: stack overflow");
-    rig_load(BYTES(MOV(SP, 0xF0), 0xE5, SP, 0x24, 0x40, 0xF5, SP, IDLE_FOREVER), 1);
-    rig_expect_stop("PC 0x0007: stack overflow");
+    fixture_load(BYTES(0, 0x12, 0, 1), 1);
+    fixture_expect_stop("PC 0x0001: stack overflow");
+    fixture_load(BYTES(MOV(SP, 0xF0), 0xE5, SP, 0x24, 0x40, 0xF5, SP, IDLE_FOREVER), 1);
+    fixture_expect_stop("PC 0x0007: stack overflow");
 
     /* A large frame that fits is made and released. */
-    rig_load(BYTES(0xE5, SP, 0x24, 200, 0xF5, SP, 0x24, 256 - 200, 0xF5, SP, IDLE_FOREVER), 1);
-    rig_run(10 * US);
-    assert_int_equal(chip_usage(rig.chip).highest_sp, 207);
+    fixture_load(BYTES(0xE5, SP, 0x24, 200, 0xF5, SP, 0x24, 256 - 200, 0xF5, SP, IDLE_FOREVER), 1);
+    fixture_run(10 * US);
+    assert_int_equal(chip_usage(fixture.chip).highest_sp, 207);
 }
 
 static void what_is_not_modelled_stops_the_chip(void **state)
@@ -252,18 +252,18 @@ static void what_is_not_modelled_stops_the_chip(void **state)
     };
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        rig_setup(state);
-        rig_put(cases[i].address, cases[i].value);
-        rig_expect_stop(cases[i].message);
+        fixture_setup(state);
+        fixture_put(cases[i].address, cases[i].value);
+        fixture_expect_stop(cases[i].message);
     }
-    rig_load(BYTES(0, 0, 0xE5, 0xF8), 1);
-    rig_expect_stop("PC 0x0002: read of register 0xF8 (USART1)");
-    chip_power_cycle(rig.chip);
-    rig_expect_stop("PC 0x0002");
-    rig_load(BYTES(MOV(SLEEPCMD, 0x06), MOV(PCON, 1)), 1);
-    rig_expect_stop("power mode 2");
-    rig_load(BYTES(0xA5), 1);
-    rig_expect_stop("0xA5");
+    fixture_load(BYTES(0, 0, 0xE5, 0xF8), 1);
+    fixture_expect_stop("PC 0x0002: read of register 0xF8 (USART1)");
+    chip_power_cycle(fixture.chip);
+    fixture_expect_stop("PC 0x0002");
+    fixture_load(BYTES(MOV(SLEEPCMD, 0x06), MOV(PCON, 1)), 1);
+    fixture_expect_stop("power mode 2");
+    fixture_load(BYTES(0xA5), 1);
+    fixture_expect_stop("0xA5");
 }
 
 /* Random bytes may stop the chip, but never the emulator. */
@@ -277,29 +277,29 @@ static void any_image_is_survived(void **state)
     for (int round = 0; round < 100; round++) {
         for (size_t i = 0; i < sizeof image; i++)
             image[i] = (uint8_t)rng_next(&rng);
-        rig_load(image, sizeof image, 1);
-        assert_true(chip_run(rig.chip, 1000 * US, &fault) || strstr(fault.text, "at PC 0x"));
+        fixture_load(image, sizeof image, 1);
+        assert_true(chip_run(fixture.chip, 1000 * US, &fault) || strstr(fault.text, "at PC 0x"));
     }
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        RIG_TEST(instructions_take_the_guides_cycles),
-        RIG_TEST(two_data_pointers_and_the_page_register),
-        RIG_TEST(banks_appear_in_code_and_xdata),
-        RIG_TEST(the_xdata_map),
-        RIG_TEST(equals_go_in_polling_order),
-        RIG_TEST(only_a_higher_level_preempts),
-        RIG_TEST(some_flags_do_not_clear_themselves),
-        RIG_TEST(disabled_interrupts_wait),
-        RIG_TEST(one_unaligned_instruction_follows_idle),
-        RIG_TEST(entry_takes_seven_clocks_and_a_stall_delays_it),
-        RIG_TEST(calls_are_timed_without_handlers),
-        RIG_TEST(the_quantum_changes_nothing),
-        RIG_TEST(a_stack_overflow_stops_the_chip),
-        RIG_TEST(what_is_not_modelled_stops_the_chip),
-        RIG_TEST(any_image_is_survived),
+        FIXTURE_TEST(instructions_take_the_guides_cycles),
+        FIXTURE_TEST(two_data_pointers_and_the_page_register),
+        FIXTURE_TEST(banks_appear_in_code_and_xdata),
+        FIXTURE_TEST(the_xdata_map),
+        FIXTURE_TEST(equals_go_in_polling_order),
+        FIXTURE_TEST(only_a_higher_level_preempts),
+        FIXTURE_TEST(some_flags_do_not_clear_themselves),
+        FIXTURE_TEST(disabled_interrupts_wait),
+        FIXTURE_TEST(one_unaligned_instruction_follows_idle),
+        FIXTURE_TEST(entry_takes_seven_clocks_and_a_stall_delays_it),
+        FIXTURE_TEST(calls_are_timed_without_handlers),
+        FIXTURE_TEST(the_quantum_changes_nothing),
+        FIXTURE_TEST(a_stack_overflow_stops_the_chip),
+        FIXTURE_TEST(what_is_not_modelled_stops_the_chip),
+        FIXTURE_TEST(any_image_is_survived),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,5 @@
 /* The emulated radio. */
-#include "tests/support/rig.h"
+#include "tests/support/chip_fixture.h"
 
 #define BYTE (32 * US)
 #define HEADER 0x41, 0x88, 7, 0xCD, 0xAB, 0xFF, 0xFF, 0x02, 0x00 /* a broadcast in PAN 0xABCD */
@@ -24,15 +24,15 @@ enum {
 static void append(const uint8_t *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++)
-        rig_put(RFD, bytes[i]);
+        fixture_put(RFD, bytes[i]);
 }
 
 static void listen(void)
 {
-    rig_put_wide(PAN_ID, 0x0001ABCD, 4); /* and the short address */
-    rig_put_wide(EXT_ADDR, 0x0807060504030201, 8);
-    rig_put(RFST, RXON);
-    rig_run(400 * US);
+    fixture_put_wide(PAN_ID, 0x0001ABCD, 4); /* and the short address */
+    fixture_put_wide(EXT_ADDR, 0x0807060504030201, 8);
+    fixture_put(RFST, RXON);
+    fixture_run(400 * US);
 }
 
 /* Adds the length and the FCS. */
@@ -40,138 +40,139 @@ static bool start_frame(const uint8_t *bytes, size_t size)
 {
     uint16_t crc = 0;
 
-    rig.air[0] = (uint8_t)(size + 2);
+    fixture.air[0] = (uint8_t)(size + 2);
     for (size_t i = 0; i < size; i++)
-        crc = chip_frame_crc(crc, rig.air[i + 1] = bytes[i]);
-    rig.air[size + 1] = (uint8_t)crc;
-    rig.air[size + 2] = (uint8_t)(crc >> 8);
-    return chip_rx_sfd(rig.chip, 11, -60);
+        crc = chip_frame_crc(crc, fixture.air[i + 1] = bytes[i]);
+    fixture.air[size + 1] = (uint8_t)crc;
+    fixture.air[size + 2] = (uint8_t)(crc >> 8);
+    return chip_rx_sfd(fixture.chip, 11, -60);
 }
 
 static void receive(const uint8_t *bytes, size_t size)
 {
     assert_true(start_frame(bytes, size));
-    rig_run((size + 3) * BYTE + 300 * US);
+    fixture_run((size + 3) * BYTE + 300 * US);
 }
 
 static void expect_fifo(const uint8_t *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++)
-        assert_int_equal(rig_get(RFD), bytes[i]);
+        assert_int_equal(fixture_get(RFD), bytes[i]);
 }
 
 static uint64_t capture(void)
 {
-    rig_put(T2MSEL, 0x11);
-    return rig_get_wide(T2M0, 5);
+    fixture_put(T2MSEL, 0x11);
+    return fixture_get_wide(T2M0, 5);
 }
 
 static void a_frame_goes_out_on_time_with_its_fcs(void **state)
 {
-    uint64_t start = rig.chip->now;
+    uint64_t start = fixture.chip->now;
 
     (void)state;
-    rig_put(T2CTRL, 0x09);
-    rig_put(FREQCTRL, 86);
+    fixture_put(T2CTRL, 0x09);
+    fixture_put(FREQCTRL, 86);
     append(BYTES(11, '1', '2', '3', '4', '5', '6', '7', '8', '9', 'x'));
-    rig_put(RFST, TXON);
-    assert_int_equal(rig.tx_begin_at, start + 192 * US);
-    assert_int_equal(rig.tx_channel, 26);
-    rig_run(352 * US - 1);
-    assert_int_equal(rig_get(RFIRQF0), 0);
-    rig_run(1);
-    assert_int_equal(rig_get(RFIRQF0), RF0_SFD);
+    fixture_put(RFST, TXON);
+    assert_int_equal(fixture.tx_begin_at, start + 192 * US);
+    assert_int_equal(fixture.tx_channel, 26);
+    fixture_run(352 * US - 1);
+    assert_int_equal(fixture_get(RFIRQF0), 0);
+    fixture_run(1);
+    assert_int_equal(fixture_get(RFIRQF0), RF0_SFD);
     assert_int_equal(capture(), 352 * US);
-    rig_run(12 * BYTE);
-    assert_true(rig.tx_whole);
-    assert_int_equal(rig.tx_end_at, rig.chip->now);
-    assert_int_equal(rig_get(RFIRQF1), RF1_TX_DONE);
-    assert_memory_equal(rig.sent, "\013123456789\x89\x21", 12); /* CRC-16/KERMIT's check value */
-    assert_true(rig_get(FSMSTAT1) & SFD);
-    rig_run(2 * US);
-    assert_int_equal(rig_get(FSMSTAT1) & (SFD | TX_ACTIVE), TX_ACTIVE);
-    rig_run(190 * US);
-    assert_int_equal(rig_get(FSMSTAT1), 0x05);
+    fixture_run(12 * BYTE);
+    assert_true(fixture.tx_whole);
+    assert_int_equal(fixture.tx_end_at, fixture.chip->now);
+    assert_int_equal(fixture_get(RFIRQF1), RF1_TX_DONE);
+    assert_memory_equal(fixture.sent, "\013123456789\x89\x21",
+                        12); /* CRC-16/KERMIT's check value */
+    assert_true(fixture_get(FSMSTAT1) & SFD);
+    fixture_run(2 * US);
+    assert_int_equal(fixture_get(FSMSTAT1) & (SFD | TX_ACTIVE), TX_ACTIVE);
+    fixture_run(190 * US);
+    assert_int_equal(fixture_get(FSMSTAT1), 0x05);
 
-    rig_put(RFST, TXON); /* the FIFO keeps the frame */
-    rig_run(1000 * US);
-    assert_int_equal(rig.tx_ended, 2);
-    assert_int_equal(rig.sent_size, 12);
+    fixture_put(RFST, TXON); /* the FIFO keeps the frame */
+    fixture_run(1000 * US);
+    assert_int_equal(fixture.tx_ended, 2);
+    assert_int_equal(fixture.sent_size, 12);
 }
 
 static void bytes_may_be_appended_until_their_turn(void **state)
 {
     for (uint64_t late = 0; late <= 1; late++) {
-        rig_setup(state);
+        fixture_setup(state);
         append(BYTES(5, 1, 2));
-        rig_put(RFST, TXON);
-        rig_run(352 * US + 3 * BYTE - 1 + late);
+        fixture_put(RFST, TXON);
+        fixture_run(352 * US + 3 * BYTE - 1 + late);
         append(BYTES(3));
-        rig_run(1000 * US);
-        assert_int_equal(rig.tx_whole, !late);
-        assert_int_equal(rig.sent_size, late ? 3 : 6);
-        assert_int_equal(rig_get(RFERRF), late ? RFERR_TX_UNDERFLOW : 0);
+        fixture_run(1000 * US);
+        assert_int_equal(fixture.tx_whole, !late);
+        assert_int_equal(fixture.sent_size, late ? 3 : 6);
+        assert_int_equal(fixture_get(RFERRF), late ? RFERR_TX_UNDERFLOW : 0);
     }
-    rig_put(RFST, TXON);
-    rig_run(1000 * US);
-    assert_false(rig.tx_whole);
-    rig_put(RFST, FLUSHTX);
+    fixture_put(RFST, TXON);
+    fixture_run(1000 * US);
+    assert_false(fixture.tx_whole);
+    fixture_put(RFST, FLUSHTX);
     append(BYTES(3, 1));
-    rig_put(RFST, TXON);
-    rig_run(1000 * US);
-    assert_true(rig.tx_whole);
+    fixture_put(RFST, TXON);
+    fixture_run(1000 * US);
+    assert_true(fixture.tx_whole);
 
-    rig_put(FRMCTRL1, 0x03); /* stale bytes go out instead */
-    rig_put(RFST, FLUSHTX);
+    fixture_put(FRMCTRL1, 0x03); /* stale bytes go out instead */
+    fixture_put(RFST, FLUSHTX);
     append(BYTES(5));
-    rig_put(RFST, TXON);
-    rig_run(1000 * US);
-    assert_true(rig.tx_whole);
-    assert_memory_equal(rig.sent, "\5\1\2\3", 4);
+    fixture_put(RFST, TXON);
+    fixture_run(1000 * US);
+    assert_true(fixture.tx_whole);
+    assert_memory_equal(fixture.sent, "\5\1\2\3", 4);
 }
 
 static void the_tx_fifo_overflows(void **state)
 {
     (void)state;
     for (int i = 0; i <= CHIP_FIFO_SIZE; i++) {
-        assert_int_equal(rig_get(RFERRF), 0);
-        rig_put(RFD, 0);
+        assert_int_equal(fixture_get(RFERRF), 0);
+        fixture_put(RFD, 0);
     }
-    assert_int_equal(rig_get(RFERRF), RFERR_TX_OVERFLOW);
-    assert_int_equal(rig_get(TXFIFOCNT), CHIP_FIFO_SIZE);
-    rig_put(RFST, TXON);
-    rig_expect_stop("frame length of 0");
+    assert_int_equal(fixture_get(RFERRF), RFERR_TX_OVERFLOW);
+    assert_int_equal(fixture_get(TXFIFOCNT), CHIP_FIFO_SIZE);
+    fixture_put(RFST, TXON);
+    fixture_expect_stop("frame length of 0");
 }
 
 static void strobes_and_resets_cut_a_frame_short(void **state)
 {
     (void)state;
     append(BYTES(3, 1));
-    rig_put(RFST, TXON);
-    rig_run(360 * US);
-    rig_put(RFST, RFOFF);
-    assert_int_equal(rig.tx_ended, 1);
-    assert_false(rig.tx_whole);
-    assert_int_equal(rig_get(FSMSTAT1), 0);
-    assert_int_equal(rig_get(RFIRQF1), RF1_IDLE);
-    assert_int_equal(rig_get(RFIRQF0), RF0_MASK_ZERO | RF0_SFD);
-    rig_put(RFST, RFOFF);
-    assert_int_equal(rig_get(RFERRF), RFERR_STROBE);
-    rig_put(RFST, TXON);
-    chip_power_cycle(rig.chip);
-    assert_int_equal(rig.tx_ended, 2);
+    fixture_put(RFST, TXON);
+    fixture_run(360 * US);
+    fixture_put(RFST, RFOFF);
+    assert_int_equal(fixture.tx_ended, 1);
+    assert_false(fixture.tx_whole);
+    assert_int_equal(fixture_get(FSMSTAT1), 0);
+    assert_int_equal(fixture_get(RFIRQF1), RF1_IDLE);
+    assert_int_equal(fixture_get(RFIRQF0), RF0_MASK_ZERO | RF0_SFD);
+    fixture_put(RFST, RFOFF);
+    assert_int_equal(fixture_get(RFERRF), RFERR_STROBE);
+    fixture_put(RFST, TXON);
+    chip_power_cycle(fixture.chip);
+    assert_int_equal(fixture.tx_ended, 2);
 }
 
 static void cca_is_never_clear_at_its_reset_value(void **state)
 {
     (void)state;
     listen();
-    rig_put(RFST, TXONCCA);
-    assert_int_equal(rig.tx_begun, 0);
-    rig_put(CCACTRL0, 0xF8);
-    rig_put(RFST, TXONCCA);
-    assert_int_equal(rig.tx_begun, 1);
-    assert_true(rig_get(FSMSTAT1) & SAMPLED);
+    fixture_put(RFST, TXONCCA);
+    assert_int_equal(fixture.tx_begun, 0);
+    fixture_put(CCACTRL0, 0xF8);
+    fixture_put(RFST, TXONCCA);
+    assert_int_equal(fixture.tx_begun, 1);
+    assert_true(fixture_get(FSMSTAT1) & SAMPLED);
 }
 
 static void cca_follows_energy_and_frames_once_valid(void **state)
@@ -182,22 +183,22 @@ static void cca_follows_energy_and_frames_once_valid(void **state)
     } steps[] = {{-82, true}, {-81, false}, {-83, false}, {-84, true}};
 
     (void)state;
-    rig_put(CCACTRL0, 0xF8);
-    rig_put(RFST, RXON);
-    rig_run(320 * US - 1);
-    assert_int_equal(rig_get_wide(RSSI, 2), 0x0080);
-    rig_run(1);
-    assert_int_equal(rig_get(RSSISTAT), 1);
-    assert_false(rig_get(FSMSTAT1) & CCA);
-    rig_run(4);
-    assert_true(rig_get(FSMSTAT1) & CCA);
+    fixture_put(CCACTRL0, 0xF8);
+    fixture_put(RFST, RXON);
+    fixture_run(320 * US - 1);
+    assert_int_equal(fixture_get_wide(RSSI, 2), 0x0080);
+    fixture_run(1);
+    assert_int_equal(fixture_get(RSSISTAT), 1);
+    assert_false(fixture_get(FSMSTAT1) & CCA);
+    fixture_run(4);
+    assert_true(fixture_get(FSMSTAT1) & CCA);
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
-        rig.air_dbm = steps[i].dbm;
-        assert_int_equal((int8_t)rig_get(RSSI), steps[i].dbm + 73);
-        assert_int_equal(!!(rig_get(FSMSTAT1) & CCA), steps[i].clear);
+        fixture.air_dbm = steps[i].dbm;
+        assert_int_equal((int8_t)fixture_get(RSSI), steps[i].dbm + 73);
+        assert_int_equal(!!(fixture_get(FSMSTAT1) & CCA), steps[i].clear);
     }
     assert_true(start_frame(BYTES(HEADER)));
-    assert_false(rig_get(FSMSTAT1) & CCA);
+    assert_false(fixture_get(FSMSTAT1) & CCA);
 }
 
 static void a_frame_arrives_byte_by_byte(void **state)
@@ -205,19 +206,19 @@ static void a_frame_arrives_byte_by_byte(void **state)
     (void)state;
     listen();
     assert_true(start_frame(BYTES(HEADER, 42)));
-    assert_int_equal(rig_get(RFIRQF0), RF0_SFD);
-    rig_run(13 * BYTE - 1);
-    assert_int_equal(rig_get(RXFIFOCNT), 12);
-    assert_int_equal(rig_get(FSMSTAT1) & (FIFO | FIFOP | SFD), FIFO | SFD);
-    assert_int_equal(rig_get(RFIRQF0), RF0_SFD | RF0_ACCEPTED | RF0_MATCH_DONE);
-    rig_run(1);
-    assert_int_equal(rig_get(FSMSTAT1) & (FIFO | FIFOP | SFD), FIFO | FIFOP);
-    assert_int_equal(rig_get(RFIRQF0), 0x6E);
-    assert_int_equal(rig_get(RXFIRST), 12);
+    assert_int_equal(fixture_get(RFIRQF0), RF0_SFD);
+    fixture_run(13 * BYTE - 1);
+    assert_int_equal(fixture_get(RXFIFOCNT), 12);
+    assert_int_equal(fixture_get(FSMSTAT1) & (FIFO | FIFOP | SFD), FIFO | SFD);
+    assert_int_equal(fixture_get(RFIRQF0), RF0_SFD | RF0_ACCEPTED | RF0_MATCH_DONE);
+    fixture_run(1);
+    assert_int_equal(fixture_get(FSMSTAT1) & (FIFO | FIFOP | SFD), FIFO | FIFOP);
+    assert_int_equal(fixture_get(RFIRQF0), 0x6E);
+    assert_int_equal(fixture_get(RXFIRST), 12);
     expect_fifo(BYTES(12, HEADER, 42, 73 - 60, 0x80 | 110));
-    assert_int_equal(rig_get(RFERRF), 0);
-    rig_get(RFD);
-    assert_int_equal(rig_get(RFERRF), RFERR_RX_UNDERFLOW);
+    assert_int_equal(fixture_get(RFERRF), 0);
+    fixture_get(RFD);
+    assert_int_equal(fixture_get(RFERRF), RFERR_RX_UNDERFLOW);
 }
 
 static void a_damaged_frame_is_kept_and_marked(void **state)
@@ -225,15 +226,15 @@ static void a_damaged_frame_is_kept_and_marked(void **state)
     (void)state;
     listen();
     assert_true(start_frame(BYTES(HEADER, 42)));
-    rig.air[10] = 43;
-    rig_run(1000 * US);
+    fixture.air[10] = 43;
+    fixture_run(1000 * US);
     expect_fifo(BYTES(12, HEADER, 43, 13, 50));
-    rig.collision = true;
+    fixture.collision = true;
     receive(BYTES(HEADER));
     expect_fifo(BYTES(11, HEADER, 13, 50));
-    rig_put(FRMCTRL0, 0); /* without AUTOCRC the FCS is stored */
+    fixture_put(FRMCTRL0, 0); /* without AUTOCRC the FCS is stored */
     receive(BYTES(HEADER));
-    expect_fifo(rig.air, 12);
+    expect_fifo(fixture.air, 12);
 }
 
 static void the_receiver_is_deaf_at_times(void **state)
@@ -241,37 +242,37 @@ static void the_receiver_is_deaf_at_times(void **state)
     (void)state;
     assert_false(start_frame(BYTES(HEADER)));
     listen();
-    assert_false(chip_rx_sfd(rig.chip, 12, -60));
-    rig_put(FREQCTRL, 16); /* no effect before a calibration */
+    assert_false(chip_rx_sfd(fixture.chip, 12, -60));
+    fixture_put(FREQCTRL, 16); /* no effect before a calibration */
     assert_true(start_frame(BYTES(HEADER)));
     assert_false(start_frame(BYTES(HEADER)));
-    rig_run(12 * BYTE + (192 + 64) * US - 1);
+    fixture_run(12 * BYTE + (192 + 64) * US - 1);
     assert_false(start_frame(BYTES(HEADER)));
-    rig_run(1);
+    fixture_run(1);
     assert_true(start_frame(BYTES(HEADER)));
 
-    rig_put(RFST, FLUSHRX);
-    assert_int_equal(rig_get(RFERRF), RFERR_RX_ABORT);
-    assert_int_equal(rig_get(FSMSTAT0), 0x42);
-    rig_run(256 * US);
-    rig_put(FRMCTRL0, 0x4C);
-    assert_false(chip_rx_sfd(rig.chip, 12, -60));
-    rig_put(FRMCTRL0, 0x40);
-    assert_true(chip_rx_sfd(rig.chip, 12, -60));
-    rig_put(RXMASKCLR, 0xFF); /* lets the frame finish */
-    rig_run(1000 * US);
-    assert_int_equal(rig_get(RXFIFOCNT), 12);
-    assert_int_equal(rig_get(FSMSTAT0), 0);
+    fixture_put(RFST, FLUSHRX);
+    assert_int_equal(fixture_get(RFERRF), RFERR_RX_ABORT);
+    assert_int_equal(fixture_get(FSMSTAT0), 0x42);
+    fixture_run(256 * US);
+    fixture_put(FRMCTRL0, 0x4C);
+    assert_false(chip_rx_sfd(fixture.chip, 12, -60));
+    fixture_put(FRMCTRL0, 0x40);
+    assert_true(chip_rx_sfd(fixture.chip, 12, -60));
+    fixture_put(RXMASKCLR, 0xFF); /* lets the frame finish */
+    fixture_run(1000 * US);
+    assert_int_equal(fixture_get(RXFIFOCNT), 12);
+    assert_int_equal(fixture_get(FSMSTAT0), 0);
 }
 
 static bool passes(const uint8_t *bytes, size_t size)
 {
     receive(bytes, size);
 
-    uint8_t count = rig_get(RXFIFOCNT);
+    uint8_t count = fixture_get(RXFIFOCNT);
     assert_true(count == 0 || count == size + 3);
-    rig_put(RFST, FLUSHRX);
-    rig_run(300 * US);
+    fixture_put(RFST, FLUSHRX);
+    fixture_run(300 * US);
     return count > 0;
 }
 
@@ -295,35 +296,35 @@ static void the_address_filter(void **state)
     assert_false(passes(BYTES(0x02, 0x00, 0, 0)));
 
     assert_false(passes(BYTES(0x01, 0x80, 0, 0xCD, 0xAB, 2, 0)));
-    rig_put(FRMFILT0, 0x13); /* a coordinator, for version 0, with FCF bit 7 reserved */
+    fixture_put(FRMFILT0, 0x13); /* a coordinator, for version 0, with FCF bit 7 reserved */
     assert_true(passes(BYTES(0x01, 0x80, 0, 0xCD, 0xAB, 2, 0)));
     assert_false(passes(BYTES(0x01, 0x90, 0, 0xCD, 0xAB, 2, 0)));
     assert_false(passes(BYTES(0x81, 0x80, 0, 0xCD, 0xAB, 2, 0)));
-    rig_put(FRMFILT1, 0x10);
+    fixture_put(FRMFILT1, 0x10);
     assert_false(passes(BYTES(0x02, 0x00, 0)));
-    rig_put(FRMFILT0, 0);
+    fixture_put(FRMFILT0, 0);
     assert_true(passes(BYTES(0xFF)));
 }
 
 static void a_rejected_frame_still_takes_the_capture(void **state)
 {
     (void)state;
-    rig_put(T2CTRL, 0x09);
+    fixture_put(T2CTRL, 0x09);
     listen();
     receive(BYTES(HEADER));
     assert_int_equal(capture(), 400 * US);
-    rig_put(RFIRQF0, 0);
+    fixture_put(RFIRQF0, 0);
     assert_true(start_frame(BYTES(0x41, 0x88, 0, 0xCD, 0xAB, 9, 9, 2, 0, 0, 0, 0, 0)));
     assert_int_equal(capture(), 700 * US + 12 * BYTE);
-    rig_run(7 * BYTE);
-    assert_int_equal(rig_get(RXFIFOCNT), 12 + 7);
-    rig_run(BYTE);
-    assert_int_equal(rig_get(RXFIFOCNT), 12);
-    assert_false(rig_get(FSMSTAT1) & SFD);
-    assert_int_equal(rig_get(RFIRQF0), RF0_SFD);
-    rig_run(7 * BYTE);
+    fixture_run(7 * BYTE);
+    assert_int_equal(fixture_get(RXFIFOCNT), 12 + 7);
+    fixture_run(BYTE);
+    assert_int_equal(fixture_get(RXFIFOCNT), 12);
+    assert_false(fixture_get(FSMSTAT1) & SFD);
+    assert_int_equal(fixture_get(RFIRQF0), RF0_SFD);
+    fixture_run(7 * BYTE);
     assert_false(start_frame(BYTES(HEADER)));
-    rig_run(BYTE + 64 * US);
+    fixture_run(BYTE + 64 * US);
     assert_true(start_frame(BYTES(HEADER)));
 }
 
@@ -333,19 +334,19 @@ static void fifop_marks_the_threshold_and_each_frame(void **state)
     listen();
     receive(BYTES(HEADER));
     receive(BYTES(HEADER));
-    rig_put(RFIRQF0, 0);
+    fixture_put(RFIRQF0, 0);
     expect_fifo(BYTES(11, HEADER, 13));
-    assert_false(rig_get(FSMSTAT1) & FIFOP);
-    rig_get(RFD);
-    assert_int_equal(rig_get(RFIRQF0), RF0_FIFOP);
+    assert_false(fixture_get(FSMSTAT1) & FIFOP);
+    fixture_get(RFD);
+    assert_int_equal(fixture_get(RFIRQF0), RF0_FIFOP);
     expect_fifo(BYTES(11, HEADER, 13, 0xEE));
 
-    rig_put(FIFOPCTRL, 2); /* the header counts only once it has passed */
+    fixture_put(FIFOPCTRL, 2); /* the header counts only once it has passed */
     assert_true(start_frame(BYTES(HEADER)));
-    rig_run(7 * BYTE);
-    assert_false(rig_get(FSMSTAT1) & FIFOP);
-    rig_run(BYTE);
-    assert_true(rig_get(FSMSTAT1) & FIFOP);
+    fixture_run(7 * BYTE);
+    assert_false(fixture_get(FSMSTAT1) & FIFOP);
+    fixture_run(BYTE);
+    assert_true(fixture_get(FSMSTAT1) & FIFOP);
 }
 
 static void an_overflow_stops_reception_until_a_flush(void **state)
@@ -354,36 +355,36 @@ static void an_overflow_stops_reception_until_a_flush(void **state)
     listen();
     for (int i = 0; i < 11; i++)
         receive(BYTES(HEADER));
-    assert_int_equal(rig_get(RFERRF), RFERR_RX_OVERFLOW);
-    assert_int_equal(rig_get(FSMSTAT1), FIFOP);
+    assert_int_equal(fixture_get(RFERRF), RFERR_RX_OVERFLOW);
+    assert_int_equal(fixture_get(FSMSTAT1), FIFOP);
     expect_fifo(BYTES(11, HEADER));
     listen();
     assert_false(start_frame(BYTES(HEADER)));
-    rig_put(RFST, FLUSHRX);
-    rig_run(300 * US);
+    fixture_put(RFST, FLUSHRX);
+    fixture_run(300 * US);
     assert_true(passes(BYTES(HEADER)));
 }
 
 static void flags_ask_once_and_again_when_another_is_cleared(void **state)
 {
     (void)state;
-    rig_put(RFIRQM0, RF0_SFD | RF0_RX_DONE);
+    fixture_put(RFIRQM0, RF0_SFD | RF0_RX_DONE);
     listen();
     receive(BYTES(HEADER));
-    assert_int_equal(rig_get(S1CON), 3);
-    rig_put(S1CON, 0);
+    assert_int_equal(fixture_get(S1CON), 3);
+    fixture_put(S1CON, 0);
     receive(BYTES(HEADER));
-    assert_int_equal(rig_get(S1CON), 0);
-    rig_put(RFIRQF0, (uint8_t)~RF0_SFD);
-    assert_int_equal(rig_get(S1CON), 3);
-    rig_put(S1CON, 0);
-    rig_put(RFIRQF0, (uint8_t)~RF0_RX_DONE);
-    assert_int_equal(rig_get(S1CON), 0);
+    assert_int_equal(fixture_get(S1CON), 0);
+    fixture_put(RFIRQF0, (uint8_t)~RF0_SFD);
+    assert_int_equal(fixture_get(S1CON), 3);
+    fixture_put(S1CON, 0);
+    fixture_put(RFIRQF0, (uint8_t)~RF0_RX_DONE);
+    assert_int_equal(fixture_get(S1CON), 0);
 
-    rig_put(RFERRM, RFERR_RX_UNDERFLOW);
-    rig_put(RFST, FLUSHRX);
-    rig_get(RFD);
-    assert_int_equal(rig_get(TCON), 0x07);
+    fixture_put(RFERRM, RFERR_RX_UNDERFLOW);
+    fixture_put(RFST, FLUSHRX);
+    fixture_get(RFD);
+    assert_int_equal(fixture_get(TCON), 0x07);
 }
 
 static void noise_needs_the_receiver(void **state)
@@ -393,7 +394,7 @@ static void noise_needs_the_receiver(void **state)
     (void)state;
     for (int on = 0; on < 2; on++) {
         for (int i = 0; i < 1000; i++)
-            ones[on] += rig_get(RFRND) & 1;
+            ones[on] += fixture_get(RFRND) & 1;
         listen();
     }
     assert_int_equal(ones[0], 0);
@@ -409,41 +410,43 @@ static void pins_show_sfd_and_the_amplifiers(void **state)
     };
 
     (void)state;
-    rig_put_wide(RFC_OBS_CTRL0, 0x0F6A68, 3);
-    rig_put_wide(OBSSEL0, 0xFDFBFC, 3);
+    fixture_put_wide(RFC_OBS_CTRL0, 0x0F6A68, 3);
+    fixture_put_wide(OBSSEL0, 0xFDFBFC, 3);
     listen();
-    assert_true(rig.pin_high[LNA_PIN] && !rig.pin_high[PA_PIN] && !rig.pin_high[SFD_PIN]);
+    assert_true(fixture.pin_high[LNA_PIN] && !fixture.pin_high[PA_PIN] &&
+                !fixture.pin_high[SFD_PIN]);
     append(BYTES(3, 1));
-    rig_put(RFST, TXON);
-    rig_run(400 * US);
-    assert_true(!rig.pin_high[LNA_PIN] && rig.pin_high[PA_PIN] && rig.pin_high[SFD_PIN]);
-    assert_int_equal(rig.pin_changed_at[SFD_PIN], rig.tx_begin_at + 160 * US);
-    rig_run(400 * US);
-    assert_true(rig.pin_high[LNA_PIN] && !rig.pin_high[PA_PIN]);
-    assert_int_equal(rig.pin_changed_at[SFD_PIN], rig.tx_end_at + 2 * US);
+    fixture_put(RFST, TXON);
+    fixture_run(400 * US);
+    assert_true(!fixture.pin_high[LNA_PIN] && fixture.pin_high[PA_PIN] &&
+                fixture.pin_high[SFD_PIN]);
+    assert_int_equal(fixture.pin_changed_at[SFD_PIN], fixture.tx_begin_at + 160 * US);
+    fixture_run(400 * US);
+    assert_true(fixture.pin_high[LNA_PIN] && !fixture.pin_high[PA_PIN]);
+    assert_int_equal(fixture.pin_changed_at[SFD_PIN], fixture.tx_end_at + 2 * US);
     assert_true(start_frame(BYTES(HEADER)));
-    assert_true(rig.pin_high[SFD_PIN]);
+    assert_true(fixture.pin_high[SFD_PIN]);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        RIG_TEST(a_frame_goes_out_on_time_with_its_fcs),
-        RIG_TEST(bytes_may_be_appended_until_their_turn),
-        RIG_TEST(the_tx_fifo_overflows),
-        RIG_TEST(strobes_and_resets_cut_a_frame_short),
-        RIG_TEST(cca_is_never_clear_at_its_reset_value),
-        RIG_TEST(cca_follows_energy_and_frames_once_valid),
-        RIG_TEST(a_frame_arrives_byte_by_byte),
-        RIG_TEST(a_damaged_frame_is_kept_and_marked),
-        RIG_TEST(the_receiver_is_deaf_at_times),
-        RIG_TEST(the_address_filter),
-        RIG_TEST(a_rejected_frame_still_takes_the_capture),
-        RIG_TEST(fifop_marks_the_threshold_and_each_frame),
-        RIG_TEST(an_overflow_stops_reception_until_a_flush),
-        RIG_TEST(flags_ask_once_and_again_when_another_is_cleared),
-        RIG_TEST(noise_needs_the_receiver),
-        RIG_TEST(pins_show_sfd_and_the_amplifiers),
+        FIXTURE_TEST(a_frame_goes_out_on_time_with_its_fcs),
+        FIXTURE_TEST(bytes_may_be_appended_until_their_turn),
+        FIXTURE_TEST(the_tx_fifo_overflows),
+        FIXTURE_TEST(strobes_and_resets_cut_a_frame_short),
+        FIXTURE_TEST(cca_is_never_clear_at_its_reset_value),
+        FIXTURE_TEST(cca_follows_energy_and_frames_once_valid),
+        FIXTURE_TEST(a_frame_arrives_byte_by_byte),
+        FIXTURE_TEST(a_damaged_frame_is_kept_and_marked),
+        FIXTURE_TEST(the_receiver_is_deaf_at_times),
+        FIXTURE_TEST(the_address_filter),
+        FIXTURE_TEST(a_rejected_frame_still_takes_the_capture),
+        FIXTURE_TEST(fifop_marks_the_threshold_and_each_frame),
+        FIXTURE_TEST(an_overflow_stops_reception_until_a_flush),
+        FIXTURE_TEST(flags_ask_once_and_again_when_another_is_cleared),
+        FIXTURE_TEST(noise_needs_the_receiver),
+        FIXTURE_TEST(pins_show_sfd_and_the_amplifiers),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

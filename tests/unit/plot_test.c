@@ -1,7 +1,7 @@
 #include "cli/output/duration.h"
 #include "cli/plot/gnuplot.h"
 #include "cli/plot/scale.h"
-#include "cli/plot/trend.h"
+#include "cli/plot/time_series.h"
 #include "cli/report/delays.h"
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"
@@ -16,13 +16,13 @@ static struct plot *one_series(void)
 {
     struct plot *plot = plot_create("test", "title", "x (s)", "y (s)");
 
-    plot_add_series(plot, "label", pen_spare(0), PLOT_LINE);
+    plot_add_series(plot, "label", series_style_spare(0), PLOT_LINE);
     return plot;
 }
 
 static void a_trend_keeps_its_peaks_and_its_gaps(void **state)
 {
-    struct trend trend = trend_begin(0, 0, 100);
+    struct time_series time_series = time_series_begin(0, 0, 100);
     struct plot *plot = one_series();
     const struct plot_series *series = plot->series[0];
     struct plot_point highest = {0}, lowest = {0};
@@ -30,11 +30,11 @@ static void a_trend_keeps_its_peaks_and_its_gaps(void **state)
 
     for (int time_s = 0; time_s < MONTH_S; time_s += 10)
         if (time_s < 10 * 86400 || time_s > 15 * 86400)
-            trend_add(&trend, time_s, 1);
-    trend_add(&trend, 20 * 86400, 909);
-    trend_add(&trend, 86400, -5);
-    trend_add(&trend, 0, NAN);
-    trend_plot(&trend, plot->series[0], trend_time_unit(MONTH_S), 0);
+            time_series_add(&time_series, time_s, 1);
+    time_series_add(&time_series, 20 * 86400, 909);
+    time_series_add(&time_series, 86400, -5);
+    time_series_add(&time_series, 0, NAN);
+    time_series_plot(&time_series, plot->series[0], time_series_time_unit(MONTH_S), 0);
 
     assert_in_range(series->count, 40, 102);
     for (const struct plot_point *at = series->points; at < series->points + series->count; at++) {
@@ -45,15 +45,15 @@ static void a_trend_keeps_its_peaks_and_its_gaps(void **state)
     assert_true(highest.high == 909 && fabs(highest.x - 20) < 0.5);
     assert_true(lowest.low == -5 && fabs(lowest.x - 1) < 0.5);
     assert_int_equal(breaks, 1);
-    assert_float_equal(trend_mean(&trend), 1.004, 0.001);
-    trend_free(&trend);
+    assert_float_equal(time_series_mean(&time_series), 1.004, 0.001);
+    time_series_free(&time_series);
     plot_destroy(plot);
     (void)state;
 }
 
 static void a_histogram_of_a_sample_has_the_density_of_the_whole(void **state)
 {
-    struct spread_pool *pool = must_allocate(1, sizeof *pool);
+    struct distribution_pool *pool = must_allocate(1, sizeof *pool);
     struct plot *plot = one_series();
     const struct plot_series *series = plot->series[0];
     struct rng rng = rng_seeded(1, 0);
@@ -61,8 +61,8 @@ static void a_histogram_of_a_sample_has_the_density_of_the_whole(void **state)
 
     /* The last tenth are far out, and must neither widen the bins nor be forgotten. */
     for (int i = 0; i < 500000; i++)
-        spread_add(pool, i < 450000 ? 3.3 + 0.07 * rng_gaussian(&rng) : 900);
-    spread_plot_density(pool, plot->series[0], 0);
+        distribution_add(pool, i < 450000 ? 3.3 + 0.07 * rng_gaussian(&rng) : 900);
+    distribution_plot_density(pool, plot->series[0], 0);
     for (size_t i = 1; i < series->count; i++) {
         area += series->points[i].y * (series->points[i].x - series->points[i - 1].x);
         peak = fmax(peak, series->points[i].y);
@@ -82,9 +82,9 @@ static void a_tail_reaches_the_one_greatest_value(void **state)
 
     for (int i = 0; i < 100000; i++)
         stats_add(&stats, i ? 1 : 909);
-    const struct spread_curve curve = spread_curve_of(&stats);
+    const struct distribution_curve curve = distribution_curve_of(&stats);
 
-    spread_plot_above(&curve, plot->series[0], 200000, 0);
+    distribution_plot_above(&curve, plot->series[0], 200000, 0);
     assert_float_equal(series->points[0].y, 50, 1e-6);
     assert_float_equal(series->points[series->count - 1].x, 909, 0);
     assert_float_equal(series->points[series->count - 1].y, 0.0005, 1e-9);
@@ -129,7 +129,8 @@ static void gnuplot_runs_nothing_in_a_name(void **state)
         const size_t before = strcspn(FORMS[i], "%");
         char *name = must_format("%.*s%s%s", (int)before, FORMS[i], witness, FORMS[i] + before + 2);
 
-        plot_add_point(plot_add_series(plot, name, pen_spare(i), PLOT_POINTS), 1, (double)i);
+        plot_add_point(plot_add_series(plot, name, series_style_spare(i), PLOT_POINTS), 1,
+                       (double)i);
         free(name);
     }
     plot->x.label = "`id` x_1^2 \"µs\"";
@@ -149,12 +150,12 @@ static void gnuplot_runs_nothing_in_a_name(void **state)
 static void nothing_else_has_a_methods_colour(void **state)
 {
     for (int method = 0; method < METHOD_COUNT; method++) {
-        const uint32_t rgb = pen_of_method(method).rgb;
+        const uint32_t rgb = series_style_of_method(method).rgb;
 
         for (int other = 0; other < method; other++)
-            assert_int_not_equal(rgb, pen_of_method(other).rgb);
-        for (size_t spare = 0; spare < PEN_SPARES; spare++)
-            assert_int_not_equal(rgb, pen_spare(spare).rgb);
+            assert_int_not_equal(rgb, series_style_of_method(other).rgb);
+        for (size_t spare = 0; spare < SERIES_STYLE_SPARES; spare++)
+            assert_int_not_equal(rgb, series_style_spare(spare).rgb);
     }
     (void)state;
 }
@@ -179,7 +180,7 @@ static void bursts_give_the_jitter_and_the_share_of_late_stamps(void **state)
     assert_float_equal(delays_late_share(delays), 0.1, 1e-6);
     assert_float_equal(delays->later_us.max, 200, 0.5);
     /* One deviation down is the 15.87th percentile of the nine tenths that are on time. */
-    assert_float_equal(spread_quantile(&delays->signed_us, 0.9 * 0.1587), -0.07, 0.003);
+    assert_float_equal(distribution_quantile(&delays->signed_us, 0.9 * 0.1587), -0.07, 0.003);
     delays_free(delays);
     free(delays);
     (void)state;

@@ -1,0 +1,34 @@
+/* motesync errors: local and global error. */
+#include "cli/commands/commands.h"
+#include "cli/results/results.h"
+#include "cli/results/snapshot.h"
+#include "common/host/text.h"
+
+int command_errors(int argc, char **argv)
+{
+    struct snapshot snapshot = snapshot_begin();
+    const struct options_entry entries[] = {
+        snapshot_db_option(&snapshot),   snapshot_run_option(&snapshot),
+        snapshot_from_option(&snapshot), snapshot_to_option(&snapshot),
+        format_option(&snapshot.format),
+    };
+    const struct options options = {
+        "motesync errors",
+        "Show how far apart the nodes' clocks were at the probes: between neighbours\n"
+        "(local), between any two (global), and against the root by hop.",
+        "motesync errors --db night.db --from 20m", entries, COUNT_OF(entries)};
+    struct errors errors;
+
+    options_parse(&options, argc, argv);
+    if (!snapshot_open_run(&snapshot))
+        return snapshot_end(&snapshot);
+    errors_measure(snapshot.store, &snapshot.run, snapshot.span, snapshot_show_progress, &snapshot,
+                   &errors);
+    progress_clear(&snapshot.progress);
+    if (!errors.probes && snapshot.span.from_s <= (double)snapshot.run.duration_s)
+        text_complain("nothing to score: no probe found two nodes synchronised; "
+                      "`motesync nodes` shows their states");
+    cJSON *document = results_heading(&snapshot.run, snapshot.span);
+    results_errors(document, &errors);
+    return snapshot_print(&snapshot, document);
+}

@@ -1,0 +1,180 @@
+/* motesync export: the JSON error report. */
+#include "cli/commands/commands.h"
+#include "cli/output/rows.h"
+#include "cli/output/stdout_buffer.h"
+#include "cli/results/results.h"
+#include "cli/results/snapshot.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#define REPORT_SCHEMA_VERSION 1
+
+/* A tree of all probes would not fit in memory, so each is printed in its turn. */
+struct series {
+    FILE *out;
+    struct snapshot *snapshot;
+    bool with_samples;
+    bool started;
+    struct rows *rows; /* for a table or CSV */
+};
+
+/* The series holds only numbers, so it needs no tree and no escaping. */
+static const char *as_json(char text[FORMAT_NUMBER_SIZE], double value, int decimals)
+{
+    if (isnan(value))
+        return "null";
+    format_real(text, value, decimals);
+    return text;
+}
+
+static void print_samples(FILE *out, const struct probe *probe)
+{
+    char error[FORMAT_NUMBER_SIZE];
+
+    for (const struct probe_node *node = probe->nodes; node < probe->nodes + probe->heard; node++)
+        fprintf(out,
+                "%s{\"node\":%u,\"local_ns\":%" PRId64 ",\"network_ns\":%" PRId64
+                ",\"hops\":%u,\"counted\":%s,\"error_ns\":%s,\"bound_ns\":%" PRIu32 "}",
+                node == probe->nodes ? ",\"samples\":[" : ",", node->sample.node,
+                node->sample.local_ns, node->sample.network_ns, node->sample.hops,
+                node->counted ? "true" : "false", as_json(error, node->error_ns, 0),
+                node->sample.bound_ns);
+    putc(']', out);
+}
+
+static bool print_probe(void *context, const struct probe *probe)
+{
+    struct series *series = context;
+    char local[FORMAT_NUMBER_SIZE], global[FORMAT_NUMBER_SIZE];
+
+    fprintf(series->out,
+            "%s\n{\"time_s\":%" PRId64 ",\"heard\":%zu,\"counted\":%zu,\"local_us\":%s,"
+            "\"global_us\":%s",
+            series->started ? "," : "", probe->time_s, probe->heard, probe->counted,
+            as_json(local, probe->local_ns / 1000, 3), as_json(global, probe->global_ns / 1000, 3));
+    if (series->with_samples)
+        print_samples(series->out, probe);
+    putc('}', series->out);
+    series->started = true;
+    return snapshot_show_progress(series->snapshot, probe) && !ferror(series->out);
+}
+
+static void add_note(void *notes, const char *key, const char *value)
+{
+    document_text(notes, key, value);
+}
+
+static cJSON *describe(struct snapshot *snapshot)
+{
+    const struct run *run = &snapshot->run;
+    cJSON *report = results_heading(run, snapshot->span);
+
+    document_integer(report, "schema_version", REPORT_SCHEMA_VERSION);
+    document_text(report, "motesync_version", MOTESYNC_VERSION);
+    results_run(document_object(report, "about"), run);
+    results_settings(document_object(report, "settings"),
+                     run->has_settings ? &run->settings : NULL);
+    store_scan_notes(snapshot->store, run->id, add_note, document_object(report, "notes"));
+    results_nodes(document_array(report, "node_list"), snapshot->store, run);
+    return report;
+}
+
+/* Prints an object's members without its braces, and frees it. */
+static void print_members(FILE *out, cJSON *object)
+{
+    char *json = cJSON_Print(object);
+
+    if (json)
+        fprintf(out, "%.*s", (int)strlen(json) - 3, json + 1);
+    cJSON_free(json);
+    cJSON_Delete(object);
+}
+
+/* The summary follows the series, because one pass over the probes gives both. */
+static void print_report(FILE *out, struct snapshot *snapshot, bool with_samples)
+{
+    const struct compare_request request = {.span = snapshot->span};
+    struct series series = {out, snapshot, with_samples, false, NULL};
+    cJSON *summary = cJSON_CreateObject();
+    struct comparison comparison;
+    struct errors errors;
+
+    fputc('{', out);
+    print_members(out, describe(snapshot));
+    fputs(",\n\t\"series\":\t[", out);
+    errors_measure(snapshot->store, &snapshot->run, snapshot->span, print_probe, &series, &errors);
+    fputs("\n\t],", out);
+    results_errors(summary, &errors);
+    compare_run(snapshot->store, &snapshot->run, &request, &comparison);
+    results_comparison(summary, &request, &comparison);
+    print_members(out, summary);
+    /* A report that was cut short must not parse. */
+    if (store_ok(snapshot->store, &snapshot->fault))
+        fputs("\n}\n", out);
+}
+
+static bool add_row(void *context, const struct probe *probe)
+{
+    struct series *series = context;
+    const struct run *run = &series->snapshot->run;
+
+    rows_integer(series->rows, run->id);
+    rows_literal(series->rows, run->simulated ? "true" : "false");
+    rows_integer(series->rows, probe->time_s);
+    rows_integer(series->rows, (int64_t)probe->heard);
+    rows_integer(series->rows, (int64_t)probe->counted);
+    rows_real(series->rows, probe->local_ns / 1000, 3);
+    rows_real(series->rows, probe->global_ns / 1000, 3);
+    return snapshot_show_progress(series->snapshot, probe) && !ferror(series->out);
+}
+
+static void print_rows(FILE *out, struct snapshot *snapshot)
+{
+    static const char *const KEYS[] = {"run",     "simulated", "time_s",   "heard",
+                                       "counted", "local_us",  "global_us"};
+    struct series series = {
+        out, snapshot,
+        .rows = rows_begin(out, (enum format)snapshot->format, KEYS, COUNT_OF(KEYS))};
+    struct errors errors;
+
+    errors_measure(snapshot->store, &snapshot->run, snapshot->span, add_row, &series, &errors);
+    rows_end(series.rows);
+}
+
+int command_export(int argc, char **argv)
+{
+    struct snapshot snapshot = snapshot_begin();
+    struct options_entry format = format_option(&snapshot.format);
+
+    snapshot.format = FORMAT_JSON;
+    format.help = "json (default), or only a row for each probe";
+
+    bool brief = false;
+    const struct options_entry entries[] = {
+        snapshot_db_option(&snapshot),
+        snapshot_run_option(&snapshot),
+        snapshot_from_option(&snapshot),
+        snapshot_to_option(&snapshot),
+        {"--no-samples", NULL, "leave out each node's stamps of each probe", .on = &brief},
+        format,
+    };
+    const struct options options = {
+        "motesync export",
+        "Write a run's error report as JSON: settings, nodes, every probe, errors and\n"
+        "estimators.",
+        "motesync export --db night.db > night.json", entries, COUNT_OF(entries)};
+
+    options_parse(&options, argc, argv);
+    if (!snapshot_open_run(&snapshot))
+        return snapshot_end(&snapshot);
+    FILE *out = stdout_buffer_open(store_has_writer(snapshot.store));
+    if (snapshot.format == FORMAT_JSON)
+        print_report(out, &snapshot, !brief);
+    else
+        print_rows(out, &snapshot);
+    const int status = snapshot_end(&snapshot);
+    stdout_buffer_close(out);
+    return status;
+}

@@ -1,0 +1,124 @@
+/* motesync flash: patches a firmware image, and programs a chip with it or saves it. */
+#include "cli/commands/commands.h"
+#include "cli/commands/flash_options.h"
+#include "cli/flash/board.h"
+#include "cli/flash/cc_tool.h"
+#include "cli/flash/image.h"
+#include "cli/output/atomic_file.h"
+#include "cli/output/document.h"
+#include "common/host/image_block.h"
+#include "common/host/setting_text.h"
+#include "common/host/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define PAGE_SIZE 2048
+#define SETTINGS_START 0xE800 /* pages 29 and 30, which the firmware erases and writes */
+#define SETTINGS_END 0xF7FF
+
+/* A bare word that is no file is the name of an example. */
+static bool load(const struct flash_options *request, struct hex_image *image, struct fault *fault)
+{
+    const char *name = request->image ? request->image : FLASH_ROLES[request->role];
+
+    if (request->image && (strpbrk(name, "/.") || access(name, F_OK) == 0))
+        return hex_load(name, image, fault);
+    return image_load_shipped(name, image, fault);
+}
+
+/* An image read back from a chip is blank to the end of its flash, which does no harm. */
+static bool check_room(struct hex_image *image, struct fault *fault)
+{
+    while (image->size > SETTINGS_START && image->bytes[image->size - 1] == 0xFF)
+        image->size--;
+    return image->size <= SETTINGS_START ||
+           FAIL(fault,
+                "the image reaches 0x%zX, and the firmware keeps its settings at 0x%X to 0x%X; "
+                "make it %zu bytes smaller",
+                image->size - 1, SETTINGS_START, SETTINGS_END, image->size - SETTINGS_START);
+}
+
+static struct image_block *prepare(const struct flash_options *request, struct hex_image *image,
+                                   struct fault *fault)
+{
+    struct image_block *block = load(request, image, fault) ? image_block_find(image, fault) : NULL;
+
+    if (!block || !check_room(image, fault))
+        return NULL;
+    if (block->role != request->role) {
+        fault_format(fault, "the image is a %s's; run 'motesync flash %s', or give another",
+                     FLASH_ROLES[block->role], FLASH_ROLES[block->role]);
+        return NULL;
+    }
+    flash_options_apply(request, block);
+    return block;
+}
+
+/* Flashers that take a binary write whole blocks, so it ends with a page. */
+static bool save(const struct flash_options *request, const struct hex_image *image,
+                 struct fault *fault)
+{
+    struct atomic_file atomic_file;
+
+    if (!atomic_file_open(&atomic_file, request->output, fault))
+        return false;
+    if (request->binary)
+        fwrite(image->bytes, PAGE_SIZE, (image->size + PAGE_SIZE - 1) / PAGE_SIZE, atomic_file.out);
+    else
+        hex_write(atomic_file.out, image);
+    return atomic_file_publish(&atomic_file, fault);
+}
+
+static void print_block(const struct image_block *block, size_t size, enum format format)
+{
+    const struct settings settings = block->settings;
+    cJSON *document = cJSON_CreateObject();
+    char text[SETTING_TEXT_MAX];
+
+    document_text(document, "role", FLASH_ROLES[block->role]);
+    if (block->role == IMAGE_NODE && block->board.id)
+        document_integer(document, "id", block->board.id);
+    else
+        document_text(document, "id", NULL);
+    document_integer(document, "channel", block->board.channel);
+    snprintf(text, sizeof text, "0x%04X", block->board.pan);
+    document_text(document, "pan", text);
+    document_real(document, "power_dbm", flash_board_power_dbm(&block->board), 1);
+    document_text(document, "profile", setting_profile_of(&settings));
+    document_integer(document, "bytes", (int64_t)size);
+
+    cJSON *part = document_object(document, "board");
+    for (const struct flash_key *key = FLASH_KEYS; key < FLASH_KEYS + FLASH_KEY_COUNT; key++)
+        document_text(part, key->name, flash_board_format(&block->board, key, text));
+    part = document_object(document, "settings");
+    for (size_t i = 0; i < SETTING_NAME_COUNT; i++)
+        document_text(part, SETTING_NAMES[i].name,
+                      setting_format(&settings, SETTING_NAMES[i].key, text));
+    document_print(stdout, format, document);
+    cJSON_Delete(document);
+    fflush(stdout);
+}
+
+int command_flash(int argc, char **argv)
+{
+    static struct hex_image image;
+    struct flash_options request;
+    struct fault fault;
+
+    flash_options_parse(&request, argc, argv);
+    const struct image_block *block = prepare(&request, &image, &fault);
+    if (!block || (request.output && !save(&request, &image, &fault)) ||
+        (!request.output && !request.dry_run && !cc_tool_program(&image, request.device, &fault)))
+        return command_fail(&fault);
+
+    print_block(block, image.size, (enum format)request.format);
+    if (block->role == IMAGE_NODE && !block->board.id)
+        text_complain("with no --id the node takes one from its IEEE address");
+    if (request.output)
+        text_complain("wrote %s", request.output);
+    else if (!request.dry_run)
+        text_complain("programmed and verified; the %s is running", FLASH_ROLES[block->role]);
+    return EXIT_SUCCESS;
+}

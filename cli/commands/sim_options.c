@@ -1,0 +1,258 @@
+#include "cli/commands/sim_options.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/flash/image.h"
+#include "cli/sim/edge_list.h"
+#include "common/host/image_block.h"
+#include "common/host/parse.h"
+#include "common/host/setting_text.h"
+#include "common/host/text.h"
+#include "common/wire/radio.h"
+
+#define SPEED_LEAST 0.01
+#define SPEED_MOST 1e6
+
+struct flags {
+    const char *topology, *speed, *firmware, *sink_firmware;
+    int64_t nodes, seed, cycle_factor;
+    bool nodes_given;
+    int profile, world;
+    struct options_list assignments, events;
+};
+
+static const char *const SHAPES[] = {"star", "line", "grid", NULL};
+static const char *const INCIDENT_NAMES[] = {"kill", "reboot", "cut", "join", NULL};
+
+static void parse_flags(struct sim_options *request, struct flags *flags, int argc, char **argv)
+{
+    struct testbed_plan *plan = &request->plan;
+    const struct options_entry entries[] = {
+        {"--db", "FILE", "add the run to this database", .text = &request->db},
+        {"--pty", "LINK", "be a sink on a pseudo-terminal, for motesyncd", .text = &request->pty},
+        {"--capture", "FILE", "save the sink's serial stream; - is standard output",
+         .text = &request->capture},
+        {"--topology", "T", "star (default), line, grid, or a file with two node numbers a line",
+         .text = &flags->topology},
+        {"--nodes", "N", "counting the root, node 1, but not the sink (default 26)",
+         .integer = &flags->nodes, .min = 1, .max = NODES_MAX, .given = &flags->nodes_given},
+        {"--duration", "T", "simulated time (default 1h)", .time_s = &plan->duration_s, .min = 1,
+         .max = SIM_DURATION_MAX_S},
+        {"--profile", NULL, "the nodes' settings (default precise)", .choice = &flags->profile,
+         .choices = PROFILE_NAMES},
+        {"--world", NULL, "crystals and radio (default indoor)", .choice = &flags->world,
+         .choices = WORLD_NAMES},
+        {"--seed", "S", "the same seed gives the same data (default 1)", .integer = &flags->seed},
+        {"--set", "KEY=VALUE", "change a setting or a value of the world; repeatable",
+         .list = &flags->assignments},
+        {"--event", "TIME:WHAT:NODE",
+         "kill or reboot a node or 'sink'; cut or join a link, as in 5m:cut:2-3; repeatable",
+         .list = &flags->events},
+        {"--speed", "X|max", "with --pty, simulated seconds in a real one (default max)",
+         .text = &flags->speed},
+        {"--firmware", "HEX", "run the real images on emulated chips, or this node image",
+         .text = &flags->firmware, .value_optional = true},
+        {"--sink-firmware", "HEX", "the same, with this sink image", .text = &flags->sink_firmware},
+        {"--cycle-factor", "K", "every emulated instruction takes K times its cycles (default 1)",
+         .integer = &flags->cycle_factor, .min = 1, .max = 4},
+        {"--name", "TEXT", "a name for the run", .text = &plan->name},
+    };
+    const struct options options = {
+        "motesync sim",
+        "Simulate a network of nodes and its sink.\n\n"
+        "Settings: method, period, burst, window, tick, stamps, delay, relay, root,\n"
+        "  probe_interval, neighbours; 'motesync config --help' describes them.\n"
+        "World: crystal_ppm, wander_ppb, swing_c, delay_us, delay_spread_us, jitter_us,\n"
+        "  late, loss.",
+        "motesync sim --db line.db --topology line --nodes 25 --duration 6h\n"
+        "motesync sim --db star.db --profile mle --set late=0.0768 --event 30m:reboot:7",
+        entries, COUNT_OF(entries)};
+
+    options_parse(&options, argc, argv);
+}
+
+static bool assign(struct world *world, struct setting_edit *edit, const char *assignment,
+                   struct fault *fault)
+{
+    char *name = must_format("%.*s", (int)strcspn(assignment, "="), assignment);
+    const char *value = assignment + strlen(name);
+    struct text_nearest nearest = {.typed = name};
+    const struct world_key *key = NULL;
+
+    for (size_t i = 0; i < SETTING_NAME_COUNT; i++)
+        text_nearest_offer(&nearest, SETTING_NAMES[i].name);
+    for (size_t i = 0; i < WORLD_KEY_COUNT; i++) {
+        text_nearest_offer(&nearest, WORLD_KEYS[i].name);
+        if (nearest.name == WORLD_KEYS[i].name)
+            key = &WORLD_KEYS[i];
+    }
+
+    bool ok;
+    if (!key || !*value)
+        ok = setting_edit_assign(edit, assignment, fault);
+    else if (strcmp(name, key->name) == 0)
+        ok = world_set(world, key, value + 1, fault);
+    else
+        ok = FAIL(fault, "%s: no such key; did you mean '%s'?", name, key->name);
+    free(name);
+    return ok;
+}
+
+static void read_assignments(struct sim_setup *setup, const struct flags *flags)
+{
+    struct setting_edit edit = setting_edit_begin();
+    struct fault fault;
+
+    setup->world = WORLDS[flags->world];
+    setting_edit_profile(&edit, flags->profile);
+    for (size_t i = 0; i < flags->assignments.count; i++)
+        if (!assign(&setup->world, &edit, flags->assignments.items[i], &fault))
+            options_refuse("--set %s", fault.text);
+    if (!setting_check(&edit.settings, &fault))
+        options_refuse("--set: %s", fault.text);
+    setup->settings = edit.settings;
+}
+
+static bool read_node(const char *text, uint16_t nodes, uint16_t *node, struct fault *fault)
+{
+    int64_t number = 0;
+    const bool ok = strcmp(text, "sink") == 0 || parse_integer(text, 1, nodes, &number, fault);
+
+    *node = (uint16_t)number;
+    return ok;
+}
+
+static bool read_incident(char *text, const struct testbed_plan *plan, struct incident *incident,
+                          struct fault *fault)
+{
+    const uint16_t nodes = plan->setup.topology.nodes;
+    const char *time = strsep(&text, ":");
+    const char *what = strsep(&text, ":");
+    int kind;
+
+    if (!text)
+        return FAIL(fault, "write TIME:WHAT:NODE, such as 30m:kill:1");
+    if (!parse_time(time, 0, plan->duration_s, &incident->time_s, fault) ||
+        !parse_choice(what, INCIDENT_NAMES, &kind, fault))
+        return false;
+    incident->kind = (enum incident_kind)kind;
+    if (kind <= INCIDENT_REBOOT)
+        return read_node(text, nodes, &incident->node, fault);
+
+    const char *first = strsep(&text, "-");
+    if (!text || strcmp(first, text) == 0)
+        return FAIL(fault, "name the link's two nodes, as in %s:%s:2-3", time, what);
+    return read_node(first, nodes, &incident->node, fault) &&
+           read_node(text, nodes, &incident->other, fault);
+}
+
+static void read_incidents(struct sim_options *request, const struct options_list *events)
+{
+    struct fault fault;
+
+    for (size_t i = 0; i < events->count; i++) {
+        char *text = must_format("%s", events->items[i]);
+        const bool ok = read_incident(text, &request->plan, &request->incidents[i], &fault);
+
+        free(text);
+        if (!ok)
+            options_refuse("--event %.80s: %s", events->items[i], fault.text);
+    }
+    request->plan.setup.incidents = request->incidents;
+    request->plan.setup.incident_count = events->count;
+}
+
+static bool read_topology(struct topology *topology, const struct flags *flags, struct fault *fault)
+{
+    int shape;
+
+    if (parse_choice(flags->topology, SHAPES, &shape, fault)) {
+        *topology = topology_create((enum topology_shape)shape, (uint16_t)flags->nodes);
+        return true;
+    }
+    if (!strpbrk(flags->topology, "./") && access(flags->topology, F_OK) != 0)
+        options_refuse("--topology: %s", fault->text);
+    if (!edge_list_load(flags->topology, topology, fault))
+        return false;
+    if (flags->nodes_given && flags->nodes != topology->nodes)
+        options_refuse("%s has %u nodes; leave --nodes out", flags->topology, topology->nodes);
+    return true;
+}
+
+/* A name with no path or ending, such as an example's, is one of the images that we ship. */
+static bool load_image(const char *name, const char *usual, struct hex_image *image,
+                       struct fault *fault)
+{
+    if (!name || !*name)
+        return image_load_shipped(usual, image, fault);
+    if (!strpbrk(name, "./") && access(name, F_OK) != 0)
+        return image_load_shipped(name, image, fault);
+    return hex_load(name, image, fault);
+}
+
+static bool has_role(struct hex_image *image, enum image_role role)
+{
+    struct fault no_block;
+    const struct image_block *block = image_block_find(image, &no_block);
+
+    return block && block->role == role;
+}
+
+static bool read_images(struct sim_options *request, const struct flags *flags, struct fault *fault)
+{
+    struct sim_setup *setup = &request->plan.setup;
+    const char *slash = flags->firmware ? strrchr(flags->firmware, '/') : NULL;
+
+    if (!load_image(flags->firmware, "node", &request->node_image, fault) ||
+        !load_image(flags->sink_firmware, "sink", &request->sink_image, fault))
+        return false;
+    if (has_role(&request->node_image, IMAGE_SINK))
+        return FAIL(fault, "%s is a sink's image; give it to --sink-firmware", flags->firmware);
+    if (has_role(&request->sink_image, IMAGE_NODE))
+        return FAIL(fault, "%s is a node's image; give it to --firmware", flags->sink_firmware);
+    setup->node_image = &request->node_image;
+    setup->sink_image = &request->sink_image;
+    setup->cycle_factor = (uint8_t)flags->cycle_factor;
+    request->plan.firmware = slash ? slash + 1 : flags->firmware;
+    if (!request->plan.firmware || !*request->plan.firmware)
+        request->plan.firmware = "node.hex";
+    return true;
+}
+
+static void check_output(struct sim_options *request, const struct flags *flags)
+{
+    struct fault fault;
+
+    if (!!request->db + !!request->pty + !!request->capture != 1)
+        options_refuse("say where the run goes, with one of --db, --pty and --capture");
+    if (strcmp(flags->speed, "max") != 0) {
+        if (!parse_real(flags->speed, SPEED_LEAST, SPEED_MOST, &request->speed, &fault))
+            options_refuse("--speed: %s", fault.text);
+        if (!request->pty)
+            options_refuse("only --pty is paced; leave --speed out");
+    }
+    if (request->plan.name && strlen(request->plan.name) > TESTBED_NAME_MAX)
+        options_refuse("--name: at most %d bytes fit; shorten it", TESTBED_NAME_MAX);
+    if (flags->cycle_factor > 1 && !flags->firmware && !flags->sink_firmware)
+        options_refuse("--cycle-factor is for emulated chips; add --firmware");
+}
+
+bool sim_options_read(struct sim_options *request, int argc, char **argv, struct fault *fault)
+{
+    struct flags flags = {
+        .topology = "star", .speed = "max", .nodes = 26, .seed = 1, .cycle_factor = 1};
+    struct sim_setup *setup = &request->plan.setup;
+
+    request->plan = (struct testbed_plan){.setup.board = BOARD_DEFAULT, .duration_s = 3600};
+    parse_flags(request, &flags, argc, argv);
+    check_output(request, &flags);
+    read_assignments(setup, &flags);
+    setup->seed = (uint64_t)flags.seed;
+    request->plan.world = WORLD_NAMES[flags.world];
+    if (!read_topology(&setup->topology, &flags, fault))
+        return false;
+    read_incidents(request, &flags.events);
+    return (!flags.firmware && !flags.sink_firmware) || read_images(request, &flags, fault);
+}

@@ -1,0 +1,78 @@
+#include "cli/output/atomic_file.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool cannot_write(const char *path, struct fault *fault)
+{
+    return FAIL(fault, "cannot write %s: %s; check the folder, its rights and its free space", path,
+                strerror(errno));
+}
+
+static bool is_database(const char *path)
+{
+    static const char MAGIC[] = "SQLite format 3";
+    char start[sizeof MAGIC] = "";
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    const bool read = file && fread(start, sizeof start, 1, file) == 1;
+
+    if (file)
+        fclose(file);
+    return read && memcmp(start, MAGIC, sizeof MAGIC) == 0;
+}
+
+bool atomic_file_open(struct atomic_file *atomic_file, const char *path, struct fault *fault)
+{
+    struct stat status;
+    const bool in_place = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
+
+    if (is_database(path))
+        return FAIL(fault, "%s is a database, and would be lost; name another file", path);
+    atomic_file->path = path;
+    atomic_file->temporary = in_place ? NULL : must_format("%s.%d.part", path, getpid());
+    atomic_file->out = in_place ? fopen(path, "we") : fopen(atomic_file->temporary, "wxe");
+    if (atomic_file->out)
+        return true;
+    cannot_write(path, fault);
+    free(atomic_file->temporary);
+    return false;
+}
+
+static void remove_temporary(struct atomic_file *atomic_file)
+{
+    if (atomic_file->temporary)
+        unlink(atomic_file->temporary);
+    free(atomic_file->temporary);
+}
+
+bool atomic_file_publish(struct atomic_file *atomic_file, struct fault *fault)
+{
+    const bool written = !ferror(atomic_file->out);
+    const bool ok =
+        (fclose(atomic_file->out) == 0 && written &&
+         (!atomic_file->temporary || rename(atomic_file->temporary, atomic_file->path) == 0)) ||
+        cannot_write(atomic_file->path, fault);
+
+    remove_temporary(atomic_file);
+    return ok;
+}
+
+void atomic_file_discard(struct atomic_file *atomic_file)
+{
+    fclose(atomic_file->out);
+    remove_temporary(atomic_file);
+}
+
+bool atomic_file_save(const char *path, const void *bytes, size_t size, struct fault *fault)
+{
+    struct atomic_file atomic_file;
+
+    if (!atomic_file_open(&atomic_file, path, fault))
+        return false;
+    fwrite(bytes, 1, size, atomic_file.out);
+    return atomic_file_publish(&atomic_file, fault);
+}

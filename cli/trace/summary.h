@@ -1,0 +1,18 @@
+/* What `motesync estimate` says once a trace has ended. */
+#ifndef CLI_TRACE_SUMMARY_H
+#define CLI_TRACE_SUMMARY_H
+
+#include "cli/trace/trace.h"
+
+#include <cjson/cJSON.h>
+#include <stdio.h>
+
+/* The caller deletes it. */
+cJSON *estimate_summary_document(const struct trace *trace);
+
+void estimate_summary_print(FILE *out, const struct trace *trace);
+
+/* Says on stderr what became of the rows, and what looks wrong. */
+void estimate_summary_account(const struct trace *trace);
+
+#endif

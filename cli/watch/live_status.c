@@ -1,0 +1,67 @@
+#include "cli/watch/live_status.h"
+
+#include "cli/results/results.h"
+
+#include <math.h>
+
+#define PROBES_LOOKED_AT 3
+
+static bool keep_latest(void *context, const struct probe *probe)
+{
+    struct probe *last_two = context;
+
+    last_two[0] = last_two[1];
+    last_two[1] = *probe;
+    return true;
+}
+
+static void add_errors(cJSON *live_status, struct store *store, const struct run *run)
+{
+    const double end_s = (double)run->duration_s;
+    const double probe_s = run->has_settings ? run->settings.value[SETTING_PROBE_S]
+                                             : SETTING_RANGES[SETTING_PROBE_S].most;
+    const struct probe none = {.local_ns = NAN, .global_ns = NAN};
+    struct probe last_two[2] = {none, none};
+
+    probes_scan(store, run, (struct span){end_s - PROBES_LOOKED_AT * probe_s, end_s}, keep_latest,
+                last_two);
+    /* The newest probe's answers may still be coming in, so it is shown once it has as many. */
+    const struct probe *probe = &last_two[last_two[1].heard >= last_two[0].heard];
+
+    document_real(live_status, "probe_interval_s", probe_s, 0);
+    document_integer(live_status, "counted", (int64_t)probe->counted);
+    document_real(live_status, "local_us", probe->local_ns / 1000, 3);
+    document_real(live_status, "global_us", probe->global_ns / 1000, 3);
+}
+
+static bool add_run(cJSON *live_status, struct store *store, struct fault *fault)
+{
+    struct run run;
+
+    if (!store_load_run(store, 0, &run, fault))
+        return false;
+    results_run(document_object(live_status, "run"), &run);
+    add_errors(live_status, store, &run);
+    results_nodes(document_array(live_status, "nodes"), store, &run);
+    store_free_run(&run);
+    return true;
+}
+
+cJSON *live_status_take(const char *database, struct fault *fault)
+{
+    struct store *store = store_open_reader(database, fault);
+
+    if (!store)
+        return NULL;
+    cJSON *live_status = cJSON_CreateObject();
+
+    results_daemon(live_status, store);
+    store_begin(store);
+    const bool ok = (!store_run_count(store) || add_run(live_status, store, fault)) &&
+                    store_commit(store, fault);
+
+    store_close(store);
+    if (!ok)
+        cJSON_Delete(live_status);
+    return ok ? live_status : NULL;
+}

@@ -1,0 +1,12 @@
+#ifndef COMMON_RANDOM_H
+#define COMMON_RANDOM_H
+
+#include "common/portable.h"
+
+/* 0 <= result < limit, for a limit of at least 1 */
+uint16_t random_below(uint16_t limit);
+
+/* Never 0. The run's token goes in, so that equal random numbers in two runs still differ. */
+uint32_t random_nonce(uint32_t run);
+
+#endif

@@ -1,0 +1,236 @@
+#include "common/sync/filter_bank.h"
+
+#include "common/bytes.h"
+#include "common/sync/uncertainty.h"
+
+#define GAIN_ONE 4096
+#define ROUNDS_MAX 100 /* by then every tracker runs on its own gains */
+#define WEIGHT_MAX 64UL
+#define USUAL_WEIGHT 8 /* rounds that the usual error remembers */
+
+/* Penalties. */
+#define OCTAVE 64       /* for an error twice as large */
+#define HALVING 32U     /* halves a tracker's weight */
+#define PENALTY_MAX 512 /* lets a tracker come back soon when its time comes */
+#define FADING 64U      /* rounds that they are remembered */
+
+/* The shares of a prediction error, in GAIN_ONEs, that go to offset, skew and drift. */
+struct gains {
+    uint16_t offset;
+    uint16_t skew;
+    uint16_t drift;
+    uint8_t memory; /* in rounds */
+};
+
+static const struct gains GAINS[FILTER_BANK_SIZE] = {
+    /* Lines, near the steady Kalman gains for a random walk of frequency under ever more noise. */
+    {4096, 5120, 0, 1},
+    {4096, 3840, 0, 1},
+    {3072, 1840, 0, 2},
+    {2048, 680, 0, 5},
+    {1200, 200, 0, 11},
+    {330, 13, 0, 32},
+    /* A line for a random walk of phase, as RC and ceramic oscillators have. */
+    {3690, 1024, 0, 6},
+    /* Parabolas, for a temperature on the move. */
+    {4096, 4096, 3280, 1},
+    {4096, 4500, 610, 1},
+    {3280, 2250, 250, 2},
+    {2380, 940, 80, 4},
+    {1430, 290, 12, 9},
+};
+
+/* What a round is to every tracker. */
+WORKSPACE struct {
+    int64_t span;
+    int64_t gained;     /* by y on x */
+    int64_t per_period; /* 2^56 over the period */
+    uint32_t floor;     /* added to errors, so that a lucky hit earns little */
+    uint32_t best_error;
+    struct gains young; /* of a least-squares line through all rounds so far */
+    struct gains gains; /* of the tracker in hand */
+    int32_t error;
+} update;
+
+void filter_bank_start(struct filter_bank XDATA *bank, const struct line XDATA *line,
+                       const struct point XDATA *before)
+{
+    bytes_clear(bank, sizeof *bank);
+    point_copy(&bank->latest, &line->anchor);
+    wide_diff(&bank->period, &line->anchor.x, &before->x);
+    bank->rounds = 2;
+    for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++)
+        wide_copy(&bank->tracker[i].skew, &line->skew);
+}
+
+/* Of a value above 0, in OCTAVEs; straight between powers of two. */
+static uint16_t logarithm(uint32_t value)
+{
+    uint16_t whole = 6 * OCTAVE;
+
+    for (; value >= (uint32_t)2 * OCTAVE << 8; value >>= 8)
+        whole += 8 * OCTAVE;
+    uint16_t rest = (uint16_t)value;
+    for (; rest >= 2 * OCTAVE; rest /= 2U)
+        whole += OCTAVE;
+    for (; rest < OCTAVE; rest += rest)
+        whole -= OCTAVE;
+    return (uint16_t)(whole + rest);
+}
+
+static void take_span(struct filter_bank XDATA *bank, const struct point XDATA *round)
+{
+    wide_diff(&update.span, &round->x, &bank->latest.x);
+    wide_diff(&update.gained, &round->y, &bank->latest.y);
+    wide_sub(&update.gained, &update.span);
+    point_copy(&bank->latest, round);
+
+    /* Two rounds close together say little about the skew. */
+    wide_mul32(&bank->period, 256 / 4, 1);
+    if (wide_since(&update.span, &bank->period) > 0)
+        wide_copy(&bank->period, &update.span);
+    wide_set(&update.per_period, 1);
+    wide_div(&update.per_period, &bank->period, 7);
+}
+
+static void count_round(struct filter_bank XDATA *bank)
+{
+    if (bank->rounds < ROUNDS_MAX)
+        bank->rounds++;
+
+    const uint8_t n = bank->rounds;
+    update.young.skew = (uint16_t)(6U * GAIN_ONE / (uint16_t)(n * (n + 1U)));
+    update.young.offset = (uint16_t)(update.young.skew * (2U * n - 1) / 3);
+}
+
+/* Until there are rounds to fill its memory, a tracker weighs all of them alike. */
+static void choose_gains(uint8_t i)
+{
+    update.gains.offset = GAINS[i].offset;
+    update.gains.skew = GAINS[i].skew;
+    update.gains.drift = GAINS[i].drift;
+    if (update.gains.skew >= update.young.skew)
+        return;
+    update.gains.skew = update.young.skew;
+    update.gains.drift = 0;
+    if (update.gains.offset < update.young.offset)
+        update.gains.offset = update.young.offset;
+}
+
+static void scale(int64_t XDATA *value, uint16_t gain)
+{
+    wide_mul32(value, (int32_t)gain * (65536 / GAIN_ONE), 2);
+}
+
+static int32_t error_of(const struct tracker XDATA *tracker)
+{
+    SCRATCH int64_t expected;
+
+    wide_copy(&expected, &update.span);
+    wide_mul(&expected, &tracker->skew, SKEW_SHIFT);
+    wide_add32(&expected, tracker->offset);
+    return wide_since(&update.gained, &expected);
+}
+
+static void correct(struct tracker XDATA *tracker)
+{
+    SCRATCH int64_t slope;
+    SCRATCH int64_t step;
+
+    wide_set(&step, -update.error);
+    scale(&step, GAIN_ONE - update.gains.offset);
+    tracker->offset = wide_narrow(&step);
+
+    wide_set(&slope, update.error);
+    wide_mul(&slope, &update.per_period, 7 - SKEW_SHIFT);
+    wide_copy(&step, &slope);
+    scale(&step, update.gains.skew);
+    wide_add(&tracker->skew, &step);
+    if (update.gains.drift) {
+        scale(&slope, update.gains.drift);
+        wide_add32(&slope, tracker->drift);
+        tracker->drift = wide_narrow(&slope);
+        wide_add(&tracker->skew, &slope);
+    }
+}
+
+/* By the logarithm, so that one wild round does not outweigh many ordinary ones. */
+static void penalise(struct tracker XDATA *tracker)
+{
+    const uint32_t size = narrow_abs(update.error);
+
+    if (!tracker->penalty)
+        update.best_error = size;
+    tracker->penalty -= tracker->penalty / FADING;
+    tracker->penalty += logarithm(size + update.floor);
+}
+
+static void level_penalties(struct tracker XDATA *tracker)
+{
+    uint16_t least = UINT16_MAX;
+
+    for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++)
+        if (tracker[i].penalty < least)
+            least = tracker[i].penalty;
+    for (uint8_t left = FILTER_BANK_SIZE; left; left--, tracker++) {
+        const uint16_t excess = tracker->penalty - least;
+
+        tracker->penalty = excess < PENALTY_MAX ? excess : PENALTY_MAX;
+    }
+}
+
+void filter_bank_update(struct filter_bank XDATA *bank, const struct point XDATA *round)
+{
+    struct tracker XDATA *tracker = bank->tracker;
+
+    take_span(bank, round);
+    count_round(bank);
+    update.floor = 3 * bank->usual_error + 1;
+    update.best_error = 0;
+    for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++, tracker++) {
+        choose_gains(i);
+        update.error = error_of(tracker);
+        correct(tracker);
+        penalise(tracker);
+    }
+    level_penalties(bank->tracker);
+
+    const uint8_t errors = bank->rounds - 2;
+    running_mean(&bank->usual_error, update.best_error,
+                 errors < USUAL_WEIGHT ? errors : USUAL_WEIGHT);
+}
+
+static uint8_t weight_of(const struct tracker XDATA *tracker)
+{
+    return (uint8_t)(WEIGHT_MAX >> (uint8_t)(tracker->penalty / HALVING));
+}
+
+uint8_t filter_bank_blend(const struct filter_bank XDATA *bank, struct line XDATA *line)
+{
+    SCRATCH struct point sum; /* of skews in x, of offsets in y */
+    SCRATCH struct point term;
+    const struct tracker XDATA *tracker = bank->tracker;
+    uint16_t total = 0;
+    uint16_t memory = 0;
+
+    bytes_clear(&sum, sizeof sum);
+    for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++, tracker++) {
+        const uint8_t weight = weight_of(tracker);
+
+        if (!weight)
+            continue;
+        wide_copy(&term.x, &tracker->skew);
+        wide_set(&term.y, tracker->offset);
+        point_scale(&term, weight);
+        point_add(&sum, &term);
+        total += weight;
+        memory += (uint16_t)(weight * GAINS[i].memory);
+    }
+    wide_div32(&sum.x, total);
+    wide_div32(&sum.y, total);
+    point_copy(&line->anchor, &bank->latest);
+    wide_add(&line->anchor.y, &sum.y);
+    wide_copy(&line->skew, &sum.x);
+    line_limit(line);
+    return (uint8_t)((memory + total / 2U) / total);
+}

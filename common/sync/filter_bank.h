@@ -1,0 +1,33 @@
+/* The heart of `auto`: trackers of short and long memory, blended by how well they predict. */
+#ifndef COMMON_SYNC_FILTER_BANK_H
+#define COMMON_SYNC_FILTER_BANK_H
+
+#include "common/sync/line.h"
+
+#define FILTER_BANK_SIZE 12
+
+struct tracker {
+    int64_t skew;     /* the mean expected over the coming round */
+    int32_t offset;   /* of its line from the latest round */
+    int32_t drift;    /* the skew's change in a round */
+    uint16_t penalty; /* for recent errors; the best tracker's is 0 */
+};
+
+struct filter_bank {
+    struct point latest;
+    int64_t period;       /* the time between rounds, but slow to shrink */
+    uint32_t usual_error; /* of the best tracker */
+    uint8_t rounds;       /* since the start, up to a limit */
+    struct tracker tracker[FILTER_BANK_SIZE];
+};
+
+/* Starts every tracker on a line from the round `before` to the round at its anchor. */
+void filter_bank_start(struct filter_bank XDATA *bank, const struct line XDATA *line,
+                       const struct point XDATA *before);
+
+void filter_bank_update(struct filter_bank XDATA *bank, const struct point XDATA *round);
+
+/* Gives the trackers' weighted mean, and returns its memory in rounds. */
+uint8_t filter_bank_blend(const struct filter_bank XDATA *bank, struct line XDATA *line);
+
+#endif

@@ -1,9 +1,0 @@
-#ifndef DAEMON_REPLAY_H
-#define DAEMON_REPLAY_H
-
-#include "common/host/fault.h"
-
-/* Ingests a saved serial stream, or standard input for "-", and logs what it added. */
-bool replay_capture(const char *capture, const char *database, struct fault *fault);
-
-#endif

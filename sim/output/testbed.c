@@ -1,0 +1,283 @@
+#include "sim/output/testbed.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/wire/serial.h"
+
+#define QUIET_PS (100 * PS_PER_MS) /* a sink with more to send is never silent for so long */
+
+struct testbed {
+    struct testbed_plan plan;
+    struct sim *sim;
+    int64_t end_ps;
+    bool ended;
+    bool acknowledging;
+
+    struct serial_decoder from_sink, from_pc;
+    struct serial_header header; /* of the sink's last frame */
+    uint32_t tickets;            /* seen in this session, with no gap */
+    uint32_t acknowledged;
+    int64_t upload_ps; /* when the last one came */
+    struct flood_id flood;
+
+    uint8_t partial[SERIAL_LINE_MAX]; /* of the frame that the sink is sending */
+    size_t partial_size;
+    uint8_t *out;
+    size_t out_size, out_room;
+};
+
+static void put(struct testbed *testbed, const uint8_t *bytes, size_t size)
+{
+    if (testbed->out_size + size > testbed->out_room) {
+        testbed->out_room = 2 * (testbed->out_size + size);
+        testbed->out = must_resize(testbed->out, testbed->out_room, 1);
+    }
+    memcpy(testbed->out + testbed->out_size, bytes, size);
+    testbed->out_size += size;
+}
+
+static void put_frame(struct testbed *testbed, struct serial_frame *frame, uint8_t type,
+                      size_t size)
+{
+    uint8_t line[SERIAL_LINE_MAX];
+
+    frame->header = testbed->header;
+    frame->header.type = type;
+    frame->header.sequence = 0;
+    put(testbed, line, serial_encode(line, frame, (uint8_t)size));
+}
+
+static void tell_sink(struct testbed *testbed, const struct serial_frame *frame, uint8_t body_size)
+{
+    uint8_t line[SERIAL_LINE_MAX];
+
+    if (frame->header.type == SERIAL_ACK &&
+        frame->header.now.session == testbed->header.now.session &&
+        frame->header.sequence <= testbed->acknowledged &&
+        frame->header.sequence + frame->body.ack.count > testbed->acknowledged)
+        testbed->acknowledged = frame->header.sequence + frame->body.ack.count;
+    sim_tell_sink(testbed->sim, line, serial_encode(line, frame, body_size));
+}
+
+__attribute__((format(printf, 2, 3))) static void note(struct testbed *testbed, const char *format,
+                                                       ...)
+{
+    struct serial_frame frame;
+    va_list values;
+
+    va_start(values, format);
+    vsnprintf(frame.body.note, sizeof frame.body.note, format, values);
+    va_end(values);
+    put_frame(testbed, &frame, SERIAL_NOTE, strlen(frame.body.note));
+}
+
+static void put_notes(struct testbed *testbed)
+{
+    const struct testbed_plan *plan = &testbed->plan;
+    const struct sim_setup *setup = &plan->setup;
+
+    note(testbed, "simulated=1");
+    if (plan->name)
+        note(testbed, "name=%s", plan->name);
+    note(testbed, "topology=%s", TOPOLOGY_NAMES[setup->topology.shape]);
+    note(testbed, "nodes=%u", setup->topology.nodes);
+    note(testbed, "seed=%" PRIu64, setup->seed);
+    note(testbed, "firmware=%s", plan->firmware ? plan->firmware : "native");
+    note(testbed, "world=%s", plan->world);
+    for (const struct world_key *key = WORLD_KEYS; key < WORLD_KEYS + WORLD_KEY_COUNT; key++)
+        note(testbed, "%s=%.10g", key->name, world_get(&setup->world, key));
+}
+
+static void follow_sink(struct testbed *testbed, const struct serial_header *header)
+{
+    const bool new_session = header->now.session != testbed->header.now.session;
+
+    testbed->header = *header;
+    if (new_session) {
+        testbed->tickets = 0;
+        testbed->acknowledged = 0;
+        put_notes(testbed);
+    }
+    if (header->type != SERIAL_UPLOAD)
+        return;
+    testbed->upload_ps = testbed->sim->now_ps;
+    if (header->sequence == testbed->tickets)
+        testbed->tickets++;
+    if (testbed->acknowledging && header->sequence <= testbed->acknowledged) {
+        struct serial_frame ack = {.header = *header, .body.ack.count = header->sequence + 1};
+
+        ack.header.type = SERIAL_ACK;
+        ack.header.sequence = 0;
+        tell_sink(testbed, &ack, sizeof ack.body.ack);
+    }
+}
+
+static void see_serial(void *context, uint16_t mote, const uint8_t *bytes, size_t size)
+{
+    struct testbed *testbed = context;
+
+    for (size_t i = 0; !mote && i < size; i++) {
+        const uint8_t event = serial_decode(&testbed->from_sink, bytes[i]);
+
+        testbed->partial[testbed->partial_size++] = bytes[i];
+        if (event == SERIAL_PENDING && testbed->partial_size < sizeof testbed->partial)
+            continue;
+        put(testbed, testbed->partial, testbed->partial_size);
+        testbed->partial_size = 0;
+        if (event == SERIAL_GOOD)
+            follow_sink(testbed, &testbed->from_sink.as.frame.header);
+    }
+}
+
+/* Network time runs at the root's crystal times the rate that the root announces. */
+static void put_truth(struct testbed *testbed, struct mote *root, const struct radio_sync *sync)
+{
+    struct sim *sim = testbed->sim;
+    const double network =
+        (1 + crystal_error_at(&root->crystal, sim->now_ps)) * (1 + ldexp(sync->rate, -32));
+    struct serial_frame frame = {.body.truth = {sync->flood.number, sync->flood.root, {{0}}}};
+    size_t count = 0;
+
+    for (uint16_t index = 1; index <= sim->air.topology.nodes; index++) {
+        const double rate = 1 + crystal_error_at(&sim->motes[index].crystal, sim->now_ps);
+
+        frame.body.truth.nodes[count++] =
+            (struct node_truth){index, llround((rate / network - 1) * 1e9 * SKEW_PER_PPB)};
+        if (count < TRUTH_NODES_MAX && index < sim->air.topology.nodes)
+            continue;
+        put_frame(testbed, &frame, SERIAL_TRUTH,
+                  offsetof(struct serial_truth, nodes) + count * sizeof(struct node_truth));
+        count = 0;
+    }
+}
+
+static void see_frame(void *context, const struct transmission *frame)
+{
+    struct testbed *testbed = context;
+    const struct radio_sync *sync = (const void *)&frame->bytes[1];
+
+    if (frame->bytes[0] != sizeof *sync + AIR_FCS_BYTES ||
+        radio_type_of(sync, sizeof *sync) != RADIO_SYNC || testbed->ended || sync->hops ||
+        sync->flags & SYNC_NOTICE || !testbed->header.now.session ||
+        memcmp(&sync->flood, &testbed->flood, sizeof sync->flood) == 0)
+        return;
+    testbed->flood = sync->flood;
+    put_truth(testbed, &testbed->sim->motes[frame->sender], sync);
+}
+
+static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        hash = (hash ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3; /* FNV-1a */
+    return hash;
+}
+
+static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
+{
+    const struct sim_setup *setup = &plan->setup;
+    const size_t side = setup->topology.nodes + 1U;
+    uint64_t hash = mix(0xCBF29CE484222325, &salt, sizeof salt);
+
+    hash = mix(hash, &plan->duration_s, sizeof plan->duration_s);
+    hash = mix(hash, plan->name, plan->name ? strlen(plan->name) : 0);
+    hash = mix(hash, plan->firmware, plan->firmware ? strlen(plan->firmware) : 0);
+    hash = mix(hash, setup->topology.linked, side * side * sizeof(bool));
+    hash = mix(hash, &setup->world, sizeof setup->world);
+    hash = mix(hash, &setup->settings, sizeof setup->settings);
+    hash = mix(hash, &setup->board, sizeof setup->board);
+    hash = mix(hash, &setup->seed, sizeof setup->seed);
+    hash = mix(hash, &setup->cycle_factor, sizeof setup->cycle_factor);
+    for (const struct incident *at = setup->incidents;
+         at < setup->incidents + setup->incident_count; at++)
+        hash = mix(hash, (double[]){at->time_s, at->kind, at->node, at->other}, 4 * sizeof(double));
+    return (uint32_t)(hash >> 32) | 1;
+}
+
+struct testbed *testbed_create(const struct testbed_plan *plan, uint64_t salt)
+{
+    struct testbed *testbed = must_allocate(1, sizeof *testbed);
+    const struct sim_observer observer = {testbed, .serial = see_serial, .frame = see_frame};
+    const uint32_t token = token_of(plan, salt);
+
+    testbed->plan = *plan;
+    testbed->plan.setup.settings.value[SETTING_RUN_LOW] = (uint16_t)token;
+    testbed->plan.setup.settings.value[SETTING_RUN_HIGH] = (uint16_t)(token >> 16);
+    testbed->end_ps = llround(plan->duration_s * PS_PER_S);
+    testbed->acknowledging = true;
+    testbed->sim = sim_create(&testbed->plan.setup, &observer);
+    return testbed;
+}
+
+void testbed_destroy(struct testbed *testbed)
+{
+    sim_destroy(testbed->sim);
+    free(testbed->out);
+    free(testbed);
+}
+
+struct sim *testbed_sim(const struct testbed *testbed)
+{
+    return testbed->sim;
+}
+
+void testbed_acknowledge(struct testbed *testbed, bool on)
+{
+    testbed->acknowledging = on;
+}
+
+bool testbed_is_waiting(const struct testbed *testbed)
+{
+    return testbed->sim->motes->powered && testbed->acknowledged < testbed->tickets;
+}
+
+void testbed_hear(struct testbed *testbed, const uint8_t *bytes, size_t size)
+{
+    const struct serial_frame *frame = &testbed->from_pc.as.frame;
+
+    for (size_t i = 0; i < size; i++)
+        if (serial_decode(&testbed->from_pc, bytes[i]) == SERIAL_GOOD &&
+            (!testbed->acknowledging || frame->header.type == SERIAL_CONFIG))
+            tell_sink(testbed, frame, testbed->from_pc.body_size);
+}
+
+/* The sink hears no more, and is left to deliver what it holds. */
+static void end_run(struct testbed *testbed)
+{
+    testbed->ended = true;
+    testbed->upload_ps = testbed->end_ps;
+    for (uint16_t index = 1; index <= testbed->sim->air.topology.nodes; index++)
+        topology_link(&testbed->sim->air.topology, 0, index, false);
+}
+
+bool testbed_step(struct testbed *testbed, int64_t span_ps, const uint8_t **bytes, size_t *size,
+                  struct fault *fault)
+{
+    int64_t until_ps = testbed->sim->now_ps + span_ps;
+
+    if (testbed->ended && span_ps > QUIET_PS)
+        until_ps = testbed->sim->now_ps + QUIET_PS;
+    if (!testbed->ended && until_ps > testbed->end_ps)
+        until_ps = testbed->end_ps;
+    testbed->out_size = 0;
+    const bool ok = sim_run_until(testbed->sim, until_ps, fault);
+    if (ok && !testbed->ended && until_ps == testbed->end_ps)
+        end_run(testbed);
+    *bytes = testbed->out;
+    *size = testbed->out_size;
+    return ok;
+}
+
+double testbed_progress(const struct testbed *testbed)
+{
+    return fmin(1, (double)testbed->sim->now_ps / (double)testbed->end_ps);
+}
+
+bool testbed_is_over(const struct testbed *testbed)
+{
+    return testbed->ended && !testbed_is_waiting(testbed) &&
+           testbed->sim->now_ps - testbed->upload_ps >= QUIET_PS;
+}

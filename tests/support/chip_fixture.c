@@ -1,0 +1,139 @@
+#include "tests/support/chip_fixture.h"
+
+#include <string.h>
+
+struct fixture fixture;
+
+static void tx_begin(void *context, uint64_t cycle, uint8_t channel)
+{
+    (void)context;
+    fixture.tx_begun++;
+    fixture.tx_begin_at = cycle;
+    fixture.tx_channel = channel;
+    fixture.sent_size = 0;
+}
+
+static void tx_byte(void *context, uint8_t index, uint8_t value)
+{
+    (void)context;
+    assert_int_equal(index, fixture.sent_size);
+    fixture.sent[fixture.sent_size++] = value;
+}
+
+static void tx_end(void *context, uint64_t cycle, bool whole)
+{
+    (void)context;
+    assert_int_equal(++fixture.tx_ended, fixture.tx_begun);
+    fixture.tx_end_at = cycle;
+    fixture.tx_whole = whole;
+}
+
+static uint8_t rx_byte(void *context, uint8_t index)
+{
+    (void)context;
+    return fixture.air[index];
+}
+
+static bool rx_intact(void *context)
+{
+    (void)context;
+    return !fixture.collision;
+}
+
+static int8_t air_dbm(void *context, uint64_t cycle, uint8_t channel)
+{
+    (void)context, (void)cycle, (void)channel;
+    return fixture.air_dbm;
+}
+
+static void uart_tx(void *context, uint64_t cycle, uint8_t byte)
+{
+    (void)context;
+    fixture.serial[fixture.serial_size++] = byte;
+    fixture.serial_at = cycle;
+}
+
+static void pin_changed(void *context, uint64_t cycle, uint8_t pin, bool high)
+{
+    (void)context;
+    fixture.pin_high[pin] = high;
+    fixture.pin_changed_at[pin] = cycle;
+}
+
+static double temperature_c(void *context)
+{
+    (void)context;
+    return fixture.temperature_c;
+}
+
+void fixture_load(const uint8_t *image, size_t size, uint8_t cycle_factor)
+{
+    static const struct chip_wiring wiring = {NULL,        tx_begin,     tx_byte, tx_end,
+                                              rx_byte,     rx_intact,    air_dbm, uart_tx,
+                                              pin_changed, temperature_c};
+    const struct chip_config config = {
+        .ieee_address = FIXTURE_IEEE_ADDRESS, .seed = 1, .cycle_factor = cycle_factor};
+
+    chip_destroy(fixture.chip);
+    memset(&fixture, 0, sizeof fixture);
+    fixture.air_dbm = INT8_MIN;
+    fixture.chip = chip_create(image, size, &config, &wiring);
+}
+
+int fixture_setup(void **state)
+{
+    (void)state;
+    fixture_load(BYTES(IDLE_FOREVER), 1);
+    fixture_put(CLKCONCMD, 0x80);
+    fixture_run(1024 * US);
+    return 0;
+}
+
+void fixture_run(uint64_t cycles)
+{
+    uint64_t end = fixture.chip->now + cycles;
+    struct fault fault;
+
+    if (!chip_run(fixture.chip, end, &fault))
+        fail_msg("%s", fault.text);
+    assert_int_equal(fixture.chip->now, end);
+}
+
+void fixture_expect_stop(const char *text)
+{
+    struct fault fault;
+
+    assert_false(chip_run(fixture.chip, fixture.chip->now + 1000000 * US, &fault));
+    if (!strstr(fault.text, text))
+        fail_msg("'%s' lacks '%s'", fault.text, text);
+}
+
+void fixture_put(uint16_t address, uint8_t value)
+{
+    (address < 0x100 ? chip_register_write : chip_xdata_write)(fixture.chip, address, value);
+}
+
+uint8_t fixture_get(uint16_t address)
+{
+    return (address < 0x100 ? chip_register_read : chip_xdata_read)(fixture.chip, address);
+}
+
+void fixture_put_wide(uint16_t address, uint64_t value, int size)
+{
+    for (int i = 0; i < size; i++)
+        fixture_put(address++, (uint8_t)(value >> 8 * i));
+}
+
+uint64_t fixture_get_wide(uint16_t address, int size)
+{
+    uint64_t value = 0;
+
+    for (int i = 0; i < size; i++)
+        value |= (uint64_t)fixture_get(address++) << 8 * i;
+    return value;
+}
+
+uint8_t fixture_idata(uint8_t address)
+{
+    return fixture_get(CHIP_IDATA + address);
+}
