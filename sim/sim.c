@@ -88,7 +88,7 @@ static void name_neighbours(struct mote *mote, const struct topology *topology)
 /* The root comes last, at any phase of the probes, which would otherwise favour some periods. */
 static double plug_in_time_s(const struct mote *mote, struct rng *rng)
 {
-    if (!mote->index)
+    if (!mote->index || mote->sim->setup->as_built)
         return 0;
     if (mote->index != mote->settings.value[SETTING_ROOT])
         return rng_uniform(rng, 0, NODES_ON_WITHIN_S);
@@ -107,10 +107,13 @@ static void build_mote(struct sim *sim, uint16_t index)
                           .index = index,
                           .board = setup->board,
                           .settings = setup->settings,
+                          .image = index ? setup->node_image : setup->sink_image,
+                          .chip = index ? setup->node_chip : setup->sink_chip,
                           .reception = rng_seeded(setup->seed, streams + STREAM_RECEPTION),
                           .own = rng_seeded(setup->seed, streams + STREAM_OWN),
                           .wake_ps = INT64_MAX};
     mote->board.id = index;
+    mote->chip.cycle_factor = setup->cycle_factor;
     mote->ieee_address = IEEE_TEXAS_INSTRUMENTS | (rng_next(&rng) & 0xFFFF0000) | index;
     mote->delay_us =
         setup->world.delay_us + rng_uniform(&rng, -1, 1) * setup->world.delay_spread_us;

@@ -34,7 +34,9 @@ struct sim_setup {
     /* Both or neither: with images, every mote is an emulated chip. */
     const struct hex_image *node_image;
     const struct hex_image *sink_image;
-    uint8_t cycle_factor; /* 0 counts as 1 */
+    double cycle_factor;                     /* 0 counts as CHIP_CYCLE_FACTOR */
+    struct chip_config node_chip, sink_chip; /* but for the factor, the address and the seeds */
+    bool as_built; /* the images get no settings, and all motes start together */
 };
 
 /* Any function may be NULL. */

@@ -35,6 +35,8 @@ int command_sim(int argc, char **argv)
         sim_options_read(&request, argc, argv, &fault) && run(&request, &progress, &fault);
 
     progress_clear(&progress);
+    link_map_destroy(request.node_map);
+    link_map_destroy(request.sink_map);
     topology_destroy(&request.plan.setup.topology);
     return ok ? EXIT_SUCCESS : command_fail(&fault);
 }

@@ -17,8 +17,9 @@
 
 struct flags {
     const char *topology, *speed, *firmware, *sink_firmware;
-    int64_t nodes, seed, cycle_factor;
-    bool nodes_given;
+    int64_t nodes, seed;
+    double cycle_factor;
+    bool nodes_given, cycle_factor_given;
     int profile, world;
     struct options_list assignments, events;
 };
@@ -55,8 +56,8 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         {"--firmware", "HEX", "run the real images on emulated chips, or this node image",
          .text = &flags->firmware, .value_optional = true},
         {"--sink-firmware", "HEX", "the same, with this sink image", .text = &flags->sink_firmware},
-        {"--cycle-factor", "K", "every emulated instruction takes K times its cycles (default 1)",
-         .integer = &flags->cycle_factor, .min = 1, .max = 4},
+        {"--cycle-factor", "K", "every emulated instruction takes K times its cycles (default 1.6)",
+         .real = &flags->cycle_factor, .min = 1, .max = 4, .given = &flags->cycle_factor_given},
         {"--name", "TEXT", "a name for the run", .text = &plan->name},
     };
     const struct options options = {
@@ -181,15 +182,9 @@ static bool read_topology(struct topology *topology, const struct flags *flags, 
     return true;
 }
 
-/* A name with no path or ending, such as an example's, is one of the images that we ship. */
-static bool load_image(const char *name, const char *usual, struct hex_image *image,
-                       struct fault *fault)
+static const char *image_name(const char *given, const char *usual)
 {
-    if (!name || !*name)
-        return image_load_shipped(usual, image, fault);
-    if (!strpbrk(name, "./") && access(name, F_OK) != 0)
-        return image_load_shipped(name, image, fault);
-    return hex_load(name, image, fault);
+    return given && *given ? given : usual;
 }
 
 static bool has_role(struct hex_image *image, enum image_role role)
@@ -205,8 +200,10 @@ static bool read_images(struct sim_options *request, const struct flags *flags, 
     struct sim_setup *setup = &request->plan.setup;
     const char *slash = flags->firmware ? strrchr(flags->firmware, '/') : NULL;
 
-    if (!load_image(flags->firmware, "node", &request->node_image, fault) ||
-        !load_image(flags->sink_firmware, "sink", &request->sink_image, fault))
+    if (!image_load_to_run(image_name(flags->firmware, "node"), &request->node_image,
+                           &request->node_map, fault) ||
+        !image_load_to_run(image_name(flags->sink_firmware, "sink"), &request->sink_image,
+                           &request->sink_map, fault))
         return false;
     if (has_role(&request->node_image, IMAGE_SINK))
         return FAIL(fault, "%s is a sink's image; give it to --sink-firmware", flags->firmware);
@@ -214,7 +211,9 @@ static bool read_images(struct sim_options *request, const struct flags *flags, 
         return FAIL(fault, "%s is a node's image; give it to --firmware", flags->sink_firmware);
     setup->node_image = &request->node_image;
     setup->sink_image = &request->sink_image;
-    setup->cycle_factor = (uint8_t)flags->cycle_factor;
+    setup->node_chip.map = request->node_map;
+    setup->sink_chip.map = request->sink_map;
+    setup->cycle_factor = flags->cycle_factor;
     request->plan.firmware = slash ? slash + 1 : flags->firmware;
     if (!request->plan.firmware || !*request->plan.firmware)
         request->plan.firmware = "node.hex";
@@ -235,14 +234,18 @@ static void check_output(struct sim_options *request, const struct flags *flags)
     }
     if (request->plan.name && strlen(request->plan.name) > TESTBED_NAME_MAX)
         options_refuse("--name: at most %d bytes fit; shorten it", TESTBED_NAME_MAX);
-    if (flags->cycle_factor > 1 && !flags->firmware && !flags->sink_firmware)
+    if (flags->cycle_factor_given && flags->cycle_factor > 1 && !flags->firmware &&
+        !flags->sink_firmware)
         options_refuse("--cycle-factor is for emulated chips; add --firmware");
 }
 
 bool sim_options_read(struct sim_options *request, int argc, char **argv, struct fault *fault)
 {
-    struct flags flags = {
-        .topology = "star", .speed = "max", .nodes = 26, .seed = 1, .cycle_factor = 1};
+    struct flags flags = {.topology = "star",
+                          .speed = "max",
+                          .nodes = 26,
+                          .seed = 1,
+                          .cycle_factor = CHIP_CYCLE_FACTOR};
     struct sim_setup *setup = &request->plan.setup;
 
     request->plan = (struct testbed_plan){.setup.board = BOARD_DEFAULT, .duration_s = 3600};

@@ -11,6 +11,7 @@ struct sim_options {
     struct testbed_plan plan;
     struct incident incidents[OPTIONS_LIST_MAX];
     struct hex_image node_image, sink_image;
+    struct link_map *node_map, *sink_map; /* or NULL; the caller destroys them */
 };
 
 /* Ends the process on bad usage; false if a file cannot be read. The caller frees the topology. */

@@ -23,23 +23,66 @@ static char *find_near(const char *folder, const char *name)
     return NULL;
 }
 
-bool image_load_shipped(const char *name, struct hex_image *image, struct fault *fault)
+static char *find_shipped(const char *name, struct fault *fault)
 {
     char *executable = realpath("/proc/self/exe", NULL);
 
-    if (!executable)
-        return FAIL(fault, "cannot tell where motesync is installed: %s; give the image's path",
-                    strerror(errno));
+    if (!executable) {
+        fault_format(fault, "cannot tell where motesync is installed: %s; give the image's path",
+                     strerror(errno));
+        return NULL;
+    }
 
     const char *folder = dirname(executable);
     char *path = find_near(folder, name);
-    bool ok = path ? hex_load(path, image, fault)
-                   : FAIL(fault,
-                          "no firmware image '%s' in %s or %s/../share/motesync; "
-                          "run make with sdcc installed, or give the image's path",
-                          name, folder, folder);
+    if (!path)
+        fault_format(fault,
+                     "no firmware image '%s' in %s or %s/../share/motesync; "
+                     "run make with sdcc installed, or give the image's path",
+                     name, folder, folder);
+    free(executable);
+    return path;
+}
+
+bool image_load_shipped(const char *name, struct hex_image *image, struct fault *fault)
+{
+    char *path = find_shipped(name, fault);
+    const bool ok = path && hex_load(path, image, fault);
 
     free(path);
-    free(executable);
+    return ok;
+}
+
+static bool load_binary(const char *path, struct hex_image *image, struct fault *fault)
+{
+    FILE *file = fopen(path, "re");
+
+    if (!file)
+        return FAIL(fault, "cannot open %s: %s", path, strerror(errno));
+    memset(image->bytes, 0xFF, sizeof image->bytes);
+    image->size = fread(image->bytes, 1, sizeof image->bytes, file);
+
+    bool ok = true;
+    if (ferror(file))
+        ok = FAIL(fault, "cannot read %s: %s", path, strerror(errno));
+    else if (image->size == 0)
+        ok = FAIL(fault, "%s is empty", path);
+    else if (fgetc(file) != EOF)
+        ok = FAIL(fault, "%s is larger than the 256 KB of the largest chip", path);
+    fclose(file);
+    return ok;
+}
+
+bool image_load_to_run(const char *name, struct hex_image *image, struct link_map **map,
+                       struct fault *fault)
+{
+    const bool shipped = !strpbrk(name, "./") && access(name, F_OK) != 0;
+    char *path = shipped ? find_shipped(name, fault) : must_format("%s", name);
+    const char *dot = strrchr(name, '.');
+    const bool binary = dot && strcasecmp(dot, ".bin") == 0;
+    const bool ok = path && (binary ? load_binary : hex_load)(path, image, fault);
+
+    *map = ok ? link_map_beside(path) : NULL;
+    free(path);
     return ok;
 }

@@ -3,11 +3,19 @@
 #define CLI_FLASH_IMAGE_H
 
 #include "common/host/hex.h"
+#include "sim/cc2530/link_map.h"
 
 /*
  * `name` is "node", "sink" or an example's, with or without ".hex". It is looked for beside the
  * executable, as in build/, then in ../share/motesync/ from there, as when installed.
  */
 bool image_load_shipped(const char *name, struct hex_image *image, struct fault *fault);
+
+/*
+ * For the emulator. A name with no path or ending is one of ours, and a file that ends in .bin is
+ * the flash from address 0. The caller destroys the linker's map, which is NULL if there is none.
+ */
+bool image_load_to_run(const char *name, struct hex_image *image, struct link_map **map,
+                       struct fault *fault);
 
 #endif

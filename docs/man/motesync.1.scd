@@ -130,7 +130,8 @@ Simulate a network. See _simulator.md_.
 	On a pseudo-terminal, simulated seconds in a real one.
 
 *--firmware* [_HEX_], *--sink-firmware* _HEX_, *--cycle-factor* _K_
-	Run real images on emulated chips, slowed _K_ times.
+	Run real images on emulated chips. Instructions take _K_ times the cycles
+	of TI's table (default 1.6).
 
 ## estimate TRACE [--format F]
 

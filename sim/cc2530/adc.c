@@ -1,49 +1,93 @@
-/* Single ADC conversions of the on-chip sources, and the LFSR, which shares ADCCON1. */
+/* Single ADC conversions, and the LFSR, which shares ADCCON1. */
 #include <math.h>
 
 #include "sim/cc2530/model.h"
 
-#define SUPPLY_V 3.0 /* at which the data sheet gives the sensor's figures */
+#define NOMINAL_SUPPLY_V 3.0 /* at which the data sheet gives the sensor's figures */
 #define REFERENCE_V 1.15
-#define FULL_SCALE 2047
+#define FULL_SCALE 2047 /* of the upper 12 bits; two more lie below them */
 #define CODE_AT_25_C 1480
 #define CODES_PER_C 4.5
+#define CODES_PER_SUPPLY_V 10
 
 enum {
     ADCCON1_DONE = 0x80,
     ADCCON1_STEP_LFSR = 0x04
 };
 enum channel {
+    FIRST_PAIR = 8,
     GROUND = 12,
     TEMPERATURE = 14,
     THIRD_OF_SUPPLY = 15
 };
 
-static double sample(struct chip *chip)
+static uint64_t conversion_cycles(const struct chip *chip)
 {
-    switch (REG(chip, ADCCON3) & 0x0F) {
-    case GROUND:
+    return ((64U << (REG(chip, ADCCON3) >> 4 & 3)) + 16) * CYCLES_PER_US / 4;
+}
+
+static double supply_v(const struct chip *chip)
+{
+    return chip->wiring.supply_v ? chip->wiring.supply_v(chip->wiring.context) : NOMINAL_SUPPLY_V;
+}
+
+static double pin_v(struct chip *chip, int pin)
+{
+    if (!(REG(chip, APCFG) >> pin & 1))
+        chip_stop(chip, "the ADC reads P0.%d, which is not an analogue input; set APCFG", pin);
+    if (!chip->wiring.analog_v)
         return 0;
-    case THIRD_OF_SUPPLY:
-        return SUPPLY_V / 3 / REFERENCE_V * FULL_SCALE;
-    case TEMPERATURE:
-        if (!(REG(chip, TR0) & 1) || REG(chip, ATEST) != 1)
-            chip_stop(chip, "the ADC reads the temperature sensor, which is not connected; keep "
-                            "TR0 and ATEST at 1 until the conversion ends");
-        return CODE_AT_25_C + CODES_PER_C * (chip->wiring.temperature_c(chip->wiring.context) - 25);
+    return chip->wiring.analog_v(chip->wiring.context, chip->now - conversion_cycles(chip) / 2,
+                                 (uint8_t)pin);
+}
+
+static double sensor_v(struct chip *chip)
+{
+    double code = CODE_AT_25_C +
+                  CODES_PER_C * (chip->wiring.temperature_c(chip->wiring.context) - 25) +
+                  CODES_PER_SUPPLY_V * (supply_v(chip) - NOMINAL_SUPPLY_V);
+
+    if (!(REG(chip, TR0) & 1) || REG(chip, ATEST) != 1)
+        chip_stop(chip, "the ADC reads the temperature sensor, which is not connected; keep "
+                        "TR0 and ATEST at 1 until the conversion ends");
+    return code / FULL_SCALE * REFERENCE_V;
+}
+
+static double input_v(struct chip *chip)
+{
+    int channel = REG(chip, ADCCON3) & 0x0F;
+
+    if (channel < FIRST_PAIR)
+        return pin_v(chip, channel);
+    if (channel < GROUND)
+        return pin_v(chip, 2 * (channel - FIRST_PAIR)) -
+               pin_v(chip, 2 * (channel - FIRST_PAIR) + 1);
+    if (channel == TEMPERATURE)
+        return sensor_v(chip);
+    return channel == THIRD_OF_SUPPLY ? supply_v(chip) / 3 : 0;
+}
+
+static double reference_v(struct chip *chip)
+{
+    switch (REG(chip, ADCCON3) >> 6) {
+    case 0:
+        return REFERENCE_V;
+    case 1:
+        return pin_v(chip, 7);
+    case 2:
+        return supply_v(chip);
     default:
-        chip_stop(chip,
-                  "ADCCON3 (0x%02X) = 0x%02X converts a pin, which is not modelled; use "
-                  "channel 12, 14 or 15",
-                  ADCCON3, REG(chip, ADCCON3));
-        return 0;
+        return pin_v(chip, 6) - pin_v(chip, 7);
     }
 }
 
 void chip_adc_event(struct chip *chip)
 {
-    long result = lround(fmin(fmax(sample(chip), 0), FULL_SCALE)) << 4;
+    double code = input_v(chip) / reference_v(chip) * FULL_SCALE;
+    uint16_t result = (uint16_t)(4 * lround(4 * fmin(fmax(code, -FULL_SCALE - 1), FULL_SCALE)));
 
+    chip_charge_settle(chip);
+    chip->is.adc_converting = false;
     REG(chip, ADCH) = (uint8_t)(result >> 8);
     REG(chip, ADCL) = (uint8_t)result;
     REG(chip, ADCCON1) |= ADCCON1_DONE;
@@ -52,11 +96,10 @@ void chip_adc_event(struct chip *chip)
 
 static void start_conversion(struct chip *chip, uint16_t address, uint8_t value)
 {
-    unsigned decimation = 64U << (value >> 4 & 3);
-
-    REG(chip, address) = value;
+    chip_write_charged(chip, address, value);
+    chip->is.adc_converting = true;
     if (chip_needs_crystal(chip, "the ADC"))
-        chip_schedule(chip, EVENT_ADC, chip->now + (decimation + 16) * CYCLES_PER_US / 4);
+        chip_schedule(chip, EVENT_ADC, chip->now + conversion_cycles(chip));
 }
 
 static uint8_t read_adch(struct chip *chip, uint16_t address)
@@ -76,6 +119,12 @@ static void shift_lfsr(struct chip *chip, unsigned input, int bits)
     REG(chip, RNDL) = (uint8_t)lfsr;
 }
 
+uint8_t chip_random_byte(struct chip *chip)
+{
+    shift_lfsr(chip, 0, 13);
+    return REG(chip, RNDL);
+}
+
 static void write_lfsr(struct chip *chip, uint16_t address, uint8_t value)
 {
     if (address == RNDH) {
@@ -84,18 +133,18 @@ static void write_lfsr(struct chip *chip, uint16_t address, uint8_t value)
         REG(chip, RNDH) = REG(chip, RNDL);
         REG(chip, RNDL) = value;
     } else if (value & ADCCON1_STEP_LFSR) {
-        shift_lfsr(chip, 0, 13);
+        chip_random_byte(chip);
     }
 }
 
 const struct chip_register chip_adc_registers[] = {
-    {NAMED(ADCCON1), 0x33, 0x7B, NULL, write_lfsr},
+    {NAMED(ADCCON1), 0x33, 0x78, NULL, write_lfsr},
     {NAMED(ADCCON2), 0x10, 0, NULL, NULL},
-    {NAMED(ADCCON3), 0, 0xC0, NULL, start_conversion},
+    {NAMED(ADCCON3), 0, 0, NULL, start_conversion},
     {NAMED(ADCL), 0, 0, NULL, chip_write_ignored},
     {NAMED(ADCH), 0, 0, read_adch, chip_write_ignored},
     {NAMED(TR0), 0, 0, NULL, NULL},
-    {NAMED(ATEST), 0, 0, NULL, NULL},
+    {NAMED(ATEST), 0, 0, NULL, chip_write_charged},
     {NAMED(RNDL), 0xFF, 0, NULL, write_lfsr},
     {NAMED(RNDH), 0xFF, 0, NULL, write_lfsr},
     {0},

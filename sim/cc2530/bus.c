@@ -1,8 +1,6 @@
 /* The XDATA map, and the way from an address to the part that owns the register. */
 #include "sim/cc2530/model.h"
 
-#define FIFO_RAM 0x6000
-#define FILTER_RAM 0x6100
 #define XREG 0x6180
 #define XREG_END 0x6400
 #define SFR_MIRROR 0x7080
@@ -11,24 +9,20 @@
 #define XBANK 0x8000
 
 static const struct chip_register *const parts[] = {
-    chip_cpu_registers,    chip_interrupt_registers, chip_clock_registers, chip_timer2_registers,
-    chip_timers_registers, chip_radio_registers,     chip_rx_registers,    chip_uart_registers,
-    chip_pin_registers,    chip_adc_registers,       chip_flash_registers, chip_dma_registers,
+    chip_cpu_registers,    chip_interrupt_registers,   chip_clock_registers,
+    chip_timer2_registers, chip_timers_registers,      chip_radio_registers,
+    chip_rx_registers,     chip_uart_registers,        chip_pin_registers,
+    chip_adc_registers,    chip_flash_registers,       chip_dma_registers,
+    chip_power_registers,  chip_sleep_timer_registers, chip_watchdog_registers,
+    chip_aes_registers,    chip_csp_registers,
 };
 
 static const struct {
     uint16_t first, last;
     const char *name;
 } unmodelled[] = {
-    {0xAE, 0xAE, "PMUX"},
-    {0xB1, 0xB3, "AES"},
-    {0xF8, 0xFC, "USART1"},
-    {FIFO_RAM, FILTER_RAM - 1, "radio FIFO RAM"},
-    {0x61C0, 0x61E5, "strobe processor"},
     {XREG, 0x61FF, "radio"},
     {0x6200, 0x622B, "USB"},
-    {0x62A0, 0x62AF, "Timer 1"},
-    {0x62B0, 0x62B4, "sleep timer capture"},
 };
 
 static void refuse(struct chip *chip, const char *access, uint16_t address)
@@ -42,25 +36,28 @@ static void refuse(struct chip *chip, const char *access, uint16_t address)
               address, name);
 }
 
-void chip_bus_reset(struct chip *chip)
+static void install(struct chip *chip, const struct chip_register *r)
 {
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        for (const struct chip_register *r = parts[i]; r->name; r++) {
-            chip->map[r->address % CHIP_REGISTERS] = r;
-            REG(chip, r->address) = r->reset;
-            if (r->address < COUNT_OF(chip->plain_read)) {
-                chip->plain_read[r->address] = !r->read;
-                chip->plain_write[r->address] = !r->write && !r->fixed;
-            }
+    for (size_t address = r->address; address < r->address + r->count; address++) {
+        chip->map[address % CHIP_REGISTERS] = r;
+        REG(chip, address) = r->reset;
+        if (address < COUNT_OF(chip->plain_read)) {
+            chip->plain_read[address] = !r->read;
+            chip->plain_write[address] = !r->write && !r->fixed;
         }
     }
 }
 
+void chip_bus_reset(struct chip *chip)
+{
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        for (const struct chip_register *r = parts[i]; r->name; r++)
+            install(chip, r);
+}
+
 static const struct chip_register *find(const struct chip *chip, uint16_t address)
 {
-    const struct chip_register *r = chip->map[address % CHIP_REGISTERS];
-
-    return r && r->address == address ? r : NULL;
+    return chip->map[address % CHIP_REGISTERS];
 }
 
 uint8_t chip_register_read(struct chip *chip, uint16_t address)
@@ -88,7 +85,8 @@ uint8_t chip_register_read_to_modify(struct chip *chip, uint16_t address)
 
     uint8_t value = chip_register_read(chip, address);
     /* The read came a clock before the write, and did not see a flag that rose since. */
-    if (rise->address == address && chip->now - rise->cycle <= chip->is.cpu.cost[0])
+    if (rise->address == address &&
+        chip->now - rise->cycle <= chip->is.cpu.cost[0] >> CHIP_FRACTION_BITS)
         value &= (uint8_t)~rise->bits;
     return value;
 }
@@ -151,6 +149,15 @@ static uint8_t read_info_page(const struct chip *chip, uint16_t address)
     return (uint8_t)(chip->config.ieee_address >> 8 * (address - IEEE_ADDRESS));
 }
 
+/* The radio's RAM: both FIFOs, then the addresses. */
+static uint8_t *radio_ram(struct chip *chip, uint16_t address)
+{
+    if (address >= SOURCE_TABLE)
+        return &REG(chip, address);
+    return &(address >= TX_FIFO_RAM ? chip->is.tx.fifo
+                                    : chip->is.rx.fifo)[address % CHIP_FIFO_SIZE];
+}
+
 uint8_t chip_xdata_read(struct chip *chip, uint16_t address)
 {
     if (address < CHIP_RAM_SIZE)
@@ -159,9 +166,9 @@ uint8_t chip_xdata_read(struct chip *chip, uint16_t address)
         return chip->flash[(REG(chip, MEMCTR) & 7) * CHIP_BANK_SIZE + address - XBANK];
     if (address >= INFO_PAGE)
         return read_info_page(chip, address);
-    if (address >= FILTER_RAM && address < XREG)
-        return REG(chip, address);
-    if (address >= FIFO_RAM && address < XREG_END)
+    if (address >= RX_FIFO_RAM && address < XREG)
+        return *radio_ram(chip, address);
+    if (address >= XREG && address < XREG_END)
         return chip_register_read(chip, address);
     return is_mirrored(address) ? chip_register_read(chip, address & 0xFF) : 0;
 }
@@ -170,9 +177,9 @@ void chip_xdata_write(struct chip *chip, uint16_t address, uint8_t value)
 {
     if (address < CHIP_RAM_SIZE)
         chip->ram[address] = value;
-    else if (address >= FILTER_RAM && address < XREG)
-        REG(chip, address) = value;
-    else if (address >= FIFO_RAM && address < XREG_END)
+    else if (address >= RX_FIFO_RAM && address < XREG)
+        *radio_ram(chip, address) = value;
+    else if (address >= XREG && address < XREG_END)
         chip_register_write(chip, address, value);
     else if (is_mirrored(address) && !is_port(address & 0xFF))
         chip_register_write(chip, address & 0xFF, value);

@@ -1,5 +1,4 @@
 /* The chip's life and its time: reset, the parts' deadlines, and the loop that serves them. */
-#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,17 +6,30 @@
 
 #include "sim/cc2530/model.h"
 
+#define DEFAULT_CRYSTAL_START_US 300
+
 static void (*const handlers[CHIP_EVENTS])(struct chip *chip) = {
-    [EVENT_CRYSTAL] = chip_crystal_event,   [EVENT_SLEEP_TIMER] = chip_sleep_timer_event,
-    [EVENT_WATCHDOG] = chip_watchdog_event, [EVENT_TIMER2] = chip_timer2_update,
-    [EVENT_TIMERS] = chip_timers_update,    [EVENT_RADIO] = chip_radio_event,
-    [EVENT_UART] = chip_uart_event,         [EVENT_ADC] = chip_adc_event,
+    [EVENT_POWER] = chip_power_event,
+    [EVENT_CRYSTAL] = chip_crystal_event,
+    [EVENT_SLEEP_TIMER] = chip_sleep_timer_event,
+    [EVENT_WATCHDOG] = chip_watchdog_event,
+    [EVENT_TIMER2] = chip_timer2_event,
+    [EVENT_TIMERS] = chip_timers_update,
+    [EVENT_RADIO] = chip_radio_event,
+    [EVENT_CSP] = chip_csp_event,
+    [EVENT_USART0] = chip_usart0_event,
+    [EVENT_USART1] = chip_usart1_event,
+    [EVENT_AES] = chip_aes_event,
+    [EVENT_ADC] = chip_adc_event,
     [EVENT_FLASH] = chip_flash_event,
 };
 
 void chip_stop(struct chip *chip, const char *format, ...)
 {
+    uint32_t address = chip_flat_address(chip, chip->is.cpu.opcode_at);
+    char function[128] = "";
     char cause[256];
+    uint32_t offset;
     va_list arguments;
 
     if (chip->failed)
@@ -25,7 +37,11 @@ void chip_stop(struct chip *chip, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    fault_format(&chip->fault, "the emulated chip stopped at PC 0x%04X: %s", chip->is.cpu.opcode_at,
+
+    const char *name = link_map_name(chip->config.map, address, &offset);
+    if (name)
+        snprintf(function, sizeof function, " (%s+0x%X)", name, offset);
+    fault_format(&chip->fault, "the emulated chip stopped at PC 0x%04X%s: %s", address, function,
                  cause);
     chip->failed = true;
     chip->is.cpu.limit = 0;
@@ -33,12 +49,20 @@ void chip_stop(struct chip *chip, const char *format, ...)
 
 void chip_schedule(struct chip *chip, enum chip_event event, uint64_t cycle)
 {
-    if (chip->due[event] == cycle)
+    uint64_t was_due = chip->due[event];
+
+    if (was_due == cycle)
         return;
     chip->due[event] = cycle;
-    chip->next_due = CHIP_NEVER;
-    for (size_t i = 0; i < CHIP_EVENTS; i++)
-        chip->next_due = earlier(chip->next_due, chip->due[i]);
+    if (cycle <= chip->next_due) {
+        chip->next_due = cycle;
+    } else if (was_due == chip->next_due) {
+        uint64_t first = CHIP_NEVER;
+
+        for (size_t i = 0; i < CHIP_EVENTS; i++)
+            first = earlier(first, chip->due[i]);
+        chip->next_due = first;
+    }
     if (cycle < chip->is.cpu.limit)
         chip->is.cpu.limit = 0;
 }
@@ -51,11 +75,12 @@ static void fill_with_noise(struct chip *chip, uint8_t *bytes, size_t size)
 
 void chip_reset(struct chip *chip, enum chip_reset_cause cause)
 {
+    chip_charge_settle(chip);
     chip_radio_abort(chip);
     chip_flash_apply(chip);
 
     memset(&chip->is, 0, sizeof chip->is);
-    chip->is.cpu.time = chip->is.timers.counted_to = chip->now;
+    chip->is.cpu.time = chip->now;
     chip->next_due = CHIP_NEVER;
     for (size_t i = 0; i < CHIP_EVENTS; i++)
         chip->due[i] = CHIP_NEVER;
@@ -64,10 +89,12 @@ void chip_reset(struct chip *chip, enum chip_reset_cause cause)
     fill_with_noise(chip, chip->registers, sizeof chip->registers);
 
     chip_bus_reset(chip);
-    chip_flash_map_code(chip);
     chip_clocks_reset(chip, cause);
     chip_timer2_reset(chip, cause == RESET_POWER ? chip->config.timer2_start : 0);
-    chip_pins_update(chip);
+    chip_timers_reset(chip);
+    chip_sleep_timer_reset(chip);
+    chip_slow_start(chip);
+    chip_pins_reset(chip);
 }
 
 struct chip *chip_create(const uint8_t *image, size_t size, const struct chip_config *config,
@@ -75,16 +102,22 @@ struct chip *chip_create(const uint8_t *image, size_t size, const struct chip_co
 {
     struct chip *chip = must_allocate(1, sizeof *chip);
 
-    assert(size <= CHIP_FLASH_SIZE);
     chip->config = *config;
     if (config->cycle_factor == 0)
-        chip->config.cycle_factor = 1;
+        chip->config.cycle_factor = CHIP_CYCLE_FACTOR;
+    if (config->flash_kb == 0)
+        chip->config.flash_kb = CHIP_FLASH_SIZE / 1024;
+    if (config->crystal_start_us == 0)
+        chip->config.crystal_start_us = DEFAULT_CRYSTAL_START_US;
     chip->wiring = *wiring;
     chip->noise = rng_seeded(config->seed, config->ieee_address);
-    memset(chip->flash, 0xFF, sizeof chip->flash);
-    memcpy(chip->flash, image, size);
-    chip_pins_reset(chip);
+    memset(chip->flash, 0xFF, chip_flash_size(chip));
+    memcpy(chip->flash, image, earlier(size, chip_flash_size(chip)));
+    chip_pins_create(chip);
     chip_reset(chip, RESET_POWER);
+    if (size > chip_flash_size(chip))
+        chip_stop(chip, "the image of %zu bytes does not fit a flash of %u KB", size,
+                  chip->config.flash_kb);
     return chip;
 }
 
@@ -130,7 +163,8 @@ uint64_t chip_next_action(const struct chip *chip)
 {
     const struct chip_cpu *cpu = &chip->is.cpu;
 
-    if (chip->is.flash.state != FLASH_IDLE || (cpu->idle && !chip_interrupt_due(chip)))
+    if (chip->is.flash.state != FLASH_IDLE || !chip_is_awake(chip) ||
+        (cpu->idle && !chip_interrupt_due(chip)))
         return chip->next_due;
     return earlier(later(chip->now, cpu->time), chip->next_due);
 }
@@ -140,7 +174,7 @@ void chip_stall(struct chip *chip, uint32_t cycles)
     uint64_t until = later(chip->is.cpu.time, chip->now) + cycles;
 
     chip_profile_leave_out(chip, until - chip->is.cpu.time);
-    chip->is.cpu.time = until;
+    chip_cpu_hold_until(chip, until);
 }
 
 struct chip_usage chip_usage(const struct chip *chip)

@@ -1,7 +1,7 @@
 /*
- * An emulated CC2530, modelled from TI's user guide (SWRU191F). It knows no time but its own:
- * a `cycle` is a period of its 32 MHz crystal, counted from chip_create() and on through resets.
- * Inputs happen at the cycle that chip_run() last reached.
+ * An emulated CC2530 or CC2531, modelled from TI's user guide (SWRU191F). It knows no time but its
+ * own: a `cycle` is a period of its 32 MHz crystal, counted from chip_create() and on through
+ * resets. Inputs happen at the cycle that chip_run() last reached.
  */
 #ifndef SIM_CC2530_CHIP_H
 #define SIM_CC2530_CHIP_H
@@ -11,8 +11,13 @@
 #include <stdint.h>
 
 #include "common/host/fault.h"
+#include "sim/cc2530/charge.h"
+#include "sim/cc2530/link_map.h"
 
 #define CHIP_NEVER UINT64_MAX
+#define CHIP_PINS 21 /* a pin's number is 8 * port + bit */
+/* Delay loops that were tuned on real chips take about this many times the guide's cycles. */
+#define CHIP_CYCLE_FACTOR 1.6
 
 /* What the chip is wired to. Each call gets `context`; `cycle` is when the thing happens. */
 struct chip_wiring {
@@ -32,21 +37,41 @@ struct chip_wiring {
     int8_t (*air_dbm)(void *context, uint64_t cycle, uint8_t channel);
 
     void (*uart_tx)(void *context, uint64_t cycle, uint8_t byte);
-    /* An output changed; `pin` is 8 * port + bit. May be NULL. */
+    /* A pin's level changed, by whatever cause. May be NULL. */
     void (*pin_changed)(void *context, uint64_t cycle, uint8_t pin, bool high);
-    double (*temperature_c)(void *context);
+    double (*temperature_c)(void *context); /* as the sensor reads it, errors included */
+
+    /* The voltage at P0.0 to P0.7, in mid-conversion. If NULL, they are at 0 V. */
+    double (*analog_v)(void *context, uint64_t cycle, uint8_t pin);
+    double (*supply_v)(void *context); /* if NULL, 3 V */
+
+    /*
+     * The watch crystal: the cycle of each rising edge, numbered from any origin, and roughly the
+     * number of the last edge by a given cycle. An edge must always get the same answer. Questions
+     * lie within 5 s of the present. If both are NULL, it runs at exactly 32,768 Hz.
+     */
+    uint64_t (*watch_edge)(void *context, uint64_t number);
+    uint64_t (*watch_count)(void *context, uint64_t cycle);
 };
 
+/* Zero gives each field's default. */
 struct chip_config {
     uint64_t ieee_address;
-    uint64_t seed;         /* for radio noise and for memory that is undefined at power-on */
-    uint8_t cycle_factor;  /* every instruction takes this many times its documented cycles */
-    uint32_t timer2_start; /* Timer 2's overflow count at power-on; 0 on a real chip */
+    uint64_t seed;             /* for radio noise and for memory that is undefined at power-on */
+    double cycle_factor;       /* on every instruction's documented cycles; CHIP_CYCLE_FACTOR */
+    uint32_t timer2_start;     /* Timer 2's overflow count at power-on; 0 on a real chip */
+    uint16_t flash_kb;         /* 32, 64, 128 or 256; 256 */
+    bool usb;                  /* a CC2531 */
+    uint8_t usart;             /* the one that the serial line is wired to */
+    uint16_t crystal_start_us; /* of the 32 MHz crystal; 300 */
+    bool no_watch_crystal;
+    double slow_rc_error;       /* of the 32 kHz RC after calibration: 0.001 is 0.1% fast */
+    const struct link_map *map; /* names functions in messages; the caller keeps it alive */
 };
 
 struct chip;
 
-/* Copies `image` to the start of an erased 256 KB flash, and powers on. */
+/* Copies `image` to the start of an erased flash, and powers on. One too large fails chip_run(). */
 struct chip *chip_create(const uint8_t *image, size_t size, const struct chip_config *config,
                          const struct chip_wiring *wiring);
 void chip_destroy(struct chip *chip);
@@ -66,13 +91,21 @@ uint64_t chip_next_action(const struct chip *chip);
 /* A frame's SFD has just arrived. Returns whether the receiver locked on to it. */
 bool chip_rx_sfd(struct chip *chip, uint8_t channel, int8_t dbm);
 
-/* A byte's stop bit has just arrived at USART0. */
+/* A byte's stop bit has just arrived on the serial line. */
 void chip_uart_rx(struct chip *chip, uint8_t byte);
-/* Cycles that a byte takes on USART0 as now set up; 0 while its receiver is off. */
+/* Cycles that a byte takes as the USART is now set up; 0 while its receiver is off. */
 uint32_t chip_uart_byte_cycles(const struct chip *chip);
 
-/* Drives USART0's CTS input. It starts low, as from an adapter that is ready. */
+/* Drives the serial line's CTS input. It starts low, as from an adapter that is ready. */
 void chip_uart_cts(struct chip *chip, bool high);
+
+enum chip_drive {
+    CHIP_LOW,
+    CHIP_HIGH,
+    CHIP_FLOATING
+};
+/* Drives a pin from outside, until told otherwise. The chip's own outputs are stronger. */
+void chip_pin_drive(struct chip *chip, uint8_t pin, enum chip_drive drive);
 
 /* Holds the CPU, as a foreign interrupt handler would; the peripherals run on. */
 void chip_stall(struct chip *chip, uint32_t cycles);
@@ -85,9 +118,12 @@ struct chip_usage {
 };
 struct chip_usage chip_usage(const struct chip *chip);
 
+/* The charge drawn since chip_create(). */
+struct charge chip_charge(const struct chip *chip);
+
 /* Times each call of the function at `address` to its return, leaving interrupt handlers out. */
 struct chip_timing {
-    uint16_t address;
+    uint32_t address; /* in flash, as link_map_address() gives it */
     uint64_t calls;
     uint64_t longest_cycles;
 };

@@ -26,7 +26,7 @@ struct core {
 
 INLINE uint8_t fetch(struct core *c)
 {
-    return c->chip->code[c->pc++];
+    return chip_code_byte(c->chip, c->pc++);
 }
 
 INLINE uint16_t fetch_word(struct core *c)

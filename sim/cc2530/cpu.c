@@ -2,6 +2,8 @@
  * The 8051. An instruction takes effect at its last cycle, and is left for the next call if that
  * lies past the limit, so the results do not depend on how the caller cuts up time.
  */
+#include <math.h>
+
 #include "sim/cc2530/core.h"
 
 #define INTERRUPT_ENTRY_CLOCKS 7
@@ -37,53 +39,75 @@ INLINE void execute(struct core *c)
 
 void chip_cpu_set_speed(struct chip *chip)
 {
-    uint32_t clock = (uint32_t)chip->config.cycle_factor << chip->is.clocks.shift;
+    uint32_t clock = (uint32_t)lround(chip->config.cycle_factor * (1 << CHIP_FRACTION_BITS))
+                     << chip->is.clocks.shift;
 
     for (size_t i = 0; i < COUNT_OF(clocks_by_opcode); i++)
         chip->is.cpu.cost[i] = clocks_by_opcode[i] * clock;
+}
+
+void chip_cpu_hold_until(struct chip *chip, uint64_t cycle)
+{
+    chip->is.cpu.time = later(chip->is.cpu.time, cycle);
+}
+
+/* In fractions of a cycle. */
+static uint64_t fine_time(const struct chip_cpu *cpu)
+{
+    return cpu->time << CHIP_FRACTION_BITS | cpu->fraction;
+}
+
+static void spend_until(struct chip *chip, uint64_t fine)
+{
+    struct chip_cpu *cpu = &chip->is.cpu;
+
+    chip->usage.busy_cycles += (fine >> CHIP_FRACTION_BITS) - cpu->time;
+    cpu->time = fine >> CHIP_FRACTION_BITS;
+    cpu->fraction = fine % (1U << CHIP_FRACTION_BITS);
 }
 
 static void run_to_limit(struct chip *chip)
 {
     struct chip_cpu *cpu = &chip->is.cpu;
     struct core core = {.chip = chip, .pc = cpu->pc};
-    uint64_t time = cpu->time;
+    uint64_t time = fine_time(cpu);
     uint64_t count = 0;
 
     for (;; count++) {
-        core.opcode = chip->code[core.pc];
-        if (time + cpu->cost[core.opcode] > cpu->limit)
+        core.opcode = chip_code_byte(chip, core.pc);
+
+        uint64_t end = time + cpu->cost[core.opcode];
+        if (end >> CHIP_FRACTION_BITS > cpu->limit)
             break;
-        chip->now = time += cpu->cost[core.opcode];
+        time = end;
+        chip->now = end >> CHIP_FRACTION_BITS;
         cpu->opcode_at = core.pc++;
         execute(&core);
     }
     chip->usage.instructions += count;
-    chip->usage.busy_cycles += time - cpu->time;
-    cpu->time = time;
+    spend_until(chip, time);
     cpu->pc = core.pc;
 }
 
 static void take_interrupt(struct chip *chip, const struct chip_interrupt_source *source)
 {
     struct chip_cpu *cpu = &chip->is.cpu;
-    uint32_t cycles = INTERRUPT_ENTRY_CLOCKS * cpu->cost[0];
 
     chip->now = cpu->time;
     cpu->opcode_at = cpu->pc;
     push_pc(&(struct core){.chip = chip, .pc = cpu->pc});
     cpu->pc = chip_interrupt_enter(chip, source);
-    cpu->time += cycles;
-    chip->usage.busy_cycles += cycles;
+    spend_until(chip, fine_time(cpu) + INTERRUPT_ENTRY_CLOCKS * cpu->cost[0]);
 }
 
 /* The guide promises one instruction before the handler only if that one is not aligned. */
-static void wake(struct chip *chip)
+void chip_cpu_wake(struct chip *chip)
 {
     struct chip_cpu *cpu = &chip->is.cpu;
 
+    chip_charge_settle(chip);
     cpu->idle = false;
-    cpu->time = later(cpu->time, chip->now);
+    chip_cpu_hold_until(chip, chip->now);
     cpu->just_woken = cpu->pc % 4 != 0;
 }
 
@@ -91,20 +115,21 @@ bool chip_cpu_run(struct chip *chip, uint64_t limit)
 {
     struct chip_cpu *cpu = &chip->is.cpu;
 
-    if (chip->is.flash.state != FLASH_IDLE || cpu->time > limit)
+    if (chip->is.flash.state != FLASH_IDLE || cpu->time > limit || !chip_is_awake(chip))
         return true;
 
     const struct chip_interrupt_source *source = chip_interrupt_due(chip);
     if (!source && cpu->idle)
         return true;
     if (cpu->idle)
-        wake(chip);
+        chip_cpu_wake(chip);
     if (source && cpu->time >= chip->now && !cpu->just_woken) {
         take_interrupt(chip, source);
         return false;
     }
 
-    uint64_t first_ends = cpu->time + cpu->cost[chip->code[cpu->pc]];
+    uint64_t first_ends =
+        (fine_time(cpu) + cpu->cost[chip_code_byte(chip, cpu->pc)]) >> CHIP_FRACTION_BITS;
     if (first_ends > limit)
         return true;
     cpu->just_woken = false;
@@ -137,25 +162,26 @@ static void write_sp(struct chip *chip, uint16_t address, uint8_t value)
     REG(chip, address) = value;
 }
 
-static void write_pcon(struct chip *chip, uint16_t address, uint8_t value)
+static bool has_bank(const struct chip *chip, uint8_t value)
 {
-    int mode = REG(chip, SLEEPCMD) & 3;
-
-    if (!(value & 1))
-        return;
-    if (mode != 0)
-        chip_stop(chip, "PCON (0x%02X) enters power mode %d, which is not modelled; use idle mode",
-                  address, mode);
-    chip->is.cpu.idle = true;
-    chip->is.cpu.limit = 0;
+    return (value & 7U) * CHIP_BANK_SIZE < chip_flash_size(chip);
 }
 
-static void write_fmap(struct chip *chip, uint16_t address, uint8_t value)
+/* A bank that the chip lacks is ignored. */
+static void write_bank(struct chip *chip, uint16_t address, uint8_t value)
 {
-    if (REG(chip, address) == (value & 7))
-        return;
-    REG(chip, address) = value & 7;
-    chip_flash_map_code(chip);
+    if (has_bank(chip, value))
+        REG(chip, address) = value & 7;
+    chip->is.cpu.bank_offset = (REG(chip, FMAP) - 1U) * CHIP_BANK_SIZE;
+}
+
+static uint8_t read_type(struct chip *chip, uint16_t address)
+{
+    int size_code = __builtin_ctz(chip->config.flash_kb) - 4;
+
+    if (address == CHIPID)
+        return chip->config.usb ? 0xB5 : 0xA5;
+    return (uint8_t)(size_code << 4 | chip->config.usb << 3 | 0x04);
 }
 
 const struct chip_register chip_cpu_registers[] = {
@@ -169,12 +195,11 @@ const struct chip_register chip_cpu_registers[] = {
     {NAMED(DPH1), 0, 0, NULL, NULL},
     {NAMED(DPS), 0, 0, NULL, NULL},
     {NAMED(MPAGE), 0, 0, NULL, NULL},
-    {NAMED(PCON), 0, 0xFE, NULL, write_pcon},
-    {NAMED(FMAP), 0x01, 0, NULL, write_fmap},
-    {NAMED(MEMCTR), 0, 0x08, NULL, NULL},
+    {NAMED(FMAP), 0x01, 0, NULL, write_bank},
+    {NAMED(MEMCTR), 0, 0x08, NULL, write_bank},
     {NAMED(CHVER), 0x24, 0, NULL, chip_write_ignored},
-    {NAMED(CHIPID), 0xA5, 0, NULL, chip_write_ignored},
-    {NAMED(CHIPINFO0), 0x44, 0, NULL, chip_write_ignored},
+    {NAMED(CHIPID), 0, 0, read_type, chip_write_ignored},
+    {NAMED(CHIPINFO0), 0, 0, read_type, chip_write_ignored},
     {NAMED(CHIPINFO1), 0x07, 0, NULL, chip_write_ignored},
     {0},
 };

@@ -6,8 +6,7 @@
 #define ERASE_CYCLES (20000 * CYCLES_PER_US)
 #define WORD_CYCLES (20 * CYCLES_PER_US)
 #define WORD_SIZE 4
-#define PAGES (CHIP_FLASH_SIZE / CHIP_PAGE_SIZE)
-#define LOCK_BITS (CHIP_FLASH_SIZE - 16)
+#define LOCK_BYTES 16
 #define WRITES_PER_WORD 8
 #define WRITES_PER_PAGE 1024
 
@@ -21,35 +20,40 @@ enum {
     FCTL_BUSY = 0x80
 };
 
-void chip_flash_map_code(struct chip *chip)
+/* The last page holds the lock bits, and only a programmer can change it. */
+static bool is_locked(const struct chip *chip, uint32_t page)
 {
-    memcpy(chip->code, chip->flash, CHIP_BANK_SIZE);
-    memcpy(chip->code + CHIP_BANK_SIZE, chip->flash + REG(chip, FMAP) * CHIP_BANK_SIZE,
-           CHIP_BANK_SIZE);
+    const uint8_t *bits = chip->flash + chip_flash_size(chip) - LOCK_BYTES;
+
+    return page == chip_flash_size(chip) / CHIP_PAGE_SIZE - 1 || !(bits[page / 8] >> page % 8 & 1);
 }
 
 static void finish(struct chip *chip, uint8_t status)
 {
+    chip_charge_settle(chip);
     REG(chip, FCTL) = (REG(chip, FCTL) & FCTL_CACHE) | status;
     chip->is.flash.state = FLASH_IDLE;
-    chip->is.cpu.time = later(chip->is.cpu.time, chip->now);
+    chip_cpu_hold_until(chip, chip->now);
     chip_schedule(chip, EVENT_FLASH, CHIP_NEVER);
-    chip_flash_map_code(chip);
 }
 
 static void begin(struct chip *chip, enum chip_flash_state state, uint64_t cycles)
 {
     struct chip_flash *flash = &chip->is.flash;
 
+    chip_charge_settle(chip);
     flash->address = (uint32_t)(REG(chip, FADDRH) << 8 | REG(chip, FADDRL)) * WORD_SIZE;
     flash->state = state;
     flash->since = chip->now;
     chip->is.cpu.limit = 0;
     chip_schedule(chip, EVENT_FLASH, chip->now + cycles);
 
-    uint32_t page = flash->address / CHIP_PAGE_SIZE;
-    bool locked = page == PAGES - 1 || !(chip->flash[LOCK_BITS + page / 8] >> page % 8 & 1);
-    if (locked && state != FLASH_AWAITING)
+    if (state == FLASH_AWAITING)
+        return;
+    if (flash->address >= chip_flash_size(chip))
+        chip_stop(chip, "flash at 0x%05X is erased or written, but the chip has only %u KB",
+                  flash->address, chip->config.flash_kb);
+    else if (is_locked(chip, flash->address / CHIP_PAGE_SIZE))
         finish(chip, FCTL_ABORT);
 }
 
@@ -112,7 +116,7 @@ static void await_word(struct chip *chip)
     chip->is.flash.filled = 0;
     begin(chip, FLASH_AWAITING, WORD_CYCLES);
     for (int i = 0; i < WORD_SIZE; i++)
-        chip_dma_flash_trigger(chip);
+        chip_dma_trigger(chip, TRIGGER_FLASH);
 }
 
 void chip_flash_event(struct chip *chip)

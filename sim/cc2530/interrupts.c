@@ -16,19 +16,19 @@ static const struct chip_interrupt_source sources[] = {
     [IRQ_RFERR] = {IEN0, 0x01, TCON, 0x02, 0, true},
     [IRQ_ADC] = {IEN0, 0x02, TCON, 0x20, 1, true},
     [IRQ_URX0] = {IEN0, 0x04, TCON, 0x08, 2, true},
-    [3] = {IEN0, 0x08, TCON, 0x80, 3, true},   /* URX1 */
-    [4] = {IEN0, 0x10, S0CON, 0x03, 4, false}, /* AES */
+    [IRQ_URX1] = {IEN0, 0x08, TCON, 0x80, 3, true},
+    [IRQ_AES] = {IEN0, 0x10, S0CON, 0x03, 4, false},
     [IRQ_SLEEP_TIMER] = {IEN0, 0x20, IRCON, 0x80, 5, false},
-    [6] = {IEN2, 0x02, IRCON2, 0x01, 1, false}, /* port 2 */
+    [IRQ_P2] = {IEN2, 0x02, IRCON2, 0x01, 1, false},
     [IRQ_UTX0] = {IEN2, 0x04, IRCON2, 0x02, 2, false},
     [IRQ_DMA] = {IEN1, 0x01, IRCON, 0x01, 0, false},
     [IRQ_T1] = {IEN1, 0x02, IRCON, 0x02, 1, true},
     [IRQ_T2] = {IEN1, 0x04, IRCON, 0x04, 2, true},
     [IRQ_T3] = {IEN1, 0x08, IRCON, 0x08, 3, true},
     [IRQ_T4] = {IEN1, 0x10, IRCON, 0x10, 4, true},
-    [13] = {IEN1, 0x20, IRCON, 0x20, 5, false},  /* port 0 */
-    [14] = {IEN2, 0x08, IRCON2, 0x04, 3, false}, /* UTX1 */
-    [15] = {IEN2, 0x10, IRCON2, 0x08, 4, false}, /* port 1 */
+    [IRQ_P0] = {IEN1, 0x20, IRCON, 0x20, 5, false},
+    [IRQ_UTX1] = {IEN2, 0x08, IRCON2, 0x04, 3, false},
+    [IRQ_P1] = {IEN2, 0x10, IRCON2, 0x08, 4, false},
     [IRQ_RF] = {IEN2, 0x01, S1CON, 0x03, 0, false},
     [IRQ_WATCHDOG] = {IEN2, 0x20, IRCON2, 0x10, 5, false},
 };
@@ -40,6 +40,8 @@ void chip_interrupt_request(struct chip *chip, enum chip_interrupt number)
 {
     REG(chip, sources[number].flag_register) |= sources[number].flag;
     chip->is.cpu.limit = 0;
+    if (!chip_is_awake(chip))
+        chip_power_check_wake(chip);
 }
 
 bool chip_interrupt_requested(const struct chip *chip, enum chip_interrupt number)
@@ -83,6 +85,17 @@ const struct chip_interrupt_source *chip_interrupt_due(const struct chip *chip)
     return best;
 }
 
+bool chip_interrupt_wakes(const struct chip *chip)
+{
+    static const enum chip_interrupt wakers[] = {IRQ_SLEEP_TIMER, IRQ_P0, IRQ_P1, IRQ_P2};
+
+    for (size_t i = 0; i < COUNT_OF(wakers); i++)
+        if (chip_interrupt_requested(chip, wakers[i]) &&
+            REG(chip, sources[wakers[i]].enable_register) & sources[wakers[i]].enable)
+            return chip_interrupt_due(chip);
+    return false;
+}
+
 /* A timer plans no interrupt while its flag stands, so it must hear of the flag's fall. */
 static void update_timers(struct chip *chip, uint8_t ircon_bits)
 {
@@ -99,6 +112,8 @@ static void write_control(struct chip *chip, uint16_t address, uint8_t value)
     update_timers(chip, falling);
     REG(chip, address) = value;
     update_timers(chip, falling);
+    if (address == IRCON || address == IRCON2)
+        chip_pins_request_interrupts(chip);
     if (chip_interrupt_due(chip))
         chip->is.cpu.limit = 0;
 }

@@ -1,45 +1,20 @@
-/* The three ports. Nothing outside drives a pin, so an input shows its pull resistor. */
+/* The three ports: what sets each pin's level, and the flags and interrupts of its edges. */
 #include "sim/cc2530/model.h"
 
 #define PORTS 3
-#define OBSERVATION_PINS 6 /* P1.0 to P1.5 */
-#define OBSSEL_ENABLE 0x80
+#define ALL_PINS 0x1FFFFFU
+#define PULLED_PINS 0x1FFCFFU /* P1.0 and P1.1 have no resistor */
 #define OBSSEL_FIRST_SIGNAL 0xFB
 #define OBS_CTRL_INVERT 0x40
 
 static const struct {
-    uint8_t latch, direction, select, input_mode;
-    uint8_t pulled; /* the pins that have a resistor */
-} ports[PORTS] = {
-    {P0, P0DIR, P0SEL, P0INP, 0xFF},
-    {P1, P1DIR, P1SEL, P1INP, 0xFC},
-    {P2, P2DIR, P2SEL, P2INP, 0x1F},
-};
+    uint8_t flags, mask;
+    enum chip_interrupt interrupt;
+} ports[PORTS] = {{P0IFG, P0IEN, IRQ_P0}, {P1IFG, P1IEN, IRQ_P1}, {P2IFG, P2IEN, IRQ_P2}};
 
-static uint8_t selected_pins(const struct chip *chip, int port)
+static uint32_t all_ports(const struct chip *chip, uint8_t port0, uint8_t port1, uint8_t port2)
 {
-    uint8_t select = REG(chip, ports[port].select);
-
-    return (uint8_t)(port < 2 ? select : (select & 1) | (select & 6) << 2);
-}
-
-bool chip_pin_is_peripheral(const struct chip *chip, uint8_t pin)
-{
-    bool observed =
-        pin >= 8 && pin < 8 + OBSERVATION_PINS && REG(chip, OBSSEL0 + pin - 8) & OBSSEL_ENABLE;
-
-    return !observed && selected_pins(chip, pin / 8) >> pin % 8 & 1;
-}
-
-static uint32_t port_levels(const struct chip *chip, int port)
-{
-    unsigned selected = selected_pins(chip, port);
-    unsigned outputs = REG(chip, ports[port].direction) & (port < 2 ? 0xFFU : 0x1FU) & ~selected;
-    unsigned pulled_up = REG(chip, P2INP) >> (5 + port) & 1
-                             ? 0
-                             : ports[port].pulled & ~(unsigned)REG(chip, ports[port].input_mode);
-
-    return (REG(chip, ports[port].latch) & outputs) | (pulled_up & ~outputs);
+    return (uint32_t)(REG(chip, port0) | REG(chip, port1) << 8 | REG(chip, port2) << 16) & ALL_PINS;
 }
 
 static uint32_t with_level(uint32_t levels, int pin, bool high)
@@ -47,43 +22,126 @@ static uint32_t with_level(uint32_t levels, int pin, bool high)
     return (levels & ~(1U << pin)) | (uint32_t)high << pin;
 }
 
-static uint32_t all_levels(struct chip *chip)
+/* A pin that nothing drives or pulls up reads 0. */
+static uint32_t port_levels(const struct chip *chip)
 {
-    uint32_t levels = 0;
-    uint8_t rts;
-    bool high;
+    uint32_t taken = chip->is.pins.selected | REG(chip, APCFG);
+    uint32_t outputs = all_ports(chip, P0DIR, P1DIR, P2DIR) & ~taken;
+    uint32_t pulled_up = PULLED_PINS & ~all_ports(chip, P0INP, P1INP, P2INP) & ~taken;
 
     for (int port = 0; port < PORTS; port++)
-        levels |= port_levels(chip, port) << 8 * port;
-    if (chip_uart_rts(chip, &rts, &high))
-        levels = with_level(levels, rts, high);
-    for (int bit = 0; bit < OBSERVATION_PINS; bit++) {
-        uint8_t select = REG(chip, OBSSEL0 + bit);
+        if (REG(chip, P2INP) >> (5 + port) & 1)
+            pulled_up &= ~(0xFFU << 8 * port);
 
-        if (select & OBSSEL_ENABLE) {
-            uint8_t control = REG(chip, RFC_OBS_CTRL0 + select - OBSSEL_FIRST_SIGNAL);
+    uint32_t inputs =
+        (chip->driven_high | (pulled_up & ~chip->driven)) & ~(uint32_t)REG(chip, APCFG);
+    return (all_ports(chip, P0, P1, P2) & outputs) | (inputs & ~outputs);
+}
 
-            high = chip_radio_signal(chip, control & 0x3F) != !!(control & OBS_CTRL_INVERT);
-            levels = with_level(levels, 8 + bit, high);
+static uint32_t with_peripherals(const struct chip *chip, uint32_t levels)
+{
+    for (uint32_t left = chip->is.pins.selected; left; left &= left - 1) {
+        int pin = __builtin_ctz(left);
+        struct chip_pin_use use = chip->is.pins.uses[pin];
+        bool high;
+
+        if (use.peripheral >= PERIPHERAL_TIMER1) {
+            if (chip_timer_output(chip, use.peripheral - PERIPHERAL_TIMER1, use.line, &high))
+                levels = with_level(levels, pin, high);
+        } else if (use.peripheral != PERIPHERAL_NONE) {
+            high = chip_uart_level(chip, use.peripheral - PERIPHERAL_USART0, use.line);
+            levels = with_level(levels, pin, high);
         }
     }
     return levels;
 }
 
-void chip_pins_reset(struct chip *chip)
+static uint32_t with_radio_signals(struct chip *chip, uint32_t levels)
+{
+    chip->is.pins.observing = false;
+    for (int bit = 0; bit < CHIP_OBSERVATION_PINS; bit++) {
+        uint8_t select = REG(chip, OBSSEL0 + bit);
+
+        if (select & OBSSEL_ENABLE) {
+            uint8_t control = REG(chip, RFC_OBS_CTRL0 + select - OBSSEL_FIRST_SIGNAL);
+            bool high = chip_radio_signal(chip, control & 0x3F) != !!(control & OBS_CTRL_INVERT);
+
+            levels = with_level(levels, 8 + bit, high);
+            chip->is.pins.observing = true;
+        }
+    }
+    return levels;
+}
+
+void chip_pins_request_interrupts(struct chip *chip)
 {
     for (int port = 0; port < PORTS; port++)
-        chip->pins |= (uint32_t)ports[port].pulled << 8 * port;
+        if (REG(chip, ports[port].flags) & REG(chip, ports[port].mask))
+            chip_interrupt_request(chip, ports[port].interrupt);
+}
+
+static void flag_edges(struct chip *chip, uint32_t changed)
+{
+    static const uint32_t groups[] = {0x0000FF, 0x000F00, 0x00F000, 0x1F0000};
+    uint32_t on_falling = 0;
+
+    for (size_t i = 0; i < COUNT_OF(groups); i++)
+        if (REG(chip, PICTL) >> i & 1)
+            on_falling |= groups[i];
+
+    uint32_t edges = changed & (chip->pins ^ on_falling);
+    for (int port = 0; port < PORTS; port++) {
+        uint8_t bits = (uint8_t)(edges >> 8 * port);
+        uint32_t risen = chip_set_flags(chip, ports[port].flags, bits);
+
+        chip_sleep_timer_flags_rose(chip, risen << 8 * port);
+        if (port < 2 && bits & REG(chip, ports[port].mask))
+            chip_dma_trigger(chip, TRIGGER_PORT0 + port);
+    }
+    chip_pins_request_interrupts(chip);
+}
+
+static void announce(struct chip *chip, uint8_t pin)
+{
+    struct chip_pin_use use = chip->is.pins.uses[pin];
+    bool high = chip->pins >> pin & 1;
+
+    if (use.peripheral >= PERIPHERAL_TIMER1)
+        chip_timer_pin_edge(chip, use.peripheral - PERIPHERAL_TIMER1, use.line, high);
+    if (chip->wiring.pin_changed)
+        chip->wiring.pin_changed(chip->wiring.context, chip->now, pin, high);
 }
 
 void chip_pins_update(struct chip *chip)
 {
-    uint32_t changed = chip->pins ^ all_levels(chip);
+    uint32_t changed =
+        chip->pins ^ with_radio_signals(chip, with_peripherals(chip, port_levels(chip)));
 
+    if (!changed)
+        return;
     chip->pins ^= changed;
-    for (uint8_t pin = 0; changed >> pin && chip->wiring.pin_changed; pin++)
-        if (changed >> pin & 1)
-            chip->wiring.pin_changed(chip->wiring.context, chip->now, pin, chip->pins >> pin & 1);
+    flag_edges(chip, changed);
+    for (; changed; changed &= changed - 1)
+        announce(chip, (uint8_t)__builtin_ctz(changed));
+}
+
+void chip_pins_create(struct chip *chip)
+{
+    chip->pins = PULLED_PINS;
+}
+
+void chip_pins_reset(struct chip *chip)
+{
+    chip_pins_assign(chip);
+    for (int port = 0; port < PORTS; port++)
+        REG(chip, ports[port].flags) = 0;
+}
+
+void chip_pin_drive(struct chip *chip, uint8_t pin, enum chip_drive drive)
+{
+    chip->driven = with_level(chip->driven, pin, drive != CHIP_FLOATING) & ALL_PINS;
+    chip->driven_high = with_level(chip->driven_high, pin, drive == CHIP_HIGH) & ALL_PINS;
+    chip_pins_update(chip);
 }
 
 static uint8_t read_port(struct chip *chip, uint16_t address)
@@ -91,10 +149,16 @@ static uint8_t read_port(struct chip *chip, uint16_t address)
     return (uint8_t)(chip->pins >> 8 * ((address - P0) / (P1 - P0)));
 }
 
-static void write_setting(struct chip *chip, uint16_t address, uint8_t value)
+static void write_level(struct chip *chip, uint16_t address, uint8_t value)
 {
     REG(chip, address) = value;
     chip_pins_update(chip);
+}
+
+static void write_function(struct chip *chip, uint16_t address, uint8_t value)
+{
+    REG(chip, address) = value;
+    chip_pins_assign(chip);
     chip_uart_try_to_send(chip);
 }
 
@@ -104,39 +168,41 @@ static void write_obssel(struct chip *chip, uint16_t address, uint8_t value)
         chip_stop(chip, "OBSSEL%d (0x%X) = 0x%02X selects a reserved signal; use 0xFB to 0xFD",
                   address - OBSSEL0, address, value);
     else
-        write_setting(chip, address, value);
+        write_function(chip, address, value);
+}
+
+static void write_mask(struct chip *chip, uint16_t address, uint8_t value)
+{
+    REG(chip, address) = value;
+    chip_pins_request_interrupts(chip);
+}
+
+static void write_flags(struct chip *chip, uint16_t address, uint8_t value)
+{
+    uint32_t fallen = REG(chip, address) & (uint8_t)~value;
+
+    REG(chip, address) &= value;
+    chip_sleep_timer_flags_fell(chip, fallen << 8 * (address - P0IFG));
 }
 
 const struct chip_register chip_pin_registers[] = {
-    {NAMED(P0), 0xFF, 0, read_port, write_setting},
-    {NAMED(P1), 0xFF, 0, read_port, write_setting},
-    {NAMED(P2), 0x1F, 0, read_port, write_setting},
-    {NAMED(P0DIR), 0, 0, NULL, write_setting},
-    {NAMED(P1DIR), 0, 0, NULL, write_setting},
-    {NAMED(P2DIR), 0, 0xC0, NULL, write_setting},
-    {NAMED(P0SEL), 0, 0, NULL, write_setting},
-    {NAMED(P1SEL), 0, 0, NULL, write_setting},
-    {NAMED(P2SEL), 0, 0x48, NULL, write_setting},
-    {NAMED(P0INP), 0, 0, NULL, write_setting},
-    {NAMED(P1INP), 0, 0, NULL, write_setting},
-    {NAMED(P2INP), 0, 0, NULL, write_setting},
-    {NAMED(PERCFG), 0, 0, NULL, write_setting},
-    {NAMED(APCFG), 0, 0xFF, NULL, NULL},
+    {NAMED(P0), 0xFF, 0, read_port, write_level},
+    {NAMED(P1), 0xFF, 0, read_port, write_level},
+    {NAMED(P2), 0x1F, 0, read_port, write_level},
+    {NAMED(P0INP), 0, 0, NULL, write_level},
+    {RANGE(P1INP, 2), 0, 0, NULL, write_level},
+    {RANGE(P0DIR, 2), 0, 0, NULL, write_level},
+    {RANGE(RFC_OBS_CTRL0, 3), 0, 0, NULL, write_level},
+    {NAMED(P2DIR), 0, 0, NULL, write_function},
+    {RANGE(P0SEL, 3), 0, 0, NULL, write_function},
+    {NAMED(PERCFG), 0, 0, NULL, write_function},
+    {NAMED(APCFG), 0, 0, NULL, write_function},
+    {RANGE(OBSSEL0, CHIP_OBSERVATION_PINS), 0, 0, NULL, write_obssel},
+    {NAMED(PMUX), 0, 0x88, NULL, NULL},
     {NAMED(PICTL), 0, 0, NULL, NULL},
-    {NAMED(P0IEN), 0, 0xFF, NULL, NULL},
-    {NAMED(P1IEN), 0, 0xFF, NULL, NULL},
-    {NAMED(P2IEN), 0, 0xFF, NULL, NULL},
-    {NAMED(P0IFG), 0, 0, NULL, chip_write_clears},
-    {NAMED(P1IFG), 0, 0, NULL, chip_write_clears},
-    {NAMED(P2IFG), 0, 0, NULL, chip_write_clears},
-    {NAMED(OBSSEL0), 0, 0, NULL, write_obssel},
-    {NAMED(OBSSEL1), 0, 0, NULL, write_obssel},
-    {NAMED(OBSSEL2), 0, 0, NULL, write_obssel},
-    {NAMED(OBSSEL3), 0, 0, NULL, write_obssel},
-    {NAMED(OBSSEL4), 0, 0, NULL, write_obssel},
-    {NAMED(OBSSEL5), 0, 0, NULL, write_obssel},
-    {NAMED(RFC_OBS_CTRL0), 0, 0, NULL, write_setting},
-    {NAMED(RFC_OBS_CTRL1), 0, 0, NULL, write_setting},
-    {NAMED(RFC_OBS_CTRL2), 0, 0, NULL, write_setting},
+    {NAMED(P0IEN), 0, 0, NULL, write_mask},
+    {NAMED(P1IEN), 0, 0, NULL, write_mask},
+    {NAMED(P2IEN), 0, 0, NULL, write_mask},
+    {RANGE(P0IFG, 3), 0, 0, NULL, write_flags},
     {0},
 };

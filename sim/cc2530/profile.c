@@ -33,12 +33,13 @@ static bool is_open(const struct chip *chip, const struct chip_timing *timing)
 void chip_profile_jump(struct chip *chip, uint16_t target)
 {
     struct chip_parts *is = &chip->is;
+    uint32_t address = chip_flat_address(chip, target);
 
     close_returned_calls(chip);
     for (size_t i = 0; i < chip->timing_count; i++) {
         struct chip_timing *timing = &chip->timings[i];
 
-        if (timing->address == target && is->open_calls < COUNT_OF(is->calls) &&
+        if (timing->address == address && is->open_calls < COUNT_OF(is->calls) &&
             !is_open(chip, timing))
             is->calls[is->open_calls++] =
                 (struct chip_open_call){timing, chip->now, REG(chip, SP), is->interrupts.depth};

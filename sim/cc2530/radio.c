@@ -6,19 +6,21 @@
 #define RSSI_CYCLES (128 * CYCLES_PER_US)
 #define CCA_LAG_CYCLES 4
 #define NOISE_FLOOR_DBM (-100) /* the receiver's own */
+#define FRMCTRL0_ENERGY_SCAN 0x10
 
 enum strobe {
-    ISSTOP = 0xE2,
-    ISRXON,
+    ISRXON = 0xE3,
     ISRXMASKBITSET,
     ISRXMASKBITCLR,
-    ISTXON = 0xE9,
+    ISACK,
+    ISACKPEND,
+    ISNACK,
+    ISTXON,
     ISTXONCCA,
     ISSAMPLECCA,
     ISFLUSHRX = 0xED,
     ISFLUSHTX,
     ISRFOFF,
-    ISCLEAR = 0xFF,
 };
 
 enum {
@@ -38,6 +40,7 @@ static const struct {
     [RADIO_RX_REJECTED] = {16, RX_ACTIVE | LOCKED},
     [RADIO_RX_PAUSE] = {14, RX_ACTIVE | LOCKED},
     [RADIO_RX_OVERFLOW] = {17, 0},
+    [RADIO_ACK_DELAY] = {55, TX_ACTIVE},
     [RADIO_TX_CALIBRATION] = {32 | CALIBRATING, TX_ACTIVE},
     [RADIO_TX_PREAMBLE] = {34, TX_ACTIVE | LOCKED},
     [RADIO_TX] = {37, TX_ACTIVE | LOCKED},
@@ -54,8 +57,11 @@ static void request_if_enabled(struct chip *chip, uint16_t address, uint8_t bits
 {
     uint16_t mask = address == RFIRQF0 ? RFIRQM0 : address == RFIRQF1 ? RFIRQM1 : RFERRM;
 
-    if (bits & REG(chip, mask))
-        chip_interrupt_request(chip, address == RFERRF ? IRQ_RFERR : IRQ_RF);
+    if (!(bits & REG(chip, mask)))
+        return;
+    if (address != RFERRF)
+        chip_timer_radio_interrupt(chip);
+    chip_interrupt_request(chip, address == RFERRF ? IRQ_RFERR : IRQ_RF);
 }
 
 void chip_radio_flag(struct chip *chip, uint16_t address, uint8_t bits)
@@ -86,6 +92,12 @@ void chip_radio_set_sfd(struct chip *chip, bool high)
     }
 }
 
+void chip_radio_update_pins(struct chip *chip)
+{
+    if (chip->is.pins.observing)
+        chip_pins_update(chip);
+}
+
 void chip_radio_enter(struct chip *chip, enum chip_radio_state state, uint64_t cycles)
 {
     struct chip_radio *radio = &chip->is.radio;
@@ -96,10 +108,12 @@ void chip_radio_enter(struct chip *chip, enum chip_radio_state state, uint64_t c
     }
     if (state == RADIO_IDLE && radio->state != RADIO_IDLE)
         chip_radio_flag(chip, RFIRQF1, RF1_IDLE);
+    if (state != radio->state)
+        chip_charge_settle(chip);
     radio->state = state;
     radio->entered_at = chip->now;
     chip_schedule(chip, EVENT_RADIO, cycles ? chip->now + cycles : CHIP_NEVER);
-    chip_pins_update(chip);
+    chip_radio_update_pins(chip);
 }
 
 void chip_radio_search(struct chip *chip)
@@ -118,9 +132,10 @@ void chip_radio_abort(struct chip *chip)
         chip->is.rx.arrived = 0; /* what has come stays in the FIFO */
         chip_radio_flag(chip, RFERRF, RFERR_RX_ABORT);
     } else if (state >= RADIO_TX_CALIBRATION && state <= RADIO_TX) {
-        chip->is.tx.needs_flush |= state == RADIO_TX;
+        chip->is.tx.needs_flush |= state == RADIO_TX && !chip->is.tx.acknowledging;
         chip->wiring.tx_end(chip->wiring.context, chip->now, false);
     }
+    chip->is.tx.acknowledging = false;
     chip->is.radio.sfd = false;
 }
 
@@ -144,6 +159,19 @@ static void calibrate(struct chip *chip, enum chip_radio_state state)
                               chip->is.radio.channel);
 }
 
+static void begin_ack(struct chip *chip)
+{
+    calibrate(chip, RADIO_TX_CALIBRATION);
+    chip->is.tx.acknowledging = true;
+}
+
+void chip_radio_acknowledge(struct chip *chip, uint64_t delay)
+{
+    chip_radio_enter(chip, RADIO_ACK_DELAY, delay);
+    if (delay == 0)
+        begin_ack(chip);
+}
+
 static void transmit(struct chip *chip)
 {
     if (chip_tx_next_byte(chip))
@@ -157,6 +185,9 @@ void chip_radio_event(struct chip *chip)
     switch (chip->is.radio.state) {
     case RADIO_RX:
         chip_rx_next_byte(chip);
+        break;
+    case RADIO_ACK_DELAY:
+        begin_ack(chip);
         break;
     case RADIO_TX_CALIBRATION:
         chip_radio_enter(chip, RADIO_TX_PREAMBLE, 5 * RADIO_BYTE_CYCLES);
@@ -193,7 +224,25 @@ static int rssi(const struct chip *chip)
     return (dbm > NOISE_FLOOR_DBM ? dbm : NOISE_FLOOR_DBM) + RSSI_OFFSET_DB;
 }
 
-static bool channel_is_clear(struct chip *chip)
+/* An energy scan holds the strongest signal that was asked about or locked on to. */
+static uint8_t read_rssi(struct chip *chip)
+{
+    struct chip_radio *radio = &chip->is.radio;
+    int level = rssi(chip);
+
+    if (!(REG(chip, FRMCTRL0) & FRMCTRL0_ENERGY_SCAN) || level - RSSI_OFFSET_DB > radio->peak_dbm)
+        radio->peak_dbm = (int8_t)(level - RSSI_OFFSET_DB);
+    return (uint8_t)(radio->peak_dbm + RSSI_OFFSET_DB);
+}
+
+static void write_frmctrl0(struct chip *chip, uint16_t address, uint8_t value)
+{
+    if (!(REG(chip, address) & FRMCTRL0_ENERGY_SCAN))
+        chip->is.radio.peak_dbm = NOISE_FLOOR_DBM;
+    REG(chip, address) = value;
+}
+
+bool chip_radio_channel_is_clear(struct chip *chip)
 {
     struct chip_radio *radio = &chip->is.radio;
     bool by_energy = REG(chip, CCACTRL1) & 0x08;
@@ -242,16 +291,29 @@ static void flush_rx(struct chip *chip)
     chip_rx_flush(chip);
 }
 
-static void write_strobe(struct chip *chip, uint16_t address, uint8_t value)
+static void order_ack(struct chip *chip, enum chip_ack ack)
 {
-    switch (value) {
+    if (chip->is.radio.state == RADIO_RX || chip->is.radio.state == RADIO_RX_REJECTED)
+        chip->is.rx.ack = ack;
+    else
+        chip_radio_flag(chip, RFERRF, RFERR_STROBE);
+}
+
+void chip_radio_strobe(struct chip *chip, uint8_t strobe)
+{
+    switch (strobe) {
+    case ISACK:
+    case ISACKPEND:
+    case ISNACK:
+        order_ack(chip, ACK_PLAIN + strobe - ISACK);
+        break;
     case ISRXON:
         REG(chip, RXENABLE) |= 0x80;
         calibrate(chip, RADIO_RX_CALIBRATION);
         break;
     case ISRXMASKBITSET:
     case ISRXMASKBITCLR:
-        write_rx_mask(chip, value == ISRXMASKBITSET ? RXMASKSET : RXMASKCLR, 0x20);
+        write_rx_mask(chip, strobe == ISRXMASKBITSET ? RXMASKSET : RXMASKCLR, 0x20);
         break;
     case ISTXON:
         REG(chip, RXENABLE) |= REG(chip, FRMCTRL1) & 1 ? 0x40 : 0;
@@ -259,8 +321,8 @@ static void write_strobe(struct chip *chip, uint16_t address, uint8_t value)
         break;
     case ISTXONCCA:
     case ISSAMPLECCA:
-        chip->is.radio.sampled_cca = channel_is_clear(chip);
-        if (value == ISTXONCCA && chip->is.radio.sampled_cca && is(chip, RX_ACTIVE))
+        chip->is.radio.sampled_cca = chip_radio_channel_is_clear(chip);
+        if (strobe == ISTXONCCA && chip->is.radio.sampled_cca && is(chip, RX_ACTIVE))
             calibrate(chip, RADIO_TX_CALIBRATION);
         break;
     case ISFLUSHRX:
@@ -272,16 +334,10 @@ static void write_strobe(struct chip *chip, uint16_t address, uint8_t value)
     case ISRFOFF:
         turn_off(chip);
         break;
-    case ISSTOP: /* the strobe processor never has a program */
-    case ISCLEAR:
+    default: /* the guide makes undefined strobes do nothing */
         break;
-    default:
-        chip_stop(chip,
-                  "RFST (0x%02X) = 0x%02X is a strobe or a strobe program that is not "
-                  "modelled; see docs/emulator.md",
-                  address, value);
     }
-    chip_pins_update(chip);
+    chip_radio_update_pins(chip);
 }
 
 static uint8_t read_status(struct chip *chip, uint16_t address)
@@ -293,14 +349,16 @@ static uint8_t read_status(struct chip *chip, uint16_t address)
         return states[radio->state].fsmstat0;
     case FSMSTAT1:
         return (uint8_t)(chip_rx_fifo(chip) << 7 | chip_rx_fifop(chip) << 6 | radio->sfd << 5 |
-                         channel_is_clear(chip) << 4 | radio->sampled_cca << 3 |
+                         chip_radio_channel_is_clear(chip) << 4 | radio->sampled_cca << 3 |
                          states[radio->state].fsmstat1);
     case RSSI:
-        return rssi_valid(chip, 0) ? (uint8_t)rssi(chip) : 0x80;
+        return rssi_valid(chip, 0) ? read_rssi(chip) : 0x80;
     case RSSISTAT:
         return rssi_valid(chip, 0);
     case RFRND:
         return rssi_valid(chip, 0) ? rng_next(&chip->noise) & 3 : 0;
+    case TXFIRST_PTR:
+        return chip->is.tx.sent;
     default:
         return chip->is.tx.count;
     }
@@ -342,14 +400,13 @@ bool chip_radio_signal(struct chip *chip, uint8_t select)
 }
 
 const struct chip_register chip_radio_registers[] = {
-    {NAMED(RFST), 0xD0, 0, NULL, write_strobe},
     {NAMED(RFIRQF0), 0, 0, NULL, write_flags},
     {NAMED(RFIRQF1), 0, 0, NULL, write_flags},
     {NAMED(RFERRF), 0, 0, NULL, write_flags},
     {NAMED(RFIRQM0), 0, 0, NULL, NULL},
     {NAMED(RFIRQM1), 0, 0, NULL, NULL},
     {NAMED(RFERRM), 0, 0, NULL, NULL},
-    {NAMED(FRMCTRL0), FRMCTRL0_AUTOCRC, 0xB3, NULL, NULL},
+    {NAMED(FRMCTRL0), FRMCTRL0_AUTOCRC, 0x03, NULL, write_frmctrl0},
     {NAMED(FRMCTRL1), 0x01, 0, NULL, NULL},
     {NAMED(RXENABLE), 0, 0, NULL, chip_write_ignored},
     {NAMED(RXMASKSET), 0, 0, NULL, write_rx_mask},
@@ -365,15 +422,30 @@ const struct chip_register chip_radio_registers[] = {
     {NAMED(RSSISTAT), 0, 0, read_status, chip_write_ignored},
     {NAMED(RFRND), 0, 0, read_status, chip_write_ignored},
     {NAMED(TXFIFOCNT), 0, 0, read_status, chip_write_ignored},
+    {RANGE(TXFIRST_PTR, 2), 0, 0, read_status, chip_write_ignored},
+    {NAMED(FREQEST), 0, 0, NULL, chip_write_ignored},
     {NAMED(MDMCTRL0), 0x85, 0xDE, NULL, NULL},
     /* Analogue settings: kept, without effect. */
-    {NAMED(TXPOWER), 0xF5, 0, NULL, NULL},
+    {NAMED(TXPOWER), 0xF5, 0, NULL, chip_write_charged},
     {NAMED(TXCTRL), 0x69, 0, NULL, NULL},
     {NAMED(MDMCTRL1), 0x14, 0, NULL, NULL},
     {NAMED(RXCTRL), 0x3F, 0, NULL, NULL},
     {NAMED(FSCTRL), 0x5A, 0, NULL, NULL},
     {NAMED(FSCAL1), 0x2B, 0, NULL, NULL},
+    {NAMED(FSCAL2), 0x20, 0, NULL, NULL},
+    {NAMED(FSCAL3), 0x2A, 0, NULL, NULL},
+    {NAMED(AGCCTRL0), 0x5F, 0, NULL, NULL},
     {NAMED(AGCCTRL1), 0x11, 0, NULL, NULL},
+    {NAMED(AGCCTRL2), 0, 0, NULL, NULL},
+    {NAMED(AGCCTRL3), 0x2E, 0, NULL, NULL},
+    {NAMED(ADCTEST0), 0x10, 0, NULL, NULL},
+    {NAMED(ADCTEST1), 0x0E, 0, NULL, NULL},
+    {NAMED(ADCTEST2), 0x03, 0, NULL, NULL},
+    {NAMED(MDMTEST0), 0x75, 0, NULL, NULL},
+    {NAMED(MDMTEST1), 0x08, 0, NULL, NULL},
+    {NAMED(PTEST0), 0, 0, NULL, NULL},
+    {NAMED(PTEST1), 0, 0, NULL, NULL},
+    {NAMED(IVCTRL), 0x13, 0, NULL, NULL},
     {NAMED(TXFILTCFG), 0x0F, 0, NULL, NULL},
     {0},
 };

@@ -43,6 +43,10 @@ enum chip_address {
     ST1 = 0x96,
     ST2 = 0x97,
     STLOAD = 0xAD,
+    STCC = 0x62B0,
+    STCS = 0x62B1,
+    STCV0 = 0x62B2,
+    CLD = 0x6290,
     WDCTL = 0xC9,
 
     /* Timer 2 */
@@ -72,6 +76,8 @@ enum chip_address {
     T1CC1H = 0xDD,
     T1CC2L = 0xDE,
     T1CC2H = 0xDF,
+    T1CCTL_ARRAY = 0x62A0, /* all five channels */
+    T1CC_ARRAY = 0x62A6,
     T3CNT = 0xCA,
     T3CTL = 0xCB,
     T3CCTL0 = 0xCC,
@@ -100,6 +106,7 @@ enum chip_address {
     P2INP = 0xF7,
     PERCFG = 0xF1,
     APCFG = 0xF2,
+    PMUX = 0xAE,
     PICTL = 0x8C,
     P0IEN = 0xAB,
     P1IEN = 0x8D,
@@ -117,12 +124,22 @@ enum chip_address {
     RFC_OBS_CTRL1 = 0x61EC,
     RFC_OBS_CTRL2 = 0x61ED,
 
-    /* USART0 */
+    /* USARTs */
     U0CSR = 0x86,
     U0DBUF = 0xC1,
     U0BAUD = 0xC2,
     U0UCR = 0xC4,
     U0GCR = 0xC5,
+    U1CSR = 0xF8,
+    U1DBUF = 0xF9,
+    U1BAUD = 0xFA,
+    U1UCR = 0xFB,
+    U1GCR = 0xFC,
+
+    /* AES */
+    ENCDI = 0xB1,
+    ENCDO = 0xB2,
+    ENCCS = 0xB3,
 
     /* ADC and random numbers */
     ADCCON1 = 0xB4,
@@ -157,6 +174,13 @@ enum chip_address {
     RFIRQM0 = 0x61A3,
     RFIRQM1 = 0x61A4,
     RFERRM = 0x61A5,
+    RX_FIFO_RAM = 0x6000,
+    TX_FIFO_RAM = 0x6080,
+    SOURCE_TABLE = 0x6100,
+    SRCRESMASK0 = 0x6160,
+    SRCRESINDEX = 0x6163,
+    SRCEXTPENDEN0 = 0x6164,
+    SRCSHORTPENDEN0 = 0x6167,
     EXT_ADDR = 0x616A,
     PAN_ID = 0x6172,
     SHORT_ADDR = 0x6174,
@@ -189,14 +213,42 @@ enum chip_address {
     RXFIRST = 0x619A,
     RXFIFOCNT = 0x619B,
     TXFIFOCNT = 0x619C,
+    RXFIRST_PTR = 0x619D,
+    RXLAST_PTR = 0x619E,
+    RXP1_PTR = 0x619F,
+    TXFIRST_PTR = 0x61A1,
+    TXLAST_PTR = 0x61A2,
     RFRND = 0x61A7,
     MDMCTRL0 = 0x61A8,
     MDMCTRL1 = 0x61A9,
+    FREQEST = 0x61AA,
     RXCTRL = 0x61AB,
     FSCTRL = 0x61AC,
     FSCAL1 = 0x61AE,
+    FSCAL2 = 0x61AF,
+    FSCAL3 = 0x61B0,
+    AGCCTRL0 = 0x61B1,
     AGCCTRL1 = 0x61B2,
+    AGCCTRL2 = 0x61B3,
+    AGCCTRL3 = 0x61B4,
+    ADCTEST0 = 0x61B5,
+    ADCTEST1 = 0x61B6,
+    ADCTEST2 = 0x61B7,
+    MDMTEST0 = 0x61B8,
+    MDMTEST1 = 0x61B9,
+    PTEST0 = 0x61BE,
+    PTEST1 = 0x61BF,
+    IVCTRL = 0x6265,
     TXFILTCFG = 0x61FA,
+
+    /* Strobe processor */
+    CSPPROG0 = 0x61C0,
+    CSPCTRL = 0x61E0,
+    CSPSTAT = 0x61E1,
+    CSPX = 0x61E2,
+    CSPY = 0x61E3,
+    CSPZ = 0x61E4,
+    CSPT = 0x61E5,
 };
 
 #endif

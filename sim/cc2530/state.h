@@ -14,30 +14,41 @@
 #define CHIP_FIFO_SIZE 128
 #define CHIP_PRIORITIES 4
 #define CHIP_DMA_CHANNELS 5
+#define CHIP_USARTS 2
+#define CHIP_OBSERVATION_PINS 6 /* P1.0 to P1.5 */
+#define CHIP_CSP_SIZE 24
+#define CHIP_AES_SIZE 16
+#define CHIP_FRACTION_BITS 12 /* of a cycle, in the CPU's time */
 
 /* The parts that act by themselves. Each has one deadline; ties go in this order. */
 enum chip_event {
+    EVENT_POWER,
     EVENT_CRYSTAL,
     EVENT_SLEEP_TIMER,
     EVENT_WATCHDOG,
     EVENT_TIMER2,
     EVENT_TIMERS,
     EVENT_RADIO,
-    EVENT_UART,
+    EVENT_CSP,
+    EVENT_USART0,
+    EVENT_USART1,
+    EVENT_AES,
     EVENT_ADC,
     EVENT_FLASH,
     CHIP_EVENTS
 };
 
 struct chip_cpu {
-    uint64_t time;  /* when the next instruction begins, or began */
-    uint64_t limit; /* no instruction ends later; 0 makes the CPU look up from its work */
+    uint64_t time;     /* when the next instruction begins, or began */
+    uint64_t limit;    /* no instruction ends later; 0 makes the CPU look up from its work */
+    uint32_t fraction; /* of a cycle, to add to `time` */
     uint16_t pc;
     uint16_t opcode_at; /* of the instruction being run, for messages */
     bool idle;
     bool just_woken;
     uint8_t largest_frame; /* the most that one write has raised SP */
-    uint32_t cost[256];    /* cycles by opcode, at the present clock */
+    uint32_t bank_offset;  /* added to a CODE address from 0x8000 on, gives that in flash */
+    uint32_t cost[256];    /* fractions of a cycle by opcode, at the present clock */
 };
 
 struct chip_interrupts {
@@ -46,12 +57,52 @@ struct chip_interrupts {
 };
 
 struct chip_clocks {
-    uint8_t shift;       /* a system clock is 1 << shift cycles */
-    uint64_t slow_since; /* a rising edge of the 32 kHz clock... */
-    uint64_t slow_count; /* ...and its number */
-    uint32_t sleep_latch;
-    uint32_t sleep_compare;
-    uint64_t key_until; /* the watchdog's second key must come before this */
+    uint8_t shift;              /* a system clock is 1 << shift cycles */
+    uint64_t crystal_stable_at; /* CHIP_NEVER while it is off */
+    uint64_t crystal_rested_at; /* after a sleep it cannot start before this */
+};
+
+/* As in SLEEPCMD. */
+enum chip_power_state {
+    POWER_ACTIVE,
+    POWER_PM1,
+    POWER_PM2,
+    POWER_PM3
+};
+
+struct chip_power {
+    enum chip_power_state state;
+    bool waking;                      /* from the interrupt until the system clock is back */
+    uint64_t slept_count, woke_count; /* of the 32 kHz clock, around the last sleep */
+};
+
+enum chip_slow_source {
+    SLOW_STOPPED,
+    SLOW_RC,
+    SLOW_CRYSTAL
+};
+
+struct chip_slow_clock {
+    enum chip_slow_source source;
+    uint64_t since;                     /* the source has run since this cycle... */
+    uint64_t first_count, first_number; /* ...when the count, and its own number, were these */
+    uint64_t number, rose_at, rises_at; /* of the last edge looked up, and the next */
+};
+
+/* The wide fields are counts of the 32 kHz clock. */
+struct chip_sleep_timer {
+    uint64_t zero_count;
+    uint64_t loaded;
+    uint64_t matches;
+    uint64_t captures; /* or CHIP_NEVER */
+    uint64_t rearmed;
+    uint32_t compare;
+    uint32_t latch;
+};
+
+struct chip_watchdog {
+    uint64_t expires;   /* a count of the 32 kHz clock */
+    uint64_t key_until; /* the second key must come before this cycle */
 };
 
 /* Counts from 0 to period - 1. From beyond the period it runs on to its full range, and wraps. */
@@ -63,17 +114,40 @@ struct chip_counter {
 
 struct chip_timer2 {
     uint64_t counted_to; /* in the future during a delta */
-    uint64_t switch_at;  /* a synchronous start or stop, or CHIP_NEVER */
+    uint64_t switches; /* the 32 kHz count that a synchronous start or stop awaits, or CHIP_NEVER */
+    uint64_t starts_at;  /* the cycle at which a synchronous start is complete, or CHIP_NEVER */
+    uint8_t pulses;      /* yet to be passed on to DMA and the strobe processor */
     uint64_t stopped_at; /* the 32 kHz count at the last synchronous stop, or CHIP_NEVER */
     bool running;
     uint32_t values[2][5]; /* timer, overflow counter; each by T2MSEL */
     uint32_t latched[2];
 };
 
+enum {
+    TIMER1,
+    TIMER3,
+    TIMER4,
+    CHIP_TIMERS
+};
+
+struct chip_timer_channel {
+    uint8_t control;
+    uint8_t low_byte; /* written, and awaiting the high one */
+    uint16_t value;   /* compared with, or captured */
+    uint16_t written;
+    bool waiting; /* `written` takes effect at the next count of 0 */
+    bool high;
+};
+
+struct chip_timer {
+    uint16_t count;
+    bool falling;
+    struct chip_timer_channel channel[5];
+};
+
 struct chip_timers {
     uint64_t counted_to;
-    uint16_t count[3]; /* Timers 1, 3 and 4 */
-    uint16_t compare[3][3];
+    struct chip_timer timer[CHIP_TIMERS];
 };
 
 enum chip_radio_state {
@@ -84,6 +158,7 @@ enum chip_radio_state {
     RADIO_RX_REJECTED,
     RADIO_RX_PAUSE,
     RADIO_RX_OVERFLOW,
+    RADIO_ACK_DELAY,
     RADIO_TX_CALIBRATION,
     RADIO_TX_PREAMBLE,
     RADIO_TX,
@@ -99,6 +174,16 @@ struct chip_radio {
     bool sfd;
     bool quiet; /* the energy detector's last verdict */
     bool sampled_cca;
+    int8_t peak_dbm; /* since the energy scan began */
+};
+
+struct chip_csp {
+    bool running;
+    uint8_t size; /* where the next instruction is stored */
+    uint8_t pc;
+    uint8_t label;
+    uint8_t awaited; /* a pulse of Timer 2 */
+    uint8_t overflows_left;
 };
 
 struct chip_transmitter {
@@ -108,6 +193,15 @@ struct chip_transmitter {
     uint8_t length;
     uint16_t crc;
     bool needs_flush;
+    bool acknowledging; /* sends `ack` in place of the FIFO */
+    uint8_t ack[4];
+};
+
+enum chip_ack {
+    ACK_AUTOMATIC,
+    ACK_PLAIN,
+    ACK_PENDING,
+    ACK_NONE
 };
 
 struct chip_receiver {
@@ -122,6 +216,9 @@ struct chip_receiver {
     uint8_t frame[CHIP_FIFO_SIZE]; /* the one arriving, as on the air */
     uint8_t arrived;
     bool accepted;
+    bool matching;     /* the source address is still to be looked up */
+    enum chip_ack ack; /* as strobes have ordered */
+    uint64_t sfd_at;
     int8_t dbm;
 };
 
@@ -151,6 +248,41 @@ struct chip_dma_channel {
     uint64_t ready_at;
     uint8_t descriptor[8];
     uint16_t done;
+    uint16_t length;
+};
+
+enum chip_aes_state {
+    AES_READY,
+    AES_TAKING,
+    AES_WORKING,
+    AES_GIVING
+};
+
+struct chip_aes {
+    enum chip_aes_state state;
+    uint8_t key[CHIP_AES_SIZE], iv[CHIP_AES_SIZE];
+    uint8_t input[CHIP_AES_SIZE], output[CHIP_AES_SIZE];
+    uint8_t taken, given;
+};
+
+enum chip_peripheral {
+    PERIPHERAL_NONE,
+    PERIPHERAL_USART0,
+    PERIPHERAL_USART1,
+    PERIPHERAL_TIMER1,
+    PERIPHERAL_TIMER3,
+    PERIPHERAL_TIMER4
+};
+
+struct chip_pin_use {
+    uint8_t peripheral;
+    uint8_t line; /* a timer's channel, or a USART's signal */
+};
+
+struct chip_pins {
+    uint32_t selected; /* for a peripheral */
+    struct chip_pin_use uses[CHIP_PINS];
+    bool observing; /* some pin shows a signal of the radio */
 };
 
 /* Flags that rose at `cycle`, for the read-modify-write that misses them. */
@@ -172,14 +304,23 @@ struct chip_parts {
     struct chip_cpu cpu;
     struct chip_interrupts interrupts;
     struct chip_clocks clocks;
+    struct chip_power power;
+    struct chip_slow_clock slow;
+    struct chip_sleep_timer sleep_timer;
+    struct chip_watchdog watchdog;
     struct chip_timer2 timer2;
     struct chip_timers timers;
     struct chip_radio radio;
     struct chip_transmitter tx;
     struct chip_receiver rx;
-    struct chip_uart uart;
+    struct chip_csp csp;
+    struct chip_uart uart[CHIP_USARTS];
+    struct chip_pins pins;
+    struct chip_aes aes;
+    bool adc_converting;
     struct chip_flash flash;
     struct chip_dma_channel dma[CHIP_DMA_CHANNELS];
+    uint8_t dma_triggered; /* channels that are due a transfer */
     bool dma_moving;
     struct chip_rise rise;
     struct chip_open_call calls[128]; /* each takes two bytes of the chip's stack */
@@ -208,11 +349,13 @@ struct chip {
     bool plain_read[256];              /* SFRs that are mere storage */
     bool plain_write[256];
     uint8_t ram[CHIP_RAM_SIZE];
-    uint8_t code[2 * CHIP_BANK_SIZE]; /* a copy of the two banks that the CPU sees */
     const struct chip_register *map[CHIP_REGISTERS];
 
-    uint32_t pins; /* levels, by 8 * port + bit */
+    uint32_t pins;                /* levels, by 8 * port + bit */
+    uint32_t driven, driven_high; /* from outside */
     bool cts_high;
+    struct charge charge;
+    uint64_t charged_to;
     struct rng noise;
     struct chip_config config;
     struct chip_wiring wiring;

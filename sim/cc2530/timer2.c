@@ -21,8 +21,9 @@ enum {
     T2CTRL_LATCH_ALL = 0x08
 };
 enum {
-    FLAGS_PER_HALF = 3
-}; /* period, compare 1, compare 2 */
+    FLAGS_PER_HALF = 3, /* period, compare 1, compare 2 */
+    ALL_FLAGS = 0x3F
+};
 
 static struct chip_counter counter_of(const struct chip_timer2 *timer, enum half half)
 {
@@ -56,6 +57,28 @@ static void advance(struct chip_timer2 *timer, uint64_t clocks)
     timer->values[OVERFLOW][COUNT] = high.count;
 }
 
+/* The flag that gives a pulse, as a bit; none for the settings that select no flag. */
+static unsigned source_of(const struct chip *chip, unsigned pulse)
+{
+    if (pulse == PULSE_OVERFLOW)
+        return 1;
+    return 1U << (REG(chip, T2EVTCFG) >> (pulse == PULSE_EVENT2 ? 4 : 0) & 7);
+}
+
+/* The flags whose very moment matters to DMA or the strobe processor. */
+static unsigned pulse_sources(const struct chip *chip)
+{
+    unsigned wanted = chip_csp_pulses_wanted(chip);
+    unsigned flags = 0;
+
+    if (REG(chip, DMAARM))
+        wanted |= (chip_dma_awaits(chip, TRIGGER_T2_EVENT1) ? PULSE_EVENT1 : 0U) |
+                  (chip_dma_awaits(chip, TRIGGER_T2_EVENT2) ? PULSE_EVENT2 : 0U);
+    for (; wanted; wanted &= wanted - 1)
+        flags |= source_of(chip, wanted & -wanted);
+    return flags;
+}
+
 static void count_to_now(struct chip *chip)
 {
     struct chip_timer2 *timer = &chip->is.timer2;
@@ -65,20 +88,26 @@ static void count_to_now(struct chip *chip)
         return;
 
     uint64_t clocks = (chip->now >> shift) - (timer->counted_to >> shift);
-    unsigned of_interest = REG(chip, T2IRQM) | (uint8_t)~REG(chip, T2IRQF);
-    for (unsigned flag = 0; flag < 2 * FLAGS_PER_HALF; flag++) {
-        uint8_t bit = (uint8_t)(1 << flag);
-        uint64_t distance = of_interest & bit ? clocks_to_flag(timer, flag) : CHIP_NEVER;
+    timer->counted_to = chip->now;
+    if (!chip_is_awake(chip))
+        return;
 
-        if (distance == clocks)
+    unsigned pulsing = pulse_sources(chip);
+    unsigned flags = (REG(chip, T2IRQM) | (uint8_t)~REG(chip, T2IRQF) | pulsing) & ALL_FLAGS;
+    for (; flags; flags &= flags - 1) {
+        uint8_t bit = (uint8_t)(flags & -flags);
+        uint64_t distance = clocks_to_flag(timer, (unsigned)__builtin_ctz(flags));
+
+        if (distance == clocks) {
             chip_set_flags(chip, T2IRQF, bit);
-        else if (distance < clocks)
+            timer->pulses |= (uint8_t)(bit & pulsing);
+        } else if (distance < clocks) {
             REG(chip, T2IRQF) |= bit;
+        }
         if (distance <= clocks && REG(chip, T2IRQM) & bit)
             chip_interrupt_request(chip, IRQ_T2);
     }
     advance(timer, clocks);
-    timer->counted_to = chip->now;
 }
 
 static void plan(struct chip *chip)
@@ -86,55 +115,109 @@ static void plan(struct chip *chip)
     const struct chip_timer2 *timer = &chip->is.timer2;
     uint8_t shift = chip->is.clocks.shift;
     uint64_t clocks = CHIP_NEVER;
-    uint64_t due = timer->switch_at;
+    uint64_t due = timer->pulses ? chip->now : timer->starts_at;
+    unsigned flags =
+        pulse_sources(chip) | (chip_interrupt_requested(chip, IRQ_T2) ? 0U : REG(chip, T2IRQM));
 
-    if (timer->running && !chip_interrupt_requested(chip, IRQ_T2))
-        for (unsigned flag = 0; flag < 2 * FLAGS_PER_HALF; flag++)
-            if (REG(chip, T2IRQM) >> flag & 1)
-                clocks = earlier(clocks, clocks_to_flag(timer, flag));
+    if (timer->switches != CHIP_NEVER)
+        due = earlier(due, chip_slow_deadline(chip, timer->switches));
+    if (timer->running && chip_is_awake(chip))
+        for (flags &= ALL_FLAGS; flags; flags &= flags - 1)
+            clocks = earlier(clocks, clocks_to_flag(timer, (unsigned)__builtin_ctz(flags)));
     if (clocks != CHIP_NEVER)
         due = earlier(due, ((timer->counted_to >> shift) + clocks) << shift);
     chip_schedule(chip, EVENT_TIMER2, due);
 }
 
 /* Makes up for the time stopped, which it knows only after a synchronous stop. */
-static void start_synchronously(struct chip *chip)
+static void make_up_for_stop(struct chip *chip)
 {
     struct chip_timer2 *timer = &chip->is.timer2;
+    uint64_t edges = ((chip_slow_count(chip) - timer->stopped_at - 1) & 0xFFFFFF) + 1;
+    uint64_t clocks = (edges * 15625 + 8) / 16;
 
-    if (timer->stopped_at == CHIP_NEVER) {
-        advance(timer, rng_next(&chip->noise) >> 24);
-    } else {
-        uint64_t edges = (chip_slow_count(chip, chip->now) - timer->stopped_at) & 0xFFFFFF;
-
-        advance(timer, (edges * 15625 + 8) / 16 + SYNC_START_CYCLES);
-    }
+    if (timer->stopped_at == CHIP_NEVER)
+        clocks = rng_next(&chip->noise) >> 24;
+    else if (clocks > UINT64_C(0xFFFFFF) * counter_of(timer, TIMER).period + SYNC_START_CYCLES)
+        chip_stop(chip,
+                  "Timer 2 was stopped for %.1f s, more than a synchronous start can make up "
+                  "for at its period",
+                  (double)clocks / 1e6 / CYCLES_PER_US);
+    advance(timer, clocks + SYNC_START_CYCLES);
 }
 
-static void set_running(struct chip *chip, bool running, bool synchronously)
+static void set_running(struct chip *chip, bool running)
 {
     struct chip_timer2 *timer = &chip->is.timer2;
 
-    if (synchronously && running)
-        start_synchronously(chip);
-    timer->stopped_at = synchronously && !running ? chip_slow_count(chip, chip->now) : CHIP_NEVER;
-    timer->switch_at = CHIP_NEVER;
+    chip_charge_settle(chip);
+    timer->stopped_at = timer->switches = timer->starts_at = CHIP_NEVER;
     timer->counted_to = chip->now;
     timer->running = running;
+}
+
+static void switch_at_edge(struct chip *chip)
+{
+    struct chip_timer2 *timer = &chip->is.timer2;
+
+    if (timer->running) {
+        set_running(chip, false);
+        timer->stopped_at = chip_slow_count(chip);
+    } else {
+        timer->switches = CHIP_NEVER;
+        timer->starts_at = chip->now + SYNC_START_CYCLES;
+    }
 }
 
 void chip_timer2_update(struct chip *chip)
 {
     count_to_now(chip);
-    if (chip->now >= chip->is.timer2.switch_at)
-        set_running(chip, !chip->is.timer2.running, true);
+    plan(chip);
+}
+
+static void pass_on_pulses(struct chip *chip)
+{
+    uint8_t flags = chip->is.timer2.pulses;
+    uint8_t pulses = 0;
+
+    chip->is.timer2.pulses = 0;
+    for (unsigned pulse = PULSE_EVENT1; pulse <= PULSE_OVERFLOW; pulse <<= 1)
+        if (flags & source_of(chip, pulse))
+            pulses |= (uint8_t)pulse;
+    chip_csp_pulse(chip, pulses);
+    if (pulses & PULSE_EVENT1)
+        chip_dma_trigger(chip, TRIGGER_T2_EVENT1);
+    if (pulses & PULSE_EVENT2)
+        chip_dma_trigger(chip, TRIGGER_T2_EVENT2);
+}
+
+void chip_timer2_event(struct chip *chip)
+{
+    struct chip_timer2 *timer = &chip->is.timer2;
+
+    count_to_now(chip);
+    if (timer->pulses)
+        pass_on_pulses(chip);
+    if (timer->switches != CHIP_NEVER && chip_slow_count(chip) >= timer->switches)
+        switch_at_edge(chip);
+    if (chip->now >= timer->starts_at) {
+        make_up_for_stop(chip);
+        set_running(chip, true);
+    }
     plan(chip);
 }
 
 void chip_timer2_reset(struct chip *chip, uint32_t overflows)
 {
-    chip->is.timer2.switch_at = chip->is.timer2.stopped_at = CHIP_NEVER;
+    set_running(chip, false);
     chip->is.timer2.values[OVERFLOW][COUNT] = overflows & 0xFFFFFF;
+}
+
+void chip_timer2_set_compare1(struct chip *chip)
+{
+    count_to_now(chip);
+    chip->is.timer2.values[TIMER][COMPARE1] = chip->is.timer2.values[TIMER][COUNT];
+    plan(chip);
 }
 
 void chip_timer2_capture(struct chip *chip)
@@ -157,11 +240,12 @@ static void write_control(struct chip *chip, uint16_t address, uint8_t value)
     count_to_now(chip);
     REG(chip, address) = value & (T2CTRL_RUN | T2CTRL_SYNC | T2CTRL_LATCH_ALL);
     if (run == timer->running)
-        timer->switch_at = CHIP_NEVER;
+        timer->switches = timer->starts_at = CHIP_NEVER;
     else if (!(value & T2CTRL_SYNC))
-        set_running(chip, run, false);
-    else if (timer->switch_at == CHIP_NEVER)
-        timer->switch_at = chip_slow_edge(chip, 1) + (run ? SYNC_START_CYCLES : 0);
+        set_running(chip, run);
+    else if (timer->switches == CHIP_NEVER && timer->starts_at == CHIP_NEVER &&
+             chip_needs_crystal(chip, "a synchronous start or stop of Timer 2"))
+        timer->switches = chip_slow_count(chip) + 1;
     plan(chip);
 }
 
@@ -252,7 +336,9 @@ static uint8_t read_flags(struct chip *chip, uint16_t address)
 static void write_flags_or_mask(struct chip *chip, uint16_t address, uint8_t value)
 {
     count_to_now(chip);
-    REG(chip, address) = value & (address == T2IRQF ? REG(chip, address) : 0x3F);
+    if (address != T2EVTCFG)
+        value &= address == T2IRQF ? REG(chip, address) : ALL_FLAGS;
+    REG(chip, address) = value;
     plan(chip);
 }
 
@@ -266,6 +352,6 @@ const struct chip_register chip_timer2_registers[] = {
     {NAMED(T2MOVF2), 0, 0, read_value, write_value},
     {NAMED(T2IRQF), 0, 0, read_flags, write_flags_or_mask},
     {NAMED(T2IRQM), 0, 0, NULL, write_flags_or_mask},
-    {NAMED(T2EVTCFG), 0, 0, NULL, NULL},
+    {NAMED(T2EVTCFG), 0, 0, NULL, write_flags_or_mask},
     {0},
 };

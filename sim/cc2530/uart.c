@@ -1,145 +1,236 @@
-/* USART0 as a UART. The other end is wired to whichever location is selected. */
+/*
+ * The two USARTs. The serial line is wired to one of them, at whichever location is selected. The
+ * other's bytes go nowhere, and an SPI master finds no slave.
+ */
 #include "sim/cc2530/model.h"
+
+#define IDLE_MISO 0xFF
 
 enum {
     CSR_ACTIVE = 0x01,
     CSR_TX_BYTE = 0x02,
     CSR_RX_BYTE = 0x04,
-    CSR_RECEIVE = 0x40
+    CSR_SLAVE = 0x20,
+    CSR_RECEIVE = 0x40,
+    CSR_UART = 0x80
 };
 enum {
-    CSR_UART = 0x80,
     UCR_TWO_STOPS = 0x04,
     UCR_NINE_BITS = 0x10,
-    UCR_FLOW = 0x40
-};
-enum {
-    UCR_FLUSH = 0x80
+    UCR_FLOW = 0x40,
+    UCR_FLUSH = 0x80,
+    GCR_MSB_FIRST = 0x20
 };
 enum line {
     RXD,
     TXD,
-    CTS,
-    RTS
+    CTS, /* or SPI's slave select */
+    RTS  /* or SPI's clock */
 };
 
-static uint8_t pin_of(const struct chip *chip, enum line line)
-{
-    static const uint8_t locations[2][4] = {{2, 3, 4, 5}, {12, 13, 10, 11}};
+static const struct layout {
+    uint8_t status, data, baud, format, general;
+    enum chip_interrupt received, started;
+} layouts[CHIP_USARTS] = {
+    {U0CSR, U0DBUF, U0BAUD, U0UCR, U0GCR, IRQ_URX0, IRQ_UTX0},
+    {U1CSR, U1DBUF, U1BAUD, U1UCR, U1GCR, IRQ_URX1, IRQ_UTX1},
+};
 
-    return locations[REG(chip, PERCFG) & 1][line];
+static int usart_at(uint16_t address)
+{
+    return address >= U1CSR;
 }
 
-static bool is_connected(const struct chip *chip, enum line line)
+static bool is_uart(const struct chip *chip, int usart)
 {
-    return REG(chip, U0CSR) & CSR_UART && chip_pin_is_peripheral(chip, pin_of(chip, line));
+    return REG(chip, layouts[usart].status) & CSR_UART;
 }
 
-static uint32_t byte_cycles(const struct chip *chip)
+static bool has_flow_control(const struct chip *chip, int usart)
 {
-    uint8_t format = REG(chip, U0UCR);
-    uint64_t bits = 10U + !!(format & UCR_NINE_BITS) + !!(format & UCR_TWO_STOPS);
-    uint64_t rate = (UINT64_C(256) + REG(chip, U0BAUD)) << (REG(chip, U0GCR) & 0x1F);
+    return is_uart(chip, usart) && REG(chip, layouts[usart].format) & UCR_FLOW;
+}
+
+bool chip_uart_claims(const struct chip *chip, int usart, int line)
+{
+    if (is_uart(chip, usart))
+        return line <= TXD || has_flow_control(chip, usart);
+    return line != CTS || REG(chip, layouts[usart].status) & CSR_SLAVE;
+}
+
+bool chip_uart_level(const struct chip *chip, int usart, int line)
+{
+    if (line == RTS && is_uart(chip, usart))
+        return (REG(chip, layouts[usart].status) & (CSR_RECEIVE | CSR_RX_BYTE)) != CSR_RECEIVE;
+    return line != CTS || !is_uart(chip, usart) || chip->cts_high;
+}
+
+static bool is_connected(const struct chip *chip, int usart, enum line line)
+{
+    uint8_t pin = chip_pin_of(chip, PERIPHERAL_USART0 + usart, line);
+
+    return usart == chip->config.usart && is_uart(chip, usart) &&
+           chip->is.pins.uses[pin].peripheral == PERIPHERAL_USART0 + usart;
+}
+
+static uint32_t byte_cycles(const struct chip *chip, int usart)
+{
+    const struct layout *layout = &layouts[usart];
+    uint8_t format = REG(chip, layout->format);
+    uint64_t bits =
+        is_uart(chip, usart) ? 10U + !!(format & UCR_NINE_BITS) + !!(format & UCR_TWO_STOPS) : 8;
+    uint64_t rate = (UINT64_C(256) + REG(chip, layout->baud))
+                    << (REG(chip, layout->general) & 0x1F);
 
     return (uint32_t)later(((bits << 28 << chip->is.clocks.shift) + rate / 2) / rate, 1);
 }
 
-uint32_t chip_uart_byte_cycles(const struct chip *chip)
+static uint8_t on_the_line(const struct chip *chip, int usart, uint8_t byte)
 {
-    return REG(chip, U0CSR) & CSR_RECEIVE && is_connected(chip, RXD) ? byte_cycles(chip) : 0;
+    unsigned reversed = 0;
+
+    if (!(REG(chip, layouts[usart].general) & GCR_MSB_FIRST))
+        return byte;
+    for (int bit = 0; bit < 8; bit++)
+        reversed = reversed << 1 | ((unsigned)byte >> bit & 1);
+    return (uint8_t)reversed;
 }
 
-bool chip_uart_rts(const struct chip *chip, uint8_t *pin, bool *high)
+uint32_t chip_uart_byte_cycles(const struct chip *chip)
 {
-    *pin = pin_of(chip, RTS);
-    *high = (REG(chip, U0CSR) & (CSR_RECEIVE | CSR_RX_BYTE)) != CSR_RECEIVE;
-    return REG(chip, U0UCR) & UCR_FLOW && is_connected(chip, RTS);
+    int usart = chip->config.usart;
+
+    if (!(REG(chip, layouts[usart].status) & CSR_RECEIVE) || !is_connected(chip, usart, RXD) ||
+        !chip_is_awake(chip))
+        return 0;
+    return byte_cycles(chip, usart);
+}
+
+static void update_rts(struct chip *chip, int usart)
+{
+    if (has_flow_control(chip, usart))
+        chip_pins_update(chip);
+}
+
+static void receive(struct chip *chip, int usart, uint8_t byte)
+{
+    REG(chip, layouts[usart].data) = byte;
+    REG(chip, layouts[usart].status) |= CSR_RX_BYTE;
+    chip_interrupt_request(chip, layouts[usart].received);
+    update_rts(chip, usart);
+    chip_dma_trigger(chip, TRIGGER_URX0 + 2 * usart);
 }
 
 void chip_uart_rx(struct chip *chip, uint8_t byte)
 {
-    if (chip_uart_byte_cycles(chip) == 0)
-        return;
-    REG(chip, U0DBUF) = byte;
-    REG(chip, U0CSR) |= CSR_RX_BYTE;
-    chip_interrupt_request(chip, IRQ_URX0);
-    chip_pins_update(chip);
+    if (chip_uart_byte_cycles(chip) != 0)
+        receive(chip, chip->config.usart, on_the_line(chip, chip->config.usart, byte));
+}
+
+static bool may_send(const struct chip *chip, int usart)
+{
+    if (!is_uart(chip, usart))
+        return !(REG(chip, layouts[usart].status) & CSR_SLAVE);
+    return !has_flow_control(chip, usart) || (!chip->cts_high && is_connected(chip, usart, CTS));
 }
 
 void chip_uart_try_to_send(struct chip *chip)
 {
-    struct chip_uart *uart = &chip->is.uart;
+    for (int usart = 0; usart < CHIP_USARTS; usart++) {
+        struct chip_uart *uart = &chip->is.uart[usart];
 
-    if (uart->sending || !uart->waiting ||
-        (REG(chip, U0UCR) & UCR_FLOW && (chip->cts_high || !is_connected(chip, CTS))))
-        return;
-    *uart = (struct chip_uart){.sending = true, .shifting = uart->buffer};
-    chip_interrupt_request(chip, IRQ_UTX0);
-    chip_schedule(chip, EVENT_UART, chip->now + byte_cycles(chip));
+        if (uart->sending || !uart->waiting || !may_send(chip, usart))
+            continue;
+        *uart = (struct chip_uart){.sending = true, .shifting = uart->buffer};
+        chip_schedule(chip, EVENT_USART0 + usart, chip->now + byte_cycles(chip, usart));
+        chip_interrupt_request(chip, layouts[usart].started);
+        chip_dma_trigger(chip, TRIGGER_UTX0 + 2 * usart);
+    }
+}
+
+bool chip_uart_is_sending(const struct chip *chip)
+{
+    return chip->is.uart[0].sending || chip->is.uart[1].sending;
 }
 
 void chip_uart_cts(struct chip *chip, bool high)
 {
     chip->cts_high = high;
+    chip_pins_update(chip);
     chip_uart_try_to_send(chip);
 }
 
-void chip_uart_event(struct chip *chip)
+static void end_byte(struct chip *chip, int usart)
 {
-    chip->is.uart.sending = false;
-    REG(chip, U0CSR) |= CSR_TX_BYTE;
-    if (is_connected(chip, TXD))
-        chip->wiring.uart_tx(chip->wiring.context, chip->now, chip->is.uart.shifting);
+    chip->is.uart[usart].sending = false;
+    REG(chip, layouts[usart].status) |= CSR_TX_BYTE;
+    if (is_connected(chip, usart, TXD))
+        chip->wiring.uart_tx(chip->wiring.context, chip->now,
+                             on_the_line(chip, usart, chip->is.uart[usart].shifting));
+    if (!is_uart(chip, usart))
+        receive(chip, usart, IDLE_MISO);
     chip_uart_try_to_send(chip);
+}
+
+void chip_usart0_event(struct chip *chip)
+{
+    end_byte(chip, 0);
+}
+
+void chip_usart1_event(struct chip *chip)
+{
+    end_byte(chip, 1);
 }
 
 static uint8_t read_data(struct chip *chip, uint16_t address)
 {
-    REG(chip, U0CSR) &= (uint8_t)~CSR_RX_BYTE;
-    chip_pins_update(chip);
+    REG(chip, layouts[usart_at(address)].status) &= (uint8_t)~CSR_RX_BYTE;
+    update_rts(chip, usart_at(address));
     return REG(chip, address);
 }
 
 static void write_data(struct chip *chip, uint16_t address, uint8_t value)
 {
-    if (!(REG(chip, U0CSR) & CSR_UART))
-        chip_stop(chip,
-                  "write to U0DBUF (0x%02X) in SPI mode, which is not modelled; set U0CSR "
-                  "bit 7 first",
-                  address);
-    chip->is.uart.buffer = value;
-    chip->is.uart.waiting = true;
+    chip->is.uart[usart_at(address)].buffer = value;
+    chip->is.uart[usart_at(address)].waiting = true;
     chip_uart_try_to_send(chip);
 }
 
 static uint8_t read_status(struct chip *chip, uint16_t address)
 {
-    return (uint8_t)(REG(chip, address) | (chip->is.uart.sending ? CSR_ACTIVE : 0));
+    return REG(chip, address) | (chip->is.uart[usart_at(address)].sending ? CSR_ACTIVE : 0);
 }
 
 static void write_status(struct chip *chip, uint16_t address, uint8_t value)
 {
-    REG(chip, address) = value & (REG(chip, address) | CSR_UART | CSR_RECEIVE);
-    chip_pins_update(chip);
+    REG(chip, address) = value & (REG(chip, address) | CSR_UART | CSR_RECEIVE | CSR_SLAVE);
+    chip_pins_assign(chip);
 }
 
 static void write_format(struct chip *chip, uint16_t address, uint8_t value)
 {
+    int usart = usart_at(address);
+
     REG(chip, address) = value & (uint8_t)~UCR_FLUSH;
     if (value & UCR_FLUSH) {
-        chip->is.uart = (struct chip_uart){0};
-        REG(chip, U0CSR) &= (uint8_t)~CSR_RX_BYTE;
-        chip_schedule(chip, EVENT_UART, CHIP_NEVER);
+        chip->is.uart[usart] = (struct chip_uart){0};
+        REG(chip, layouts[usart].status) &= (uint8_t)~CSR_RX_BYTE;
+        chip_schedule(chip, EVENT_USART0 + usart, CHIP_NEVER);
     }
+    chip_pins_assign(chip);
     chip_uart_try_to_send(chip);
-    chip_pins_update(chip);
 }
 
 const struct chip_register chip_uart_registers[] = {
     {NAMED(U0CSR), 0, 0, read_status, write_status},
     {NAMED(U0DBUF), 0, 0, read_data, write_data},
-    {NAMED(U0UCR), 0x02, 0x03, NULL, write_format},
-    {NAMED(U0GCR), 0, 0x20, NULL, NULL},
+    {NAMED(U0UCR), 0x02, 0, NULL, write_format},
+    {NAMED(U0GCR), 0, 0, NULL, NULL},
     {NAMED(U0BAUD), 0, 0, NULL, NULL},
+    {NAMED(U1CSR), 0, 0, read_status, write_status},
+    {NAMED(U1DBUF), 0, 0, read_data, write_data},
+    {NAMED(U1UCR), 0x02, 0, NULL, write_format},
+    {NAMED(U1GCR), 0, 0, NULL, NULL},
+    {NAMED(U1BAUD), 0, 0, NULL, NULL},
     {0},
 };

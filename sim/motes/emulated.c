@@ -193,21 +193,32 @@ static double temperature_c(void *context)
 static struct chip *flash(struct mote *mote)
 {
     const struct sim_setup *setup = mote->sim->setup;
-    const struct chip_wiring wiring = {mote,      tx_begin, tx_byte, tx_end,      rx_byte,
-                                       rx_intact, air_dbm,  uart_tx, pin_changed, temperature_c};
-    struct chip_config config = {.ieee_address = mote->ieee_address,
-                                 .cycle_factor = setup->cycle_factor ? setup->cycle_factor : 1};
+    const struct chip_wiring wiring = {
+        .context = mote,
+        .tx_begin = tx_begin,
+        .tx_byte = tx_byte,
+        .tx_end = tx_end,
+        .rx_byte = rx_byte,
+        .rx_intact = rx_intact,
+        .air_dbm = air_dbm,
+        .uart_tx = uart_tx,
+        .pin_changed = pin_changed,
+        .temperature_c = temperature_c,
+    };
+    struct chip_config config = mote->chip;
     struct hex_image *image = must_allocate(1, sizeof *image);
     struct fault fault;
 
-    *image = *(mote->index ? setup->node_image : setup->sink_image);
+    *image = *mote->image;
     struct image_block *block = image_block_find(image, &fault);
-    if (block) {
+    if (block && !setup->as_built) {
         block->board = mote->board;
         block->settings = mote->settings;
     }
+    config.ieee_address = mote->ieee_address;
     config.seed = rng_next(&mote->own);
-    config.timer2_start = (uint32_t)rng_next(&mote->own) & 0xFFFFFF;
+    if (!setup->as_built)
+        config.timer2_start = (uint32_t)rng_next(&mote->own) & 0xFFFFFF;
     struct chip *chip = chip_create(image->bytes, image->size, &config, &wiring);
     free(image);
     return chip;
@@ -234,6 +245,20 @@ static int64_t serial_in(struct mote *mote, uint8_t byte)
 
     const uint32_t cycles = chip_uart_byte_cycles(emulated_chip(mote));
     return cycles ? cycles * PS_PER_CYCLE : CLOSED_PORT_BYTE_PS;
+}
+
+void emulated_drive_pin(struct mote *mote, uint8_t pin, enum chip_drive drive)
+{
+    catch_up(mote);
+    chip_pin_drive(emulated_chip(mote), pin, drive);
+    plan_wake(mote);
+}
+
+struct charge emulated_charge(struct mote *mote)
+{
+    if (mote->powered)
+        catch_up(mote);
+    return chip_charge(emulated_chip(mote));
 }
 
 static void destroy(struct mote *mote)

@@ -2,7 +2,9 @@
 #ifndef SIM_MOTES_MOTE_H
 #define SIM_MOTES_MOTE_H
 
+#include "common/host/hex.h"
 #include "common/wire/settings.h"
+#include "sim/cc2530/chip.h"
 #include "sim/world/air.h"
 #include "sim/world/crystal.h"
 
@@ -31,6 +33,8 @@ struct mote {
     struct board board;
     struct settings settings;
     uint64_t ieee_address;
+    const struct hex_image *image; /* for an emulated mote, with... */
+    struct chip_config chip;       /* ...the chip that runs it */
 
     struct rng reception; /* its receptions */
     struct rng own;       /* its firmware's random numbers, and its counter's start */

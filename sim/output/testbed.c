@@ -190,7 +190,9 @@ static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
     hash = mix(hash, &setup->settings, sizeof setup->settings);
     hash = mix(hash, &setup->board, sizeof setup->board);
     hash = mix(hash, &setup->seed, sizeof setup->seed);
-    hash = mix(hash, &setup->cycle_factor, sizeof setup->cycle_factor);
+    hash = mix(hash, &(uint8_t){(uint8_t)setup->cycle_factor}, 1);
+    if (setup->cycle_factor != floor(setup->cycle_factor))
+        hash = mix(hash, &setup->cycle_factor, sizeof setup->cycle_factor);
     for (const struct incident *at = setup->incidents;
          at < setup->incidents + setup->incident_count; at++)
         hash = mix(hash, (double[]){at->time_s, at->kind, at->node, at->other}, 4 * sizeof(double));

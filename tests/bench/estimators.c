@@ -70,32 +70,25 @@ static void print_coverage(void)
     printf("\n");
 }
 
-/* From the linker's map, whose lines read "C:   00001234  _name  module". */
-static uint16_t address_of(const char *symbol)
+static bool find_functions(struct chip_timing *timings, struct fault *fault)
 {
-    char *path = must_format("%s/chip/sync/sync.map", getenv("BUILD"));
-    FILE *map = fopen(path, "r");
-    char line[256];
-    uint16_t address = 0;
+    char *path = must_format("%s/chip/sync/sync.ihx", getenv("BUILD"));
+    struct link_map *map = link_map_beside(path);
+    const bool found = link_map_address(map, "estimator_update", &timings[0].address) &&
+                       link_map_address(map, "line_at", &timings[1].address);
 
-    while (map && fgets(line, sizeof line, map))
-        if (strncmp(line, "C:", 2) == 0 && strstr(line, symbol))
-            address = (uint16_t)strtoul(line + 2, NULL, 16);
-    if (map)
-        fclose(map);
+    link_map_destroy(map);
     free(path);
-    return address;
+    return found || FAIL(fault, "sync.map lacks a symbol");
 }
 
 /* Runs until every round of the script has been timed. */
 static bool time_script(const struct script *script, int rounds, struct fault *fault)
 {
-    struct chip_timing timings[] = {{.address = address_of(" _estimator_update ")},
-                                    {.address = address_of(" _line_at ")}};
-    struct chip *chip =
-        chip_create(script->image.bytes, script->image.size,
-                    &(struct chip_config){.cycle_factor = 1}, &(struct chip_wiring){0});
-    bool ok = (timings[0].address && timings[1].address) || FAIL(fault, "sync.map lacks a symbol");
+    struct chip_timing timings[2] = {0};
+    struct chip *chip = chip_create(script->image.bytes, script->image.size,
+                                    &(struct chip_config){0}, &(struct chip_wiring){0});
+    bool ok = find_functions(timings, fault);
 
     chip_time_calls(chip, timings, COUNT_OF(timings));
     for (uint64_t cycle = 0; ok && timings[0].calls < (uint64_t)rounds; cycle += 1000000)

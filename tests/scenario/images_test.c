@@ -113,6 +113,7 @@ static void the_work_fits_its_budgets(void **state)
 
     (void)state;
     plan.setup.world = WORLDS[WORLD_HARSH];
+    plan.setup.cycle_factor = 1; /* the budgets are in the cycles of TI's table */
     const struct chip_costs costs = chips_measure(plan);
     assert_between(costs.to_network_us, 20, 200);
     assert_between(costs.to_local_us, 20, 200);

@@ -66,18 +66,65 @@ static double temperature_c(void *context)
     return fixture.temperature_c;
 }
 
-void fixture_load(const uint8_t *image, size_t size, uint8_t cycle_factor)
+static double analog_v(void *context, uint64_t cycle, uint8_t pin)
 {
-    static const struct chip_wiring wiring = {NULL,        tx_begin,     tx_byte, tx_end,
-                                              rx_byte,     rx_intact,    air_dbm, uart_tx,
-                                              pin_changed, temperature_c};
-    const struct chip_config config = {
-        .ieee_address = FIXTURE_IEEE_ADDRESS, .seed = 1, .cycle_factor = cycle_factor};
+    (void)context;
+    fixture.sampled_at = cycle;
+    return fixture.analog_v[pin];
+}
 
+static double supply_v(void *context)
+{
+    (void)context;
+    return fixture.supply_v;
+}
+
+static uint64_t watch_edge(void *context, uint64_t number)
+{
+    const uint64_t cycle = (uint64_t)((double)number * fixture.watch_cycles);
+
+    (void)context;
+    assert_in_range(cycle, 0, fixture.chip->now + 5000000 * US);
+    return cycle + number % 2 * fixture.watch_jitter;
+}
+
+static uint64_t watch_count(void *context, uint64_t cycle)
+{
+    (void)context;
+    return (uint64_t)((double)cycle / fixture.watch_cycles) + cycle % 2;
+}
+
+void fixture_create(const uint8_t *image, size_t size, struct chip_config config)
+{
+    static const struct chip_wiring wiring = {
+        .tx_begin = tx_begin,
+        .tx_byte = tx_byte,
+        .tx_end = tx_end,
+        .rx_byte = rx_byte,
+        .rx_intact = rx_intact,
+        .air_dbm = air_dbm,
+        .uart_tx = uart_tx,
+        .pin_changed = pin_changed,
+        .temperature_c = temperature_c,
+        .analog_v = analog_v,
+        .supply_v = supply_v,
+        .watch_edge = watch_edge,
+        .watch_count = watch_count,
+    };
+
+    config.ieee_address = FIXTURE_IEEE_ADDRESS;
+    config.seed = 1;
     chip_destroy(fixture.chip);
     memset(&fixture, 0, sizeof fixture);
     fixture.air_dbm = INT8_MIN;
+    fixture.supply_v = 3;
+    fixture.watch_cycles = 976.5625;
     fixture.chip = chip_create(image, size, &config, &wiring);
+}
+
+void fixture_load(const uint8_t *image, size_t size, double cycle_factor)
+{
+    fixture_create(image, size, (struct chip_config){.cycle_factor = cycle_factor});
 }
 
 int fixture_setup(void **state)

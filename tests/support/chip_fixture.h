@@ -29,6 +29,9 @@ struct fixture {
     bool collision;
     int8_t air_dbm;
     double temperature_c;
+    double analog_v[8], supply_v;
+    double watch_cycles;   /* the watch crystal's period */
+    uint64_t watch_jitter; /* every other edge is this late */
 
     /* What it did. */
     int tx_begun, tx_ended;
@@ -39,14 +42,15 @@ struct fixture {
     size_t sent_size;
     uint8_t serial[0x20000];
     size_t serial_size;
-    uint64_t serial_at;
+    uint64_t serial_at, sampled_at;
     bool pin_high[24];
     uint64_t pin_changed_at[24];
 };
 extern struct fixture fixture;
 
 /* Replaces the chip with a new one, just powered on. */
-void fixture_load(const uint8_t *image, size_t size, uint8_t cycle_factor);
+void fixture_load(const uint8_t *image, size_t size, double cycle_factor);
+void fixture_create(const uint8_t *image, size_t size, struct chip_config config);
 /* A cmocka setup: a chip on its crystal, whose CPU idles. */
 int fixture_setup(void **state);
 #define FIXTURE_TEST(test) cmocka_unit_test_setup(test, fixture_setup)

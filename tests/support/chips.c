@@ -17,8 +17,8 @@ enum timed {
     TIMED_COUNT
 };
 
-static const char *const SYMBOLS[TIMED_COUNT] = {"_nettime_from_local", "_nettime_to_local",
-                                                 "_nettime_now", "_flood_serve"};
+static const char *const SYMBOLS[TIMED_COUNT] = {"nettime_from_local", "nettime_to_local",
+                                                 "nettime_now", "flood_serve"};
 
 static _Noreturn void give_up(const char *why)
 {
@@ -52,24 +52,16 @@ void chips_load(struct sim_setup *setup, const char *node_image)
     setup->sink_image = &sink;
 }
 
-/* The linker's map has lines such as "C:   0000A71E  _nettime_now   nettime". */
-static uint16_t address_of(const char *symbol)
+static void find_functions(struct chip_timing *timings)
 {
-    char *path = built("firmware/thermometer", ".map");
-    char *word = must_format(" %s ", symbol);
-    FILE *map = fopen(path, "re");
-    char line[256];
-    uint16_t address = 0;
+    char *path = built("thermometer", ".hex");
+    struct link_map *map = link_map_beside(path);
 
-    while (map && !address && fgets(line, sizeof line, map))
-        if (strstr(line, word))
-            address = (uint16_t)strtoul(line + strlen("C:"), NULL, 16);
-    if (!address)
-        give_up("a timed function is not in the linker's map");
-    fclose(map);
-    free(word);
+    for (int i = 0; i < TIMED_COUNT; i++)
+        if (!link_map_address(map, SYMBOLS[i], &timings[i].address))
+            give_up("a timed function is not in the linker's map");
+    link_map_destroy(map);
     free(path);
-    return address;
 }
 
 static void run_for(struct testbed *testbed, double span_s)
@@ -102,8 +94,7 @@ struct chip_costs chips_measure(struct testbed_plan plan)
     chips_load(&plan.setup, "thermometer");
     struct testbed *testbed = testbed_create(&plan, 0);
     struct sim *sim = testbed_sim(testbed);
-    for (int i = 0; i < TIMED_COUNT; i++)
-        timings[i].address = address_of(SYMBOLS[i]);
+    find_functions(timings);
 
     run_for(testbed, ALL_ON_S);
     for (uint16_t node = 1; node <= plan.setup.topology.nodes; node++)

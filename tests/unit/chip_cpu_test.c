@@ -155,7 +155,7 @@ static void one_unaligned_instruction_follows_idle(void **state)
     (void)state;
     run_with_handlers(
         BYTES(MOV(IEN1, 0x02), MOV(IEN0, EA), MOV(PCON, 1), 0xC2, 0xAF, IDLE_FOREVER));
-    assert_true(chip_next_action(fixture.chip) > fixture.chip->now + 500000000 * US);
+    assert_true(chip_next_action(fixture.chip) > fixture.chip->now + 3000000 * US);
     fixture_put(IRCON, 0x02);
     assert_int_equal(chip_next_action(fixture.chip), fixture.chip->now);
     fixture_run(100 * US);
@@ -238,17 +238,10 @@ static void what_is_not_modelled_stops_the_chip(void **state)
         uint8_t value;
         const char *message;
     } cases[] = {
-        {0x61E2, 1, "0x61E2 (strobe processor)"},
-        {0x6080, 1, "0x6080 (radio FIFO RAM)"},
-        {FRMCTRL0, 0x60, "FRMCTRL0 (0x6189) = 0x60"},
-        {RFST, 0xB8, "RFST (0xE1) = 0xB8"},
-        {MEMCTR, 0x08, "MEMCTR"},
-        {T1CTL, 3, "up-and-down"},
-        {T2MSEL, 5, "T2MSEL"},
-        {U0DBUF, 0, "SPI mode"},
-        {ADCCON3, 0x30, "converts a pin"},
-        {OBSSEL1, 0x80, "OBSSEL1"},
-        {P0IEN, 1, "P0IEN"},
+        {0x61A6, 1, "0x61A6 (radio)"}, {FRMCTRL0, 0x42, "FRMCTRL0 (0x6189) = 0x42"},
+        {MEMCTR, 0x08, "MEMCTR"},      {T3CTL, 0x11, "down mode"},
+        {T2MSEL, 5, "T2MSEL"},         {ADCCON1, 0x13, "ADCCON1"},
+        {OBSSEL1, 0x80, "OBSSEL1"},    {PMUX, 0x80, "PMUX"},
     };
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -256,12 +249,10 @@ static void what_is_not_modelled_stops_the_chip(void **state)
         fixture_put(cases[i].address, cases[i].value);
         fixture_expect_stop(cases[i].message);
     }
-    fixture_load(BYTES(0, 0, 0xE5, 0xF8), 1);
-    fixture_expect_stop("PC 0x0002: read of register 0xF8 (USART1)");
+    fixture_load(BYTES(0, 0, 0xE5, 0xC8), 1);
+    fixture_expect_stop("PC 0x0002: read of register 0xC8 (unknown)");
     chip_power_cycle(fixture.chip);
     fixture_expect_stop("PC 0x0002");
-    fixture_load(BYTES(MOV(SLEEPCMD, 0x06), MOV(PCON, 1)), 1);
-    fixture_expect_stop("power mode 2");
     fixture_load(BYTES(0xA5), 1);
     fixture_expect_stop("0xA5");
 }

@@ -198,7 +198,7 @@ static void flash_writes_only_clear_bits(void **state)
     assert_int_equal(fixture_get(FCTL), 0x04);
     assert_int_equal(fixture_get(DMAIRQ), 1);
     assert_int_equal(fixture_get(DMAARM), 0);
-    assert_int_equal(fixture.chip->code[PAGE], 0xEF);
+    assert_int_equal(chip_code_byte(fixture.chip, PAGE), 0xEF);
     assert_int_equal(write_flash(0xFFFF0000FFFFFF0F), 0x0123000089ABCD0F);
     start_write(PAGE, 0, 9); /* a third zero to some bits */
     fixture_expect_stop("flash at 0x07000 is written more often");
@@ -282,9 +282,9 @@ static void dma_copies_a_block_on_request(void **state)
     assert_int_equal(fixture_get_wide(BUFFER, 8), 0x0102030404030201);
     assert_int_equal(fixture_get(IRCON), 0x01);
 
-    describe(BYTES(0, 0, 0, 0, 0, 4, 14, 0));
+    describe(BYTES(0, 0, 0, 0, 0, 4, 20, 0));
     fixture_put(DMAARM, 1);
-    fixture_expect_stop("trigger 14");
+    fixture_expect_stop("trigger 20");
 }
 
 int main(void)

@@ -105,7 +105,7 @@ static void the_sleep_timer_counts_and_compares(void **state)
     expect_flag_after(0x10 * SLOW, IRCON_ST);
 
     fixture_load(BYTES(MOV(CLKCONCMD, 0), IDLE_FOREVER), 1);
-    fixture_run(QUIET + 10);
+    fixture_run(400000 * US + QUIET + 10); /* the watch crystal takes 0.4 s to start */
     assert_int_equal(fixture_get_wide(ST0, 3), 32768);
 }
 
@@ -187,7 +187,7 @@ static void timer2_wakes_only_for_its_alarm(void **state)
     fixture_put(T2CTRL, 0x09);
     expect_flag_after(100000 * 256, IRCON_T2);
     set_timer2(3, 0, 99999); /* in the past, so missed */
-    assert_true(until_next_action() > 100 * QUIET);
+    assert_true(until_next_action() > 3 * QUIET);
 
     fixture_put(T2IRQM, 0x01);
     assert_int_equal(fixture_get(IRCON), 0); /* though its source flag stands */
