@@ -51,7 +51,7 @@ static void print_round(struct run *run, const struct trace_round *round)
         run->rows =
             rows_begin(stdout, FORMAT_CSV, COLUMNS, detail ? COUNT_OF(COLUMNS) : PLAIN_COLUMNS);
     for (int method = 0; method < METHOD_COUNT; method++) {
-        const struct method_result *result = &round->link->panel.score[method].latest;
+        const struct method_result *result = &round->link->scorer.score[method].latest;
 
         if (!run->request->setup.methods[method])
             continue;
@@ -114,7 +114,7 @@ static void print_summary(const struct trace *trace, enum format format)
         cJSON_Delete(document);
     }
     fflush(stdout);
-    estimate_summary_account(trace);
+    estimate_summary_explain(trace);
 }
 
 int command_estimate(int argc, char **argv)

@@ -77,8 +77,8 @@ static struct followed_link *follow(struct trace_page *report, const struct trac
 
 void trace_page_add(struct trace_page *report, const struct trace_round *round)
 {
-    const struct trace_panel *panel = &round->link->panel;
-    const struct method_result *lead = &panel->score[report->lead].latest;
+    const struct trace_scorer *scorer = &round->link->scorer;
+    const struct method_result *lead = &scorer->score[report->lead].latest;
     struct followed_link *followed = follow(report, round->link);
 
     report->end_s = fmax(report->end_s, round->time_s);
@@ -89,27 +89,28 @@ void trace_page_add(struct trace_page *report, const struct trace_round *round)
         delays_add_lone(&report->delays, &followed->delays, round->time_s, round->offset_s,
                         round->link->tick_s * 1e9);
     }
-    if (panel->rounds <= report->setup->unscored_rounds)
+    if (scorer->rounds <= report->setup->unscored_rounds)
         return;
     for (int method = 0; method < METHOD_COUNT; method++)
         if (report->setup->methods[method])
             stats_add(&report->errors_us[method],
-                      panel->score[method].latest.prediction_error_ns / 1000);
+                      scorer->score[method].latest.prediction_error_ns / 1000);
     time_series_add(&report->error_us, round->time_s, fabs(lead->prediction_error_ns) / 1000);
 }
 
 static void put_findings(struct page *page, const struct trace_page *report,
                          const struct trace *trace)
 {
-    const struct trace_tally *tally = &trace->tally;
+    const struct trace_counts *counts = &trace->counts;
     size_t restarted = 0, empty = 0, found = 0;
 
-    for (int fate = TRACE_USED + 1; fate < TRACE_FATES; fate++) {
-        if (fate == TRACE_SKIPPED_SURPLUS || fate == TRACE_SKIPPED_TEXT ||
-            (double)tally->rows[fate] <= MANY_ROWS * (double)tally->rows[TRACE_USED])
+    for (int status = TRACE_USED + 1; status < TRACE_STATUSES; status++) {
+        if (status == TRACE_SKIPPED_SURPLUS || status == TRACE_SKIPPED_TEXT ||
+            (double)counts->rows[status] <= MANY_ROWS * (double)counts->rows[TRACE_USED])
             continue;
         page_warning(page, "Rows left out: %" PRIu64 " %s, the first on line %" PRIu64 ".",
-                     tally->rows[fate], TRACE_FATE_NAMES[fate].words, tally->first_line[fate]);
+                     counts->rows[status], TRACE_STATUS_NAMES[status].words,
+                     counts->first_line[status]);
         found++;
     }
     for (size_t i = 0; i < trace->link_count; i++) {
@@ -147,7 +148,7 @@ static void put_summary(struct page *page, const struct trace_page *report,
     put_findings(page, report, trace);
     page_fact(page, "method shown", METHOD_NAMES[report->lead]);
     put_number(page, "links", (double)trace->link_count, "0");
-    put_number(page, "rows used", (double)trace->tally.rows[TRACE_USED], "0");
+    put_number(page, "rows used", (double)trace->counts.rows[TRACE_USED], "0");
     put_number(page, "period (s)", setup->period_s, "as recorded");
     put_number(page, "burst", setup->burst, setup->period_s > 0 ? "1" : "as recorded");
     put_number(page, "window", setup->window, "each method's own");
@@ -234,7 +235,7 @@ static void put_links(struct page *page, const struct trace_page *report, const 
                                       "prediction error, mean (µs)", "max (µs)", NULL});
     for (size_t i = 0; i < trace->link_count && i < LINKS_LISTED; i++) {
         const struct trace_link *link = trace->links[i];
-        const struct trace_score *score = &link->panel.score[report->lead];
+        const struct trace_score *score = &link->scorer.score[report->lead];
         const struct stats_summary error_ns = stats_summarise(&score->prediction_error_ns);
         const bool known = link->segment_count && isfinite(score->latest.skew_ppb);
 

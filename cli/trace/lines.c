@@ -1,6 +1,5 @@
 #include "cli/trace/lines.h"
 
-#include "cli/trace/row.h"
 #include "common/host/text.h"
 
 #include <errno.h>
@@ -8,33 +7,37 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define READ_SIZE 65536
-#define SNIFF_SIZE 4
+#define MAGIC_SIZE 4
 #define UTF8_GROWTH 4 /* the most bytes that one byte of any encoding becomes */
 
 struct trace_lines {
-    struct trace_input input;
+    struct trace_bytes *bytes;
     const char *encoding;
     iconv_t decoder, legacy; /* NULL until needed */
-    uint64_t bytes, number, first_legacy;
-    bool sniffed, ended, after_cr;
+    uint64_t number, first_legacy;
+    bool detected, ended, after_cr;
     bool undecodable; /* what follows `text` */
     bool ascii;       /* all of `text` */
+
+    bool marked;
+    char *saved; /* the lines since the mark, each with its line feed */
+    size_t saved_size, saved_capacity, replayed, mark;
+    uint64_t mark_number;
 
     size_t raw_size;
     char *start, *end; /* what is left of `text` */
     char raw[READ_SIZE];
     char text[TRACE_LINE_MAX + UTF8_GROWTH * READ_SIZE];
-    char mended[UTF8_GROWTH * TRACE_LINE_MAX];
+    char as_utf8[UTF8_GROWTH * TRACE_LINE_MAX];
 };
 
 struct trace_lines *trace_lines_open(const struct trace_input *input, const char *encoding)
 {
     struct trace_lines *lines = must_allocate(1, sizeof *lines);
 
-    lines->input = *input;
+    lines->bytes = trace_bytes_open(input);
     lines->encoding = encoding;
     lines->start = lines->end = lines->text;
     return lines;
@@ -46,6 +49,8 @@ void trace_lines_close(struct trace_lines *lines)
         iconv_close(lines->decoder);
     if (lines->legacy)
         iconv_close(lines->legacy);
+    trace_bytes_close(lines->bytes);
+    free(lines->saved);
     free(lines);
 }
 
@@ -57,35 +62,38 @@ static iconv_t open_decoder(const char *encoding)
 }
 
 /* By its byte-order mark, or by the zeros of two ASCII characters. */
-static const char *wide_encoding(const char *head)
+static const char *wide_encoding(const char *start)
 {
-    if (memcmp(head, "\xFF\xFE\0\0", 4) == 0)
+    if (memcmp(start, "\xFF\xFE\0\0", 4) == 0)
         return "UTF-32LE";
-    if (memcmp(head, "\0\0\xFE\xFF", 4) == 0)
+    if (memcmp(start, "\0\0\xFE\xFF", 4) == 0)
         return "UTF-32BE";
-    if (memcmp(head, "\xFF\xFE", 2) == 0 || (head[0] && !head[1] && head[2] && !head[3]))
+    if (memcmp(start, "\xFF\xFE", 2) == 0 || (start[0] && !start[1] && start[2] && !start[3]))
         return "UTF-16LE";
-    if (memcmp(head, "\xFE\xFF", 2) == 0 || (!head[0] && head[1] && !head[2] && head[3]))
+    if (memcmp(start, "\xFE\xFF", 2) == 0 || (!start[0] && start[1] && !start[2] && start[3]))
         return "UTF-16BE";
     return NULL;
 }
 
-static bool sniff(struct trace_lines *lines, struct fault *fault)
+static bool detect_encoding(struct trace_lines *lines, struct fault *fault)
 {
     static const struct {
         const char *magic, *complaint;
     } OTHERS[] = {
         {"PK\3\4", "a workbook or a zip archive; save the table as CSV"},
         {"\xD0\xCF\x11\xE0", "a workbook; save the table as CSV"},
-        {"\x1F\x8B", "compressed; pipe it through zcat and give - as the trace"},
+        {"\x1F\x8B", "compressed twice; pipe it through zcat and give - as the file"},
+        {"\3757zXZ", "compressed; pipe it through xzcat and give - as the file"},
+        {"BZh9", "compressed; pipe it through bzcat and give - as the file"},
+        {"\x28\xB5\x2F\xFD", "compressed; pipe it through zstdcat and give - as the file"},
         {"SQLite format", "a database; 'motesync compare' reads those"},
     };
 
-    lines->sniffed = true;
+    lines->detected = true;
     for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
         if (memcmp(lines->raw, OTHERS[i].magic, strlen(OTHERS[i].magic)) == 0)
             return FAIL(fault, "the file is %s", OTHERS[i].complaint);
-    if (!lines->encoding && lines->raw_size >= SNIFF_SIZE)
+    if (!lines->encoding && lines->raw_size >= MAGIC_SIZE)
         lines->encoding = wide_encoding(lines->raw);
     if (lines->encoding && !(lines->decoder = open_decoder(lines->encoding)))
         return FAIL(fault, "unknown encoding '%.80s'; 'iconv -l' lists them", lines->encoding);
@@ -95,17 +103,13 @@ static bool sniff(struct trace_lines *lines, struct fault *fault)
 /* Text that needs no decoding goes straight to its place. */
 static bool read_more(struct trace_lines *lines, struct fault *fault)
 {
-    const bool direct = lines->sniffed && !lines->decoder;
+    const bool direct = lines->detected && !lines->decoder;
     char *to = direct ? lines->end : lines->raw + lines->raw_size;
 
-    if (lines->input.before_read)
-        lines->input.before_read(lines->input.context, lines->bytes);
-
-    const ssize_t size = TEMP_FAILURE_RETRY(read(lines->input.fd, to, READ_SIZE - lines->raw_size));
+    const ssize_t size = trace_bytes_read(lines->bytes, to, READ_SIZE - lines->raw_size, fault);
     if (size < 0)
-        return FAIL(fault, "cannot read it: %s; give a text file of stamps", strerror(errno));
+        return false;
     lines->ended = size == 0;
-    lines->bytes += (size_t)size;
     if (direct)
         lines->end += size;
     else
@@ -168,9 +172,9 @@ static bool refill(struct trace_lines *lines, struct fault *fault)
     lines->end = lines->start + kept;
     if (!read_more(lines, fault))
         return false;
-    if (!lines->sniffed && lines->raw_size < SNIFF_SIZE && !lines->ended)
+    if (!lines->detected && lines->raw_size < MAGIC_SIZE && !lines->ended)
         return true;
-    if (!lines->sniffed && !sniff(lines, fault))
+    if (!lines->detected && !detect_encoding(lines, fault))
         return false;
     decode(lines);
     normalise(lines, lines->start + kept);
@@ -195,9 +199,9 @@ static char *append_legacy(struct trace_lines *lines, char *out, char byte)
 }
 
 /* Byte-order marks go wherever they stand, since files get joined. */
-static struct trace_text mend(struct trace_lines *lines, struct trace_text line)
+static struct trace_text to_utf8(struct trace_lines *lines, struct trace_text line)
 {
-    char *out = lines->mended;
+    char *out = lines->as_utf8;
 
     for (size_t at = 0, size; at < line.length; at += size ? size : 1) {
         uint32_t code;
@@ -208,7 +212,7 @@ static struct trace_text mend(struct trace_lines *lines, struct trace_text line)
         else if (code != 0xFEFF)
             out = mempcpy(out, line.start + at, size);
     }
-    return (struct trace_text){lines->mended, (size_t)(out - lines->mended)};
+    return (struct trace_text){lines->as_utf8, (size_t)(out - lines->as_utf8)};
 }
 
 static bool may_go_on(const struct trace_lines *lines, size_t length, bool whole,
@@ -223,7 +227,7 @@ static bool may_go_on(const struct trace_lines *lines, size_t length, bool whole
     return true;
 }
 
-enum trace_next trace_lines_next(struct trace_lines *lines, struct trace_text *line,
+static enum trace_next read_line(struct trace_lines *lines, struct trace_text *line,
                                  struct fault *fault)
 {
     for (;;) {
@@ -237,7 +241,7 @@ enum trace_next trace_lines_next(struct trace_lines *lines, struct trace_text *l
             lines->start = feed ? feed + 1 : lines->end;
             lines->number++;
             if (!lines->ascii)
-                *line = mend(lines, *line);
+                *line = to_utf8(lines, *line);
             return TRACE_GOT;
         }
         if (lines->ended)
@@ -245,6 +249,52 @@ enum trace_next trace_lines_next(struct trace_lines *lines, struct trace_text *l
         if (!refill(lines, fault))
             return TRACE_FAILED;
     }
+}
+
+static void save(struct trace_lines *lines, struct trace_text line)
+{
+    const size_t size = lines->saved_size + line.length + 1;
+
+    if (size > lines->saved_capacity) {
+        lines->saved_capacity = 2 * size;
+        lines->saved = must_resize(lines->saved, lines->saved_capacity, 1);
+    }
+    *(char *)mempcpy(lines->saved + lines->saved_size, line.start, line.length) = '\n';
+    lines->replayed = lines->saved_size = size;
+}
+
+enum trace_next trace_lines_next(struct trace_lines *lines, struct trace_text *line,
+                                 struct fault *fault)
+{
+    if (lines->replayed < lines->saved_size) {
+        const char *start = lines->saved + lines->replayed;
+
+        *line = (struct trace_text){start, (size_t)((char *)rawmemchr(start, '\n') - start)};
+        lines->replayed += line->length + 1;
+        lines->number++;
+        return TRACE_GOT;
+    }
+
+    const enum trace_next next = read_line(lines, line, fault);
+    if (lines->marked && next == TRACE_GOT)
+        save(lines, *line);
+    return next;
+}
+
+void trace_lines_mark(struct trace_lines *lines)
+{
+    if (lines->replayed == lines->saved_size)
+        lines->replayed = lines->saved_size = 0;
+    lines->marked = true;
+    lines->mark = lines->replayed;
+    lines->mark_number = lines->number;
+}
+
+void trace_lines_rewind(struct trace_lines *lines)
+{
+    lines->marked = false;
+    lines->replayed = lines->mark;
+    lines->number = lines->mark_number;
 }
 
 uint64_t trace_lines_number(const struct trace_lines *lines)

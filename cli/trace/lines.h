@@ -1,10 +1,10 @@
-/* A stream of bytes as lines of UTF-8, whatever its encoding and line ends. */
+/* A stream of bytes as lines of UTF-8, whatever its compression, encoding and line ends. */
 #ifndef CLI_TRACE_LINES_H
 #define CLI_TRACE_LINES_H
 
-#include "common/host/fault.h"
+#include "cli/trace/bytes.h"
 
-#include <stdint.h>
+#define TRACE_LINE_MAX 65536
 
 /* Not terminated. */
 struct trace_text {
@@ -16,12 +16,6 @@ enum trace_next {
     TRACE_FAILED = -1,
     TRACE_END,
     TRACE_GOT
-};
-
-struct trace_input {
-    int fd;
-    void (*before_read)(void *context, uint64_t bytes_so_far); /* may be NULL */
-    void *context;
 };
 
 struct trace_lines;
@@ -36,6 +30,10 @@ void trace_lines_close(struct trace_lines *lines);
 /* The line, without its end, holds until the next call. */
 enum trace_next trace_lines_next(struct trace_lines *lines, struct trace_text *line,
                                  struct fault *fault);
+
+/* To look ahead: the lines read after a mark are kept in memory, and come again after a rewind. */
+void trace_lines_mark(struct trace_lines *lines);
+void trace_lines_rewind(struct trace_lines *lines);
 
 /* Of the latest line, counted from 1. */
 uint64_t trace_lines_number(const struct trace_lines *lines);

@@ -7,7 +7,7 @@
 
 static double units_per_s(const struct trace_link *link)
 {
-    return link->setup->timeline.clocks.units_per_s;
+    return link->setup->segmenter.clocks.units_per_s;
 }
 
 static struct trace_segment *current(const struct trace_link *link)
@@ -21,8 +21,8 @@ static void run_round(struct trace_link *link)
         return;
     link->done = true;
     link->rounds++;
-    link->round.restarted = link->count && link->segment_count > 1 && !link->panel.rounds;
-    trace_panel_update(&link->panel, link->pairs, link->count, link->strays);
+    link->round.restarted = link->count && link->segment_count > 1 && !link->scorer.rounds;
+    trace_scorer_update(&link->scorer, link->pairs, link->count, link->outliers);
     if (link->setup->on_round)
         link->setup->on_round(link->setup->context, &link->round);
 }
@@ -32,17 +32,17 @@ static void enter_round(struct trace_link *link, int64_t number)
     if (link->open && number == link->round.number)
         return;
     run_round(link);
-    trace_panel_set_tick(&link->panel, link->tick_s * units_per_s(link));
+    trace_scorer_set_tick(&link->scorer, link->tick_s * units_per_s(link));
     link->round = (struct trace_round){link, number, NAN, NAN, false};
     link->open = true;
     link->done = false;
-    link->count = link->strays = 0;
+    link->count = link->outliers = 0;
 }
 
 /* Without --period. */
 static int64_t number_of(const struct trace_link *link, const struct trace_row *row)
 {
-    return link->setup->timeline.has_rounds ? row->round : (int64_t)link->rounds;
+    return link->setup->segmenter.has_rounds ? row->round : (int64_t)link->rounds;
 }
 
 static void end_segment(struct trace_link *link)
@@ -65,7 +65,7 @@ static void begin(void *context, enum trace_cause cause, double gap_s)
     end_segment(link);
     if (count && link->setup->user->period_s > 0)
         link->first_period = link->round.number + 1;
-    trace_panel_restart(&link->panel);
+    trace_scorer_restart(&link->scorer);
     if ((count & (count - 1)) == 0)
         link->segments = must_resize(link->segments, count ? 2 * count : 1, sizeof *link->segments);
     link->segments[link->segment_count++] = (struct trace_segment){cause, .start_s = start_s};
@@ -105,7 +105,8 @@ static void accept(void *context, const struct trace_row *row, const struct poin
     segment->duration_s = (double)at->x * unit_s;
     trace_stability_add(&link->stability, segment->duration_s, offset_s, link->tick_s);
 
-    trace_tally_add(link->setup->tally, link->done ? TRACE_SKIPPED_SURPLUS : TRACE_USED, row->line);
+    trace_counts_add(link->setup->counts, link->done ? TRACE_SKIPPED_SURPLUS : TRACE_USED,
+                     row->line);
     if (link->done)
         return;
     if (!link->count) {
@@ -113,31 +114,31 @@ static void accept(void *context, const struct trace_row *row, const struct poin
         link->round.offset_s = offset_s;
     }
     link->pairs[link->count] = (struct pair){*at, link->count};
-    if (++link->count == link->panel.method.burst)
+    if (++link->count == link->scorer.method.burst)
         run_round(link);
 }
 
 /* A stale or late stamp still belongs to a round, which must show it as rejected. */
-static void refuse(void *context, const struct trace_row *row, enum trace_fate fate)
+static void refuse(void *context, const struct trace_row *row, enum trace_status status)
 {
     struct trace_link *link = context;
-    const bool has_rounds = link->setup->timeline.has_rounds;
+    const bool has_rounds = link->setup->segmenter.has_rounds;
 
-    trace_tally_add(link->setup->tally, fate, row->line);
-    if (fate != TRACE_REJECTED_STRAY || link->setup->user->period_s > 0)
+    trace_counts_add(link->setup->counts, status, row->line);
+    if (status != TRACE_REJECTED_OUTLIER || link->setup->user->period_s > 0)
         return;
     enter_round(link, number_of(link, row));
-    if (link->strays < BURST_MAX)
-        link->strays++;
+    if (link->outliers < BURST_MAX)
+        link->outliers++;
     if (!has_rounds)
         run_round(link);
 }
 
 struct trace_link_setup trace_link_setup_of(const struct trace_setup *user,
                                             const struct trace_clocks *clocks, bool has_rounds,
-                                            struct trace_tally *tally)
+                                            struct trace_counts *counts)
 {
-    const struct trace_timeline_setup timeline = {
+    const struct trace_segmenter_setup segmenter = {
         .clocks = *clocks,
         .has_rounds = has_rounds,
         .in_order = user->direction != TRACE_DETECT,
@@ -148,14 +149,14 @@ struct trace_link_setup trace_link_setup_of(const struct trace_setup *user,
         .refuse = refuse,
     };
 
-    return (struct trace_link_setup){.user = user, .timeline = timeline, .tally = tally};
+    return (struct trace_link_setup){.user = user, .segmenter = segmenter, .counts = counts};
 }
 
 struct trace_link *trace_link_create(const struct trace_link_setup *setup, const char *name)
 {
     const struct trace_setup *user = setup->user;
-    const struct trace_clocks *clocks = &setup->timeline.clocks;
-    const uint8_t usual_burst = setup->timeline.has_rounds && user->period_s == 0 ? BURST_MAX : 1;
+    const struct trace_clocks *clocks = &setup->segmenter.clocks;
+    const uint8_t usual_burst = setup->segmenter.has_rounds && user->period_s == 0 ? BURST_MAX : 1;
     const uint8_t burst = user->burst ? user->burst : usual_burst;
     struct trace_link *link = must_allocate(1, sizeof *link + burst * sizeof *link->pairs);
     const double count_s = clocks->counter[TRACE_RECEIVER].per_count / clocks->units_per_s;
@@ -164,17 +165,17 @@ struct trace_link *trace_link_create(const struct trace_link_setup *setup, const
     link->setup = setup;
     /* Seconds and milliseconds have decimals, so one count says nothing of their resolution. */
     link->tick_s = user->tick_s > 0 ? user->tick_s : (count_s < 1e-3 ? count_s : 1e-9);
-    link->timeline = (struct trace_timeline){.setup = &setup->timeline, .link = link};
-    link->panel.setup = user;
-    link->panel.method = (struct method_setup){
+    link->segmenter = (struct trace_segmenter){.setup = &setup->segmenter, .link = link};
+    link->scorer.setup = user;
+    link->scorer.method = (struct method_setup){
         .window = user->window, .burst = burst, .units_per_s = clocks->units_per_s};
     return link;
 }
 
 void trace_link_destroy(struct trace_link *link)
 {
-    trace_timeline_free(&link->timeline);
-    trace_panel_free(&link->panel);
+    trace_segmenter_free(&link->segmenter);
+    trace_scorer_free(&link->scorer);
     free(link->segments);
     free(link);
 }
@@ -183,12 +184,12 @@ bool trace_link_add(struct trace_link *link, const struct trace_row *row, struct
 {
     if (!link->rows++)
         link->first_line = row->line;
-    return trace_timeline_add(&link->timeline, row, fault);
+    return trace_segmenter_add(&link->segmenter, row, fault);
 }
 
 bool trace_link_finish(struct trace_link *link, struct fault *fault)
 {
-    if (!trace_timeline_finish(&link->timeline, fault))
+    if (!trace_segmenter_finish(&link->segmenter, fault))
         return false;
     run_round(link);
     end_segment(link);

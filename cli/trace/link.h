@@ -2,10 +2,10 @@
 #ifndef CLI_TRACE_LINK_H
 #define CLI_TRACE_LINK_H
 
-#include "cli/trace/panel.h"
 #include "cli/trace/resolution.h"
+#include "cli/trace/scorer.h"
+#include "cli/trace/segmenter.h"
 #include "cli/trace/stability.h"
-#include "cli/trace/timeline.h"
 
 struct trace_segment {
     enum trace_cause cause;
@@ -15,7 +15,7 @@ struct trace_segment {
     struct trace_fit fit;
 };
 
-/* Each method's result is the link's panel.score[method].latest. */
+/* Each method's result is the link's scorer.score[method].latest. */
 struct trace_round {
     const struct trace_link *link;
     int64_t number;
@@ -27,8 +27,8 @@ struct trace_round {
 /* The same for every link. */
 struct trace_link_setup {
     const struct trace_setup *user;
-    struct trace_timeline_setup timeline;
-    struct trace_tally *tally;
+    struct trace_segmenter_setup segmenter;
+    struct trace_counts *counts;
     void (*on_round)(void *context, const struct trace_round *round); /* may be NULL */
     void *context;
 };
@@ -39,25 +39,25 @@ struct trace_link {
     struct trace_segment *segments;
     size_t segment_count;
     double tick_s; /* the receiver's resolution, or one count if that does not show */
-    struct trace_panel panel;
+    struct trace_scorer scorer;
     struct trace_stability stability;
 
     /* The rest is private. */
     const struct trace_link_setup *setup;
-    struct trace_timeline timeline;
+    struct trace_segmenter segmenter;
     struct trace_resolution resolution;
     int64_t last_received;
     int64_t first_period; /* the number of the segment's first round, under --period */
     struct trace_round round;
     bool open, done; /* `round` has begun; it has been run */
-    uint8_t count, strays;
+    uint8_t count, outliers;
     struct pair pairs[];
 };
 
-/* `tally` and `user` outlive it. Leaves `on_round` to the caller. */
+/* `counts` and `user` outlive it. Leaves `on_round` to the caller. */
 struct trace_link_setup trace_link_setup_of(const struct trace_setup *user,
                                             const struct trace_clocks *clocks, bool has_rounds,
-                                            struct trace_tally *tally);
+                                            struct trace_counts *counts);
 
 /* `setup` and `name` outlive the link. */
 struct trace_link *trace_link_create(const struct trace_link_setup *setup, const char *name);

@@ -1,6 +1,6 @@
 #include "cli/trace/reader.h"
 
-#include "cli/trace/head.h"
+#include "cli/trace/header.h"
 #include "cli/trace/number.h"
 
 #include <ctype.h>
@@ -12,25 +12,25 @@
 #define WIDE_ROWS_MAX 3
 #define SHOWN(cell) (int)((cell).length < 40 ? (cell).length : 40), (cell).start
 
-/* Stands beside enum trace_fate where a row can also end the reading. */
-#define FATAL TRACE_FATES
+/* Stands beside enum trace_status where a row can also end the reading. */
+#define FATAL TRACE_STATUSES
 
 bool trace_reader_open(struct trace_reader *reader, const struct trace_input *input,
-                       const struct trace_setup *setup, struct trace_tally *tally,
+                       const struct trace_setup *setup, struct trace_counts *counts,
                        struct fault *fault)
 {
     reader->setup = setup;
-    reader->tally = tally;
+    reader->counts = counts;
     reader->decimal_mark = setup->decimal_mark;
     reader->lines = trace_lines_open(input, setup->encoding);
-    return trace_head_read(reader->lines, setup, &reader->layout, &reader->first, tally, fault);
+    return trace_header_read(reader->lines, setup, &reader->columns, &reader->first, counts, fault);
 }
 
 void trace_reader_close(struct trace_reader *reader)
 {
     trace_lines_close(reader->lines);
     trace_cells_free(&reader->cells);
-    trace_names_free(&reader->names);
+    trace_link_names_free(&reader->names);
     free(reader->joined);
 }
 
@@ -53,7 +53,7 @@ static bool split_over_lines(struct trace_reader *reader, struct trace_text line
         reader->joined = must_format("%s\n%.*s", before, (int)line.length, line.start);
         free(before);
         if (trace_cells_split(&reader->cells, (struct trace_text){reader->joined, length},
-                              reader->layout.separator))
+                              reader->columns.separator))
             return true;
     }
     return FAIL(fault, "line %" PRIu64 ": a quote opens and does not close; close or remove it",
@@ -68,12 +68,12 @@ static struct trace_text cell_at(const struct trace_reader *reader, size_t colum
 /* Too many cells, or too few between blanks, may have moved the stamps to other columns. */
 static bool has_shape(const struct trace_reader *reader)
 {
-    const struct trace_layout *layout = &reader->layout;
+    const struct trace_columns *columns = &reader->columns;
 
-    for (size_t i = layout->width; layout->width && i < reader->cells.count; i++)
+    for (size_t i = columns->width; columns->width && i < reader->cells.count; i++)
         if (reader->cells.cell[i].length)
-            return trace_head_comment(reader->cells.cell[i]) > 0;
-    return layout->separator != ' ' || reader->cells.count >= layout->width;
+            return trace_header_comment(reader->cells.cell[i]) > 0;
+    return columns->separator != ' ' || reader->cells.count >= columns->width;
 }
 
 static bool fits(uint64_t whole, int bits)
@@ -81,10 +81,10 @@ static bool fits(uint64_t whole, int bits)
     return !bits || bits == 64 || !(whole >> bits) || !(~whole >> (bits - 1));
 }
 
-static enum trace_fate read_stamp(struct trace_reader *reader, enum trace_side side,
-                                  struct trace_row *row, struct fault *fault)
+static enum trace_status read_stamp(struct trace_reader *reader, enum trace_side side,
+                                    struct trace_row *row, struct fault *fault)
 {
-    const struct trace_text cell = cell_at(reader, reader->layout.stamp[side]);
+    const struct trace_text cell = cell_at(reader, reader->columns.stamp[side]);
     const enum trace_number kind =
         trace_number_read(cell, &reader->decimal_mark, &row->stamp[side]);
     const int bits = reader->setup->bits[side];
@@ -119,22 +119,22 @@ static void agree_on_mark(struct trace_reader *reader)
     char mark = 0;
 
     for (int side = 0; side < TRACE_SIDES; side++)
-        if (trace_number_read(cell_at(reader, reader->layout.stamp[side]), &mark, &ignored) ==
+        if (trace_number_read(cell_at(reader, reader->columns.stamp[side]), &mark, &ignored) ==
             TRACE_NUMBER_OTHER_MARK)
             reader->decimal_mark = mark == '.' ? ',' : '.';
 }
 
-static enum trace_fate read_link(struct trace_reader *reader, struct trace_row *row,
-                                 struct fault *fault)
+static enum trace_status read_link(struct trace_reader *reader, struct trace_row *row,
+                                   struct fault *fault)
 {
     struct trace_text cells[TRACE_LINK_COLUMNS_MAX];
 
-    for (size_t i = 0; i < reader->layout.link_count; i++) {
-        cells[i] = cell_at(reader, reader->layout.link[i]);
+    for (size_t i = 0; i < reader->columns.link_count; i++) {
+        cells[i] = cell_at(reader, reader->columns.link[i]);
         if (!cells[i].length)
             return TRACE_SKIPPED_UNNAMED;
     }
-    if (trace_names_find(&reader->names, cells, reader->layout.link_count, &row->link))
+    if (trace_link_names_find(&reader->names, cells, reader->columns.link_count, &row->link))
         return TRACE_USED;
     fault_format(fault,
                  "line %" PRIu64 ": more than 10,000 links; check that --link names the right "
@@ -149,15 +149,15 @@ static bool is_summary(const struct trace_reader *reader)
     const struct trace_text first = cell_at(reader, 0);
 
     return first.length && isalpha((uint8_t)*first.start) &&
-           !(reader->layout.link_count && reader->layout.link[0] == 0) &&
-           trace_layout_is_summary(first);
+           !(reader->columns.link_count && reader->columns.link[0] == 0) &&
+           trace_columns_is_summary(first);
 }
 
-static enum trace_fate read_row(struct trace_reader *reader, struct trace_row *row,
-                                struct fault *fault)
+static enum trace_status read_row(struct trace_reader *reader, struct trace_row *row,
+                                  struct fault *fault)
 {
     struct trace_stamp round = {0};
-    enum trace_fate fate;
+    enum trace_status status;
 
     if (is_summary(reader))
         return TRACE_SKIPPED_TEXT;
@@ -165,13 +165,13 @@ static enum trace_fate read_row(struct trace_reader *reader, struct trace_row *r
         return TRACE_SKIPPED_SHAPE;
     if (!reader->decimal_mark && !reader->had_row)
         agree_on_mark(reader);
-    if ((fate = read_stamp(reader, TRACE_SENDER, row, fault)) != TRACE_USED ||
-        (fate = read_stamp(reader, TRACE_RECEIVER, row, fault)) != TRACE_USED)
-        return fate;
+    if ((status = read_stamp(reader, TRACE_SENDER, row, fault)) != TRACE_USED ||
+        (status = read_stamp(reader, TRACE_RECEIVER, row, fault)) != TRACE_USED)
+        return status;
     reader->wide_rows = 0;
     reader->had_row = true;
-    if (reader->layout.round != TRACE_NO_COLUMN &&
-        (trace_number_read(cell_at(reader, reader->layout.round), &(char){reader->decimal_mark},
+    if (reader->columns.round != TRACE_NO_COLUMN &&
+        (trace_number_read(cell_at(reader, reader->columns.round), &(char){reader->decimal_mark},
                            &round) > TRACE_NUMBER_ROUNDED ||
          round.billionths))
         return TRACE_SKIPPED_UNREADABLE;
@@ -188,16 +188,16 @@ static bool is_empty(const struct trace_cells *cells)
 }
 
 /* Joined files repeat their header, which is harmless while it stays the same. */
-static enum trace_fate look_again(const struct trace_reader *reader, struct trace_text line,
-                                  enum trace_fate fate, uint64_t number, struct fault *fault)
+static enum trace_status look_again(const struct trace_reader *reader, struct trace_text line,
+                                    enum trace_status status, uint64_t number, struct fault *fault)
 {
-    struct trace_layout layout;
+    struct trace_columns columns;
 
-    if (trace_layout_is_summary(cell_at(reader, 0)))
+    if (trace_columns_is_summary(cell_at(reader, 0)))
         return TRACE_SKIPPED_TEXT;
-    if (!trace_head_is_header(line, reader->setup, &layout))
-        return fate;
-    if (trace_layout_equal(&layout, &reader->layout))
+    if (!trace_header_is_header(line, reader->setup, &columns))
+        return status;
+    if (trace_columns_equal(&columns, &reader->columns))
         return TRACE_SKIPPED_TEXT;
     fault_format(fault,
                  "line %" PRIu64 ": a header with other columns or units; split the file there",
@@ -206,12 +206,12 @@ static enum trace_fate look_again(const struct trace_reader *reader, struct trac
 }
 
 /* An empty row is no row: it comes back as TRACE_SKIPPED_TEXT with a line of 0. */
-static enum trace_fate read_line(struct trace_reader *reader, struct trace_text line,
-                                 struct trace_row *row, struct fault *fault)
+static enum trace_status read_line(struct trace_reader *reader, struct trace_text line,
+                                   struct trace_row *row, struct fault *fault)
 {
-    if (trace_head_comment(line))
+    if (trace_header_comment(line))
         return TRACE_SKIPPED_TEXT;
-    if (!trace_cells_split(&reader->cells, line, reader->layout.separator))
+    if (!trace_cells_split(&reader->cells, line, reader->columns.separator))
         return split_over_lines(reader, line, row->line, fault) ? read_row(reader, row, fault)
                                                                 : FATAL;
     if (is_empty(&reader->cells)) {
@@ -219,9 +219,10 @@ static enum trace_fate read_line(struct trace_reader *reader, struct trace_text 
         return TRACE_SKIPPED_TEXT;
     }
 
-    const enum trace_fate fate = read_row(reader, row, fault);
-    return fate == TRACE_USED || fate == FATAL ? fate
-                                               : look_again(reader, line, fate, row->line, fault);
+    const enum trace_status status = read_row(reader, row, fault);
+    return status == TRACE_USED || status == FATAL
+               ? status
+               : look_again(reader, line, status, row->line, fault);
 }
 
 enum trace_next trace_reader_next(struct trace_reader *reader, struct trace_row *row,
@@ -237,10 +238,10 @@ enum trace_next trace_reader_next(struct trace_reader *reader, struct trace_row 
             return next;
         row->line = trace_lines_number(reader->lines);
 
-        const enum trace_fate fate = read_line(reader, line, row, fault);
-        if (fate == TRACE_USED || fate == FATAL)
-            return fate == FATAL ? TRACE_FAILED : TRACE_GOT;
+        const enum trace_status status = read_line(reader, line, row, fault);
+        if (status == TRACE_USED || status == FATAL)
+            return status == FATAL ? TRACE_FAILED : TRACE_GOT;
         if (row->line)
-            trace_tally_add(reader->tally, fate, row->line);
+            trace_counts_add(reader->counts, status, row->line);
     }
 }

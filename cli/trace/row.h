@@ -7,7 +7,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define TRACE_LINE_MAX 65536
 #define TRACE_LINKS_MAX 10000
 #define TRACE_LINK_COLUMNS_MAX 4
 
@@ -57,7 +56,7 @@ struct trace_row {
 };
 
 /* What became of a row. */
-enum trace_fate {
+enum trace_status {
     TRACE_USED,
     TRACE_SKIPPED_TEXT,
     TRACE_SKIPPED_SHAPE,
@@ -68,21 +67,22 @@ enum trace_fate {
     TRACE_SKIPPED_REPEAT,
     TRACE_SKIPPED_SURPLUS,
     TRACE_REJECTED_ORDER,
-    TRACE_REJECTED_STRAY,
-    TRACE_FATES
+    TRACE_REJECTED_OUTLIER,
+    TRACE_STATUSES
 };
 
 #define TRACE_FIRST_REJECTED TRACE_REJECTED_ORDER
 
-struct trace_tally {
-    uint64_t rows[TRACE_FATES];
-    uint64_t first_line[TRACE_FATES];
+struct trace_counts {
+    uint64_t rows[TRACE_STATUSES];
+    uint64_t first_line[TRACE_STATUSES];
 };
 
-static inline void trace_tally_add(struct trace_tally *tally, enum trace_fate fate, uint64_t line)
+static inline void trace_counts_add(struct trace_counts *counts, enum trace_status status,
+                                    uint64_t line)
 {
-    if (!tally->rows[fate]++ || line < tally->first_line[fate])
-        tally->first_line[fate] = line;
+    if (!counts->rows[status]++ || line < counts->first_line[status])
+        counts->first_line[status] = line;
 }
 
 #endif

@@ -47,29 +47,29 @@ static struct stats_summary errors_us(const struct trace_score *score)
 
 static bool was_run(const struct trace_link *link, int method)
 {
-    return link->segment_count && link->panel.setup->methods[method];
+    return link->segment_count && link->scorer.setup->methods[method];
 }
 
-/* The rows whose fate is from `first` up to `end`. */
-static uint64_t count_rows(const struct trace_tally *tally, int first, int end)
+/* The rows whose status is from `first` up to `end`. */
+static uint64_t count_rows(const struct trace_counts *counts, int first, int end)
 {
     uint64_t rows = 0;
 
-    for (int fate = first; fate < end; fate++)
-        rows += tally->rows[fate];
+    for (int status = first; status < end; status++)
+        rows += counts->rows[status];
     return rows;
 }
 
-static void add_rows(cJSON *parent, const struct trace_tally *tally)
+static void add_rows(cJSON *parent, const struct trace_counts *counts)
 {
-    document_integer(parent, "used", (int64_t)tally->rows[TRACE_USED]);
-    document_integer(parent, "skipped", (int64_t)count_rows(tally, 1, TRACE_FIRST_REJECTED));
+    document_integer(parent, "used", (int64_t)counts->rows[TRACE_USED]);
+    document_integer(parent, "skipped", (int64_t)count_rows(counts, 1, TRACE_FIRST_REJECTED));
     document_integer(parent, "rejected",
-                     (int64_t)count_rows(tally, TRACE_FIRST_REJECTED, TRACE_FATES));
+                     (int64_t)count_rows(counts, TRACE_FIRST_REJECTED, TRACE_STATUSES));
 
     cJSON *reasons = document_object(parent, "reasons");
-    for (int fate = 1; fate < TRACE_FATES; fate++)
-        document_integer(reasons, TRACE_FATE_NAMES[fate].key, (int64_t)tally->rows[fate]);
+    for (int status = 1; status < TRACE_STATUSES; status++)
+        document_integer(reasons, TRACE_STATUS_NAMES[status].key, (int64_t)counts->rows[status]);
 }
 
 static void add_segment(cJSON *parent, const struct trace_segment *segment)
@@ -116,7 +116,7 @@ static void add_link(cJSON *parent, const struct trace_link *link)
     list = document_object(parent, "methods");
     for (int method = 0; method < METHOD_COUNT; method++)
         if (was_run(link, method))
-            add_method(document_object(list, METHOD_NAMES[method]), &link->panel.score[method]);
+            add_method(document_object(list, METHOD_NAMES[method]), &link->scorer.score[method]);
     list = document_array(parent, "allan");
     for (size_t i = 0; i < count; i++) {
         cJSON *point = document_object(list, NULL);
@@ -131,7 +131,7 @@ cJSON *estimate_summary_document(const struct trace *trace)
 {
     cJSON *document = cJSON_CreateObject();
 
-    add_rows(document_object(document, "rows"), &trace->tally);
+    add_rows(document_object(document, "rows"), &trace->counts);
     cJSON *links = document_array(document, "links");
     for (size_t i = 0; i < trace->link_count; i++)
         add_link(document_object(links, NULL), trace->links[i]);
@@ -159,7 +159,7 @@ static void list_segments(struct rows *rows, const struct trace_link *link)
 static void list_skews(struct rows *rows, const struct trace_link *link)
 {
     for (int method = 0; method < METHOD_COUNT; method++) {
-        const struct trace_score *score = &link->panel.score[method];
+        const struct trace_score *score = &link->scorer.score[method];
 
         if (!was_run(link, method))
             continue;
@@ -174,7 +174,7 @@ static void list_skews(struct rows *rows, const struct trace_link *link)
 static void list_predictions(struct rows *rows, const struct trace_link *link)
 {
     for (int method = 0; method < METHOD_COUNT; method++) {
-        const struct stats_summary errors = errors_us(&link->panel.score[method]);
+        const struct stats_summary errors = errors_us(&link->scorer.score[method]);
 
         if (!was_run(link, method))
             continue;
@@ -262,8 +262,8 @@ static void report_jumps(const struct trace *trace)
         uint64_t most = 0;
 
         for (int method = 0; method < METHOD_COUNT; method++)
-            if (trace->links[i]->panel.score[method].jumps > most)
-                most = trace->links[i]->panel.score[method].jumps;
+            if (trace->links[i]->scorer.score[method].jumps > most)
+                most = trace->links[i]->scorer.score[method].jumps;
         jumps += most;
     }
     if (jumps)
@@ -272,11 +272,11 @@ static void report_jumps(const struct trace *trace)
                       jumps);
 }
 
-void estimate_summary_account(const struct trace *trace)
+void estimate_summary_explain(const struct trace *trace)
 {
-    const struct trace_tally *tally = &trace->tally;
-    const uint64_t rejected = count_rows(tally, TRACE_FIRST_REJECTED, TRACE_FATES);
-    const uint64_t believed = tally->rows[TRACE_USED] + tally->rows[TRACE_SKIPPED_SURPLUS];
+    const struct trace_counts *counts = &trace->counts;
+    const uint64_t rejected = count_rows(counts, TRACE_FIRST_REJECTED, TRACE_STATUSES);
+    const uint64_t believed = counts->rows[TRACE_USED] + counts->rows[TRACE_SKIPPED_SURPLUS];
 
     if (trace->first_legacy_line)
         text_complain("line %" PRIu64 ": not UTF-8, so read as Windows-1252; if names look wrong, "
@@ -291,10 +291,11 @@ void estimate_summary_account(const struct trace *trace)
         text_complain("many rows were rejected; if the file mixes links give --link, and if it is "
                       "not in order of time sort it");
     text_complain("%" PRIu64 " rows used, %" PRIu64 " skipped, %" PRIu64 " rejected",
-                  tally->rows[TRACE_USED], count_rows(tally, 1, TRACE_FIRST_REJECTED), rejected);
-    for (int fate = 1; fate < TRACE_FATES; fate++)
-        if (tally->rows[fate])
+                  counts->rows[TRACE_USED], count_rows(counts, 1, TRACE_FIRST_REJECTED), rejected);
+    for (int status = 1; status < TRACE_STATUSES; status++)
+        if (counts->rows[status])
             text_complain("  %s %" PRIu64 " %s, first on line %" PRIu64,
-                          fate < TRACE_FIRST_REJECTED ? "skipped" : "rejected", tally->rows[fate],
-                          TRACE_FATE_NAMES[fate].words, tally->first_line[fate]);
+                          status < TRACE_FIRST_REJECTED ? "skipped" : "rejected",
+                          counts->rows[status], TRACE_STATUS_NAMES[status].words,
+                          counts->first_line[status]);
 }

@@ -13,6 +13,6 @@ cJSON *estimate_summary_document(const struct trace *trace);
 void estimate_summary_print(FILE *out, const struct trace *trace);
 
 /* Says on stderr what became of the rows, and what looks wrong. */
-void estimate_summary_account(const struct trace *trace);
+void estimate_summary_explain(const struct trace *trace);
 
 #endif

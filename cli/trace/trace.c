@@ -1,12 +1,12 @@
 #include "cli/trace/trace.h"
 
-#include "cli/trace/order.h"
+#include "cli/trace/time_order.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-const struct trace_fate_name TRACE_FATE_NAMES[TRACE_FATES] = {
+const struct trace_status_name TRACE_STATUS_NAMES[TRACE_STATUSES] = {
     [TRACE_USED] = {"used", "used"},
     [TRACE_SKIPPED_TEXT] = {"text", "with a title, comment or summary"},
     [TRACE_SKIPPED_SHAPE] = {"cell_count", "with more or fewer cells than the header"},
@@ -17,7 +17,7 @@ const struct trace_fate_name TRACE_FATE_NAMES[TRACE_FATES] = {
     [TRACE_SKIPPED_REPEAT] = {"repeat", "the same as the link's last"},
     [TRACE_SKIPPED_SURPLUS] = {"beyond_burst", "after the first pairs of a round"},
     [TRACE_REJECTED_ORDER] = {"out_of_order", "out of order"},
-    [TRACE_REJECTED_STRAY] = {"off_line", "far off the line of the rows around"},
+    [TRACE_REJECTED_OUTLIER] = {"off_line", "far off the line of the rows around"},
 };
 
 static struct trace_link *link_of(struct trace *trace, const struct trace_row *row)
@@ -40,8 +40,8 @@ static void drop_summaries(struct trace *trace)
         struct trace_link *link = trace->links[i];
 
         if (link->rows == 1 &&
-            trace_layout_is_summary((struct trace_text){link->name, strlen(link->name)})) {
-            trace_tally_add(&trace->tally, TRACE_SKIPPED_TEXT, link->first_line);
+            trace_columns_is_summary((struct trace_text){link->name, strlen(link->name)})) {
+            trace_counts_add(&trace->counts, TRACE_SKIPPED_TEXT, link->first_line);
             trace_link_destroy(link);
         } else {
             trace->links[kept++] = link;
@@ -50,34 +50,34 @@ static void drop_summaries(struct trace *trace)
     trace->link_count = kept;
 }
 
-static bool check_some_used(const struct trace_tally *tally, struct fault *fault)
+static bool check_some_used(const struct trace_counts *counts, struct fault *fault)
 {
     int worst = TRACE_SKIPPED_SHAPE;
 
-    if (tally->rows[TRACE_USED])
+    if (counts->rows[TRACE_USED])
         return true;
-    for (int fate = worst; fate < TRACE_FATES; fate++)
-        if (tally->rows[fate] > tally->rows[worst])
-            worst = fate;
-    if (!tally->rows[worst])
+    for (int status = worst; status < TRACE_STATUSES; status++)
+        if (counts->rows[status] > counts->rows[worst])
+            worst = status;
+    if (!counts->rows[worst])
         return FAIL(fault, "no row holds a pair of stamps; give a table with a pair a line");
-    if (worst == TRACE_REJECTED_STRAY)
+    if (worst == TRACE_REJECTED_OUTLIER)
         return FAIL(fault,
                     "line %" PRIu64 ": no rows show two clocks that run at the same rate; check "
                     "the columns, their units and --link",
-                    tally->first_line[worst]);
+                    counts->first_line[worst]);
     return FAIL(fault,
                 "line %" PRIu64 ": no usable row: this is the first of %" PRIu64
                 " %s; check the columns and the separator",
-                tally->first_line[worst], tally->rows[worst], TRACE_FATE_NAMES[worst].words);
+                counts->first_line[worst], counts->rows[worst], TRACE_STATUS_NAMES[worst].words);
 }
 
-static bool run_rows(struct trace *trace, struct trace_order *order, struct fault *fault)
+static bool run_rows(struct trace *trace, struct trace_time_order *order, struct fault *fault)
 {
     struct trace_row row;
     enum trace_next next;
 
-    while ((next = trace_order_next(order, &row, fault)) == TRACE_GOT)
+    while ((next = trace_time_order_next(order, &row, fault)) == TRACE_GOT)
         if (!trace_link_add(link_of(trace, &row), &row, fault))
             return false;
     if (next == TRACE_FAILED)
@@ -86,7 +86,7 @@ static bool run_rows(struct trace *trace, struct trace_order *order, struct faul
     for (size_t i = 0; i < trace->link_count; i++)
         if (!trace_link_finish(trace->links[i], fault))
             return false;
-    return check_some_used(&trace->tally, fault);
+    return check_some_used(&trace->counts, fault);
 }
 
 struct trace *trace_run(const struct trace_input *input, const struct trace_setup *setup,
@@ -94,25 +94,25 @@ struct trace *trace_run(const struct trace_input *input, const struct trace_setu
                         struct fault *fault)
 {
     struct trace *trace = must_allocate(1, sizeof *trace);
-    const struct trace_layout *layout = &trace->reader.layout;
-    struct trace_order order = {0};
-    bool ok = trace_reader_open(&trace->reader, input, setup, &trace->tally, fault);
-    const bool has_rounds = layout->round != TRACE_NO_COLUMN;
+    const struct trace_columns *columns = &trace->reader.columns;
+    struct trace_time_order order = {0};
+    bool ok = trace_reader_open(&trace->reader, input, setup, &trace->counts, fault);
+    const bool has_rounds = columns->round != TRACE_NO_COLUMN;
 
     if (ok && setup->burst > 1 && !has_rounds && setup->period_s == 0)
         ok = FAIL(fault, "with no round column each row is a round; give --period with --burst");
     if (ok) {
-        const struct trace_clocks clocks = trace_clocks_of(layout->hz, setup->bits);
+        const struct trace_clocks clocks = trace_clocks_of(columns->hz, setup->bits);
 
-        trace->link_setup = trace_link_setup_of(setup, &clocks, has_rounds, &trace->tally);
+        trace->link_setup = trace_link_setup_of(setup, &clocks, has_rounds, &trace->counts);
         trace->link_setup.on_round = on_round;
         trace->link_setup.context = input->context;
-        ok = trace_order_open(&order, &trace->reader, &clocks, setup->direction, fault) &&
+        ok = trace_time_order_open(&order, &trace->reader, &clocks, setup->direction, fault) &&
              run_rows(trace, &order, fault);
     }
     trace->reversed = order.reversed;
     trace->first_legacy_line = trace_lines_first_legacy(trace->reader.lines);
-    trace_order_close(&order);
+    trace_time_order_close(&order);
     if (!ok)
         trace_destroy(trace);
     return ok ? trace : NULL;

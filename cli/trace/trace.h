@@ -1,6 +1,6 @@
 /*
  * Runs the estimators over a trace as it streams in; docs/traces.md has the rules. Its stages:
- * lines, cells, reader (rows), order, and for each link a timeline, its rounds and a panel.
+ * lines, cells, reader (rows), order, and for each link a segmenter, its rounds and a scorer.
  */
 #ifndef CLI_TRACE_TRACE_H
 #define CLI_TRACE_TRACE_H
@@ -9,7 +9,7 @@
 #include "cli/trace/reader.h"
 
 struct trace {
-    struct trace_tally tally;
+    struct trace_counts counts;
     struct trace_link *links[TRACE_LINKS_MAX]; /* in order of their oldest rows */
     size_t link_count;
     bool reversed;              /* the file had its newest row first */
@@ -31,9 +31,9 @@ struct trace *trace_run(const struct trace_input *input, const struct trace_setu
 
 void trace_destroy(struct trace *trace);
 
-/* Indexed by enum trace_fate: a key for JSON, and words that follow a number of rows. */
-extern const struct trace_fate_name {
+/* Indexed by enum trace_status: a key for JSON, and words that follow a number of rows. */
+extern const struct trace_status_name {
     const char *key, *words;
-} TRACE_FATE_NAMES[TRACE_FATES];
+} TRACE_STATUS_NAMES[TRACE_STATUSES];
 
 #endif

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "sim/cc2530/chip.h"
+#include "tests/support/accuracy.h"
 #include "tests/support/script.h"
-#include "tests/support/trial.h"
 
 #define LINKS 100
 #define CYCLES_PER_US 32.0
@@ -25,12 +25,12 @@ static void print_skew_errors(void)
 
         printf("%8.2f %5.2f%%", tick_ns, 100 * late);
         for (size_t i = 0; i < COUNT_OF(METHODS); i++) {
-            const struct synthetic_model model = trial_star(METHODS[i], tick_ns, late);
-            const struct trial trial = trial_run(&model, METHODS[i], 0, LINKS);
+            const struct synthetic_model model = accuracy_star_model(METHODS[i], tick_ns, late);
+            const struct accuracy accuracy = accuracy_measure(&model, METHODS[i], 0, LINKS);
 
-            printf(" %9.3f", trial.skew_error_ppb);
+            printf(" %9.3f", accuracy.skew_error_ppb);
             if (METHODS[i] == METHOD_MLE)
-                ratio = trial.skew_rms_ppb / trial_cramer_rao_ppb(&model);
+                ratio = accuracy.skew_rms_ppb / accuracy_cramer_rao_ppb(&model);
         }
         printf(" %9.3f\n", ratio);
     }
@@ -41,15 +41,15 @@ static void print_auto(void)
     printf("\nauto, N = 3 at 31 s: mean errors in ns, beside the best of mle with W = 2 to 8\n");
     printf("%-7s %14s %10s %6s %8s %6s\n", "world", "round_noise_ns", "prediction", "best",
            "holding", "best");
-    for (int row = 0; row < 2 * TRIAL_WORLDS; row++) {
-        struct synthetic_model model = trial_world(row / 2, METHOD_AUTO);
+    for (int row = 0; row < 2 * ACCURACY_WORLDS; row++) {
+        struct synthetic_model model = accuracy_world_model(row / 2, METHOD_AUTO);
 
         model.round_noise_ns = 200 * (row % 2);
-        const struct trial trial = trial_run(&model, METHOD_AUTO, 0, LINKS / 4);
-        const struct trial best = trial_best_window(&model, LINKS / 4);
-        printf("%-7s %14.0f %10.0f %6.0f %8.0f %6.0f\n", TRIAL_WORLD_NAMES[row / 2],
-               model.round_noise_ns, trial.prediction_error_ns, best.prediction_error_ns,
-               trial.holding_error_ns, best.holding_error_ns);
+        const struct accuracy accuracy = accuracy_measure(&model, METHOD_AUTO, 0, LINKS / 4);
+        const struct accuracy best = accuracy_best_window(&model, LINKS / 4);
+        printf("%-7s %14.0f %10.0f %6.0f %8.0f %6.0f\n", ACCURACY_WORLD_NAMES[row / 2],
+               model.round_noise_ns, accuracy.prediction_error_ns, best.prediction_error_ns,
+               accuracy.holding_error_ns, best.holding_error_ns);
     }
 }
 
@@ -58,13 +58,14 @@ static void print_coverage(void)
     printf("\nPercent of errors inside their 95%% bound: skew / prediction\n%-7s", "world");
     for (int method = 0; method < METHOD_COUNT; method++)
         printf(" %12s", METHOD_NAMES[method]);
-    for (int world = 0; world < TRIAL_WORLDS; world++) {
-        printf("\n%-7s", TRIAL_WORLD_NAMES[world]);
+    for (int world = 0; world < ACCURACY_WORLDS; world++) {
+        printf("\n%-7s", ACCURACY_WORLD_NAMES[world]);
         for (enum method method = 0; method < METHOD_COUNT; method++) {
-            const struct synthetic_model model = trial_world(world, method);
-            const struct trial trial = trial_run(&model, method, 0, LINKS / 4);
+            const struct synthetic_model model = accuracy_world_model(world, method);
+            const struct accuracy accuracy = accuracy_measure(&model, method, 0, LINKS / 4);
 
-            printf(" %5.1f / %4.1f", 100 * trial.skew_covered, 100 * trial.prediction_covered);
+            printf(" %5.1f / %4.1f", 100 * accuracy.skew_covered,
+                   100 * accuracy.prediction_covered);
         }
     }
     printf("\n");
@@ -114,7 +115,7 @@ static bool print_chip_times(struct fault *fault)
     printf("%-9s %2s %2s %9s %10s %9s %10s\n", "method", "N", "W", "update_ms", "line_at_us",
            "update_ms", "line_at_us");
     for (size_t i = 0; ok && i < COUNT_OF(CASES); i++) {
-        struct synthetic_model model = trial_world(1, CASES[i].method);
+        struct synthetic_model model = accuracy_world_model(1, CASES[i].method);
 
         model.burst = CASES[i].burst;
         model.skew_ppm = 50;

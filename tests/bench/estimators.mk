@@ -1,5 +1,5 @@
 $(BUILD)/bench/estimators: $(addprefix $(BUILD)/obj/tests/,bench/estimators.o support/script.o \
-                             support/synthetic.o support/trial.o) $(BUILD)/libmotesync.a
+                             support/synthetic.o support/accuracy.o) $(BUILD)/libmotesync.a
 	$(call say,LINK,$@)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS)
 

@@ -27,7 +27,7 @@ static struct trace_setup setup_of(uint8_t choices)
 
 static void check_accounts(const struct trace *trace)
 {
-    const uint64_t *fates = trace->tally.rows;
+    const uint64_t *statuses = trace->counts.rows;
     uint64_t rows = 0, pairs = 0;
 
     for (size_t i = 0; i < trace->link_count; i++) {
@@ -35,10 +35,10 @@ static void check_accounts(const struct trace *trace)
         for (size_t at = 0; at < trace->links[i]->segment_count; at++)
             pairs += trace->links[i]->segments[at].pairs;
     }
-    if (pairs != fates[TRACE_USED] + fates[TRACE_SKIPPED_SURPLUS] ||
-        rows != pairs + fates[TRACE_SKIPPED_ZERO] + fates[TRACE_SKIPPED_REPEAT] +
-                    fates[TRACE_REJECTED_ORDER] + fates[TRACE_REJECTED_STRAY] ||
-        fates[TRACE_SKIPPED_TEXT] > INT64_MAX)
+    if (pairs != statuses[TRACE_USED] + statuses[TRACE_SKIPPED_SURPLUS] ||
+        rows != pairs + statuses[TRACE_SKIPPED_ZERO] + statuses[TRACE_SKIPPED_REPEAT] +
+                    statuses[TRACE_REJECTED_ORDER] + statuses[TRACE_REJECTED_OUTLIER] ||
+        statuses[TRACE_SKIPPED_TEXT] > INT64_MAX)
         abort();
 }
 

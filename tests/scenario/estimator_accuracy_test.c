@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 #include "common/host/fault.h"
-#include "tests/support/trial.h"
+#include "tests/support/accuracy.h"
 
 static void expect_between(double value, double least, double most, const char *what, size_t row)
 {
@@ -33,8 +33,9 @@ static void skew_errors_match_the_reference(void **state)
     (void)state;
     for (size_t i = 0; i < COUNT_OF(ROWS); i++) {
         for (enum method method = 0; method <= METHOD_MLE; method++) {
-            const struct synthetic_model model = trial_star(method, ROWS[i].tick_ns, ROWS[i].late);
-            const double ppb = trial_run(&model, method, 0, ROWS[i].links).skew_error_ppb;
+            const struct synthetic_model model =
+                accuracy_star_model(method, ROWS[i].tick_ns, ROWS[i].late);
+            const double ppb = accuracy_measure(&model, method, 0, ROWS[i].links).skew_error_ppb;
 
             expect_between(ppb / ROWS[i].ppb[method], 0.9, 1.1, METHOD_NAMES[method], i);
         }
@@ -62,11 +63,11 @@ static void mle_is_near_the_cramer_rao_bound(void **state)
 
     (void)state;
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
-        const struct trial trial = trial_run(&CASES[i].model, METHOD_MLE, 2, 10);
+        const struct accuracy accuracy = accuracy_measure(&CASES[i].model, METHOD_MLE, 2, 10);
 
-        expect_between(trial.skew_rms_ppb / trial_cramer_rao_ppb(&CASES[i].model), 0.9,
+        expect_between(accuracy.skew_rms_ppb / accuracy_cramer_rao_ppb(&CASES[i].model), 0.9,
                        CASES[i].most, "rms over the bound", i);
-        assert_int_equal(trial.restarts + trial.unpredicted, 0);
+        assert_int_equal(accuracy.restarts + accuracy.unpredicted, 0);
     }
 }
 
@@ -74,11 +75,11 @@ static void mle_is_near_the_cramer_rao_bound(void **state)
 static void lone_outliers_are_mostly_caught(void **state)
 {
     const struct synthetic_model model = {30, 1, 1000, .late = 0.0384, .early = 0.0384};
-    const double unguarded_ppb = trial_run(&model, METHOD_DIRECT, 0, 10).skew_error_ppb;
+    const double unguarded_ppb = accuracy_measure(&model, METHOD_DIRECT, 0, 10).skew_error_ppb;
 
     (void)state;
-    expect_between(trial_run(&model, METHOD_MLE, 2, 10).skew_error_ppb / unguarded_ppb, 0, 0.02,
-                   "mle over direct", 0);
+    expect_between(accuracy_measure(&model, METHOD_MLE, 2, 10).skew_error_ppb / unguarded_ppb, 0,
+                   0.02, "mle over direct", 0);
 }
 
 static void auto_keeps_up_with_the_best_window(void **state)
@@ -98,30 +99,30 @@ static void auto_keeps_up_with_the_best_window(void **state)
 
     (void)state;
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
-        const struct trial trial = trial_run(&CASES[i].model, METHOD_AUTO, 0, 2);
-        const struct trial best = trial_best_window(&CASES[i].model, 2);
+        const struct accuracy accuracy = accuracy_measure(&CASES[i].model, METHOD_AUTO, 0, 2);
+        const struct accuracy best = accuracy_best_window(&CASES[i].model, 2);
 
-        expect_between(trial.prediction_error_ns / best.prediction_error_ns, 0, CASES[i].most,
+        expect_between(accuracy.prediction_error_ns / best.prediction_error_ns, 0, CASES[i].most,
                        "prediction error", i);
-        expect_between(trial.holding_error_ns / best.holding_error_ns, 0, CASES[i].most,
+        expect_between(accuracy.holding_error_ns / best.holding_error_ns, 0, CASES[i].most,
                        "holding error", i);
-        assert_int_equal(trial.restarts + trial.unpredicted, 0);
+        assert_int_equal(accuracy.restarts + accuracy.unpredicted, 0);
     }
 }
 
 static void bounds_cover_about_95_percent(void **state)
 {
     (void)state;
-    for (int world = 0; world < TRIAL_WORLDS; world++) {
+    for (int world = 0; world < ACCURACY_WORLDS; world++) {
         for (enum method method = 0; method < METHOD_COUNT; method++) {
-            const struct synthetic_model model = trial_world(world, method);
-            const struct trial trial = trial_run(&model, method, 0, 6);
+            const struct synthetic_model model = accuracy_world_model(world, method);
+            const struct accuracy accuracy = accuracy_measure(&model, method, 0, 6);
             const char *name = METHOD_NAMES[method];
             /* `kf` always allows for some wander, and the quiet world has none. */
             const double most = method == METHOD_KF && !model.wander_ppb ? 1 : 0.985;
 
-            expect_between(trial.skew_covered, 0.92, most, name, (size_t)world);
-            expect_between(trial.prediction_covered, 0.92, 0.98, name, (size_t)world);
+            expect_between(accuracy.skew_covered, 0.92, most, name, (size_t)world);
+            expect_between(accuracy.prediction_covered, 0.92, 0.98, name, (size_t)world);
         }
     }
 }

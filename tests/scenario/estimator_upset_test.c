@@ -8,8 +8,8 @@
 #include <cmocka.h>
 
 #include "common/host/fault.h"
+#include "tests/support/accuracy.h"
 #include "tests/support/operands.h"
-#include "tests/support/trial.h"
 
 #define SEEDS 10
 #define NEAR_PPB 25 /* seven deviations of a skew from two single pairs */
@@ -63,7 +63,7 @@ static void with_each(enum method first, enum method last, void (*event)(struct 
             const struct synthetic_model model = {30, BURSTS[seed / SEEDS], 31.25, -17,
                                                   .jitter_ns = 72};
             struct run run = {synthetic_start(&model, seed),
-                              trial_method(&model, method, seed % 2 ? 8 : 0), NULL};
+                              accuracy_estimator(&model, method, seed % 2 ? 8 : 0), NULL};
 
             event(&run);
             method_destroy(run.state);

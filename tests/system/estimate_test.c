@@ -2,8 +2,8 @@
 #include "common/host/options.h"
 #include "tests/support/program.h"
 #include "tests/support/scratch.h"
-#include "tests/support/sheet.h"
 #include "tests/support/test.h"
+#include "tests/support/trace_file.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -13,23 +13,23 @@
 
 static int pipe_ends[2];
 
-static const char *save(struct sheet *sheet)
+static const char *save(struct trace_file *file)
 {
-    const char *path = scratch_file("trace.csv", sheet->text, sheet->size);
+    const char *path = scratch_file("trace.csv", file->text, file->size);
 
-    free(sheet->text);
+    free(file->text);
     return path;
 }
 
 /* 10 ppm and 0.2 more each round: W = 2 falls 2 us short, and a line through 8 rounds 15 us. */
 static const char *write_ramp(const char *name, int rounds)
 {
-    struct sheet sheet = {0};
+    struct trace_file file = {0};
 
-    sheet_add(&sheet, "node,sender_us,receiver_us\n");
+    trace_file_add(&file, "node,sender_us,receiver_us\n");
     for (int i = 0; i < rounds; i++)
-        sheet_add(&sheet, "%s,%d,%d\n", name, 1000 + 10000000 * i, 5000 + 10000100 * i + i * i);
-    return save(&sheet);
+        trace_file_add(&file, "%s,%d,%d\n", name, 1000 + 10000000 * i, 5000 + 10000100 * i + i * i);
+    return save(&file);
 }
 
 static void csv_has_a_row_for_each_round_and_method(void **state)
@@ -80,15 +80,15 @@ static void json_scores_each_method(void **state)
 
 static void a_restart_is_reported(void **state)
 {
-    struct sheet sheet = {0};
+    struct trace_file file = {0};
 
     (void)state;
     for (int i = 0; i < 50; i++)
-        sheet_add(&sheet, "1 2 %d %d\n", 100000 * (i < 10 ? i + 1 : i - 9),
-                  100000 * (i + 1) + (i < 40 ? 0 : 20));
+        trace_file_add(&file, "1 2 %d %d\n", 100000 * (i < 10 ? i + 1 : i - 9),
+                       100000 * (i + 1) + (i < 40 ? 0 : 20));
 
     const struct outcome outcome =
-        program_run(MOTESYNC("estimate", save(&sheet), "--sender", "3", "--receiver", "4", "--link",
+        program_run(MOTESYNC("estimate", save(&file), "--sender", "3", "--receiver", "4", "--link",
                              "1,2", "--hz", "1000", "--bits", "32"));
     assert_contains(outcome.out, "1->2  sender");
     assert_contains(outcome.err, "line 11: on link 1->2 the sender restarted or changed");

@@ -9,7 +9,7 @@
 #include <cmocka.h>
 
 #include "common/host/fault.h"
-#include "tests/support/trial.h"
+#include "tests/support/accuracy.h"
 
 #define ROUNDS 80
 #define TOLERANCE_PPB 0.01
@@ -110,7 +110,7 @@ static void compare(const struct synthetic_model *model, enum method method, uin
 {
     static struct synthetic rounds[ROUNDS];
     struct synthetic link = synthetic_start(model, window);
-    struct method_state *state = trial_method(model, method, window);
+    struct method_state *state = accuracy_estimator(model, method, window);
 
     for (int i = 0; i < ROUNDS; i++) {
         const int count = i < window ? i + 1 : window;

@@ -1,7 +1,7 @@
 /* What a trace's clocks do: wraps, restarts, stale stamps, coarse ticks; and how rounds are cut. */
 #include "common/host/rng.h"
-#include "tests/support/sheet.h"
 #include "tests/support/test.h"
+#include "tests/support/trace_file.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -21,11 +21,11 @@ struct clocks {
     struct rng rng;
 };
 
-static struct sheet sheet;
+static struct trace_file file;
 
 static struct clocks start(double hz, int bits)
 {
-    sheet_add(&sheet, COUNTS);
+    trace_file_add(&file, COUNTS);
     return (struct clocks){{hz, hz},
                            {bits, bits},
                            .origin_s = {3.1, 7.7},
@@ -36,8 +36,8 @@ static struct clocks start(double hz, int bits)
 
 static void number_rounds(struct clocks *clocks)
 {
-    sheet.size = 0;
-    sheet_add(&sheet, "round," COUNTS);
+    file.size = 0;
+    trace_file_add(&file, "round," COUNTS);
     clocks->has_rounds = true;
 }
 
@@ -47,7 +47,7 @@ static void add_row(struct clocks *clocks, double late_s)
         clocks->time_s * clocks->skew + late_s + clocks->jitter_s * rng_gaussian(&clocks->rng);
 
     if (clocks->has_rounds)
-        sheet_add(&sheet, "%.0f,", floor(clocks->time_s / STEP_S));
+        trace_file_add(&file, "%.0f,", floor(clocks->time_s / STEP_S));
     for (int side = 0; side < TRACE_SIDES; side++) {
         const double time_s = clocks->origin_s[side] + clocks->time_s + side * gained_s;
         int64_t count = (int64_t)floor(time_s * clocks->hz[side]);
@@ -58,7 +58,7 @@ static void add_row(struct clocks *clocks, double late_s)
             count &= wrap - 1;
             count -= clocks->is_signed && count >= wrap / 2 ? wrap : 0;
         }
-        sheet_add(&sheet, "%" PRId64 "%c", count, side ? '\n' : ',');
+        trace_file_add(&file, "%" PRId64 "%c", count, side ? '\n' : ',');
     }
 }
 
@@ -78,7 +78,7 @@ static struct trace_setup setup_of(const struct clocks *clocks)
 
 static const struct trace_link *expect_segments(struct trace_setup setup, size_t count)
 {
-    const struct trace_link *link = sheet_accepted(&sheet, setup)->links[0];
+    const struct trace_link *link = trace_file_accepted(&file, setup)->links[0];
 
     assert_int_equal(link->segment_count, count);
     return link;
@@ -99,7 +99,7 @@ static void wrapped_counters_give_what_wide_ones_do(void **state)
         clocks.time_s += 15; /* so much of one that only the drift tells it from a step back */
         add_rows(&clocks, 60);
 
-        const struct sheet_result *result = sheet_run(&sheet, setup_of(&clocks));
+        const struct trace_file_result *result = trace_file_run(&file, setup_of(&clocks));
         assert_non_null(result->trace);
         assert_near(result->trace->links[0]->segments->fit.skew, SKEW, 1e-9);
         if (!wide)
@@ -130,7 +130,7 @@ static void an_undeclared_wrap_is_refused(void **state)
         if (form == 2)
             clocks.origin_s[TRACE_RECEIVER] = clocks.origin_s[TRACE_SENDER]; /* both in one row */
         add_rows(&clocks, 40);
-        sheet_refused(&sheet, (struct trace_setup){.hz = {1e6, 1e6}}, "give --bits 24");
+        trace_file_refused(&file, (struct trace_setup){.hz = {1e6, 1e6}}, "give --bits 24");
     }
 }
 
@@ -155,7 +155,7 @@ static void unseen_wraps_are_counted_by_rounds_or_refused(void **state)
 
         assert_near(link->segments->duration_s, bits == 24 ? 89.5 : 8645.5, 1e-5);
         assert_near(link->segments->fit.skew, SKEW, 5e-9);
-        sheet_refused(&sheet, write_long_gap(bits, false), "line 52: the counters wrap every");
+        trace_file_refused(&file, write_long_gap(bits, false), "line 52: the counters wrap every");
 
         struct trace_setup setup = write_long_gap(bits, false);
         setup.split_gaps = true;
@@ -204,7 +204,7 @@ static void restarts_are_told_apart_and_start_afresh(void **state)
         assert_near(link->segments[0].fit.skew, SKEW, 50e-9);
         assert_near(link->segments[1].fit.skew, -SKEW, 50e-9);
         assert_near(link->segments[2].start_s, 40, 0.01);
-        assert_true(link->panel.score[METHOD_MLE].prediction_error_ns.max < 5000);
+        assert_true(link->scorer.score[METHOD_MLE].prediction_error_ns.max < 5000);
     }
 }
 
@@ -219,9 +219,9 @@ static void stale_stamps_are_rejected_even_first_or_in_twos(void **state)
         clocks.time_s += STEP_S;
     }
 
-    const struct sheet_result *result = sheet_run(&sheet, setup_of(&clocks));
+    const struct trace_file_result *result = trace_file_run(&file, setup_of(&clocks));
     assert_int_equal(result->trace->links[0]->segment_count, 1);
-    assert_int_equal(result->trace->tally.rows[TRACE_REJECTED_STRAY], 4);
+    assert_int_equal(result->trace->counts.rows[TRACE_REJECTED_OUTLIER], 4);
     assert_int_equal(result->trace->links[0]->rounds, 40);
     assert_contains(result->rounds, "nan 0 1\ntrace 21 ");
 }
@@ -239,9 +239,9 @@ static void periods_take_their_first_pairs(void **state)
     setup.period_s = 10;
     setup.burst = 3;
 
-    const struct sheet_result *result = sheet_run(&sheet, setup);
-    assert_int_equal(result->trace->tally.rows[TRACE_USED], 10);
-    assert_int_equal(result->trace->tally.rows[TRACE_SKIPPED_SURPLUS], 35);
+    const struct trace_file_result *result = trace_file_run(&file, setup);
+    assert_int_equal(result->trace->counts.rows[TRACE_USED], 10);
+    assert_int_equal(result->trace->counts.rows[TRACE_SKIPPED_SURPLUS], 35);
     assert_contains(result->rounds, " 1 0\ntrace 4 ");
 }
 
@@ -253,17 +253,17 @@ static void the_tick_is_found(void **state)
     for (size_t i = 0; i < COUNT_OF(TICKS_NS); i++) {
         struct rng rng = rng_seeded(2, i);
 
-        sheet_add(&sheet, "sender_s,receiver_ns\n");
+        trace_file_add(&file, "sender_s,receiver_ns\n");
         for (int second = 1; second <= 100; second++) {
             const double time_ns = second * 1.0000123e9 + 100 * rng_gaussian(&rng);
 
-            sheet_add(&sheet, "%d,%.0f\n", second, floor(time_ns / TICKS_NS[i]) * TICKS_NS[i]);
+            trace_file_add(&file, "%d,%.0f\n", second, floor(time_ns / TICKS_NS[i]) * TICKS_NS[i]);
         }
 
         const struct trace_link *link = expect_segments((struct trace_setup){0}, 1);
         assert_near(link->tick_s * 1e9, TICKS_NS[i], 1e-6);
         /* The estimators lose no round when they are told. */
-        assert_int_equal(link->panel.score[METHOD_MLE].prediction_error_ns.count, 98);
+        assert_int_equal(link->scorer.score[METHOD_MLE].prediction_error_ns.count, 98);
     }
 }
 
@@ -278,7 +278,7 @@ static void no_round_depends_on_later_rows(void **state)
         for (int row = 0; row < rows; row++, clocks.time_s += STEP_S)
             add_row(&clocks, row % 7 == 6 ? 300e-6 : 0);
 
-        const char *rounds = sheet_run(&sheet, setup_of(&clocks))->rounds;
+        const char *rounds = trace_file_run(&file, setup_of(&clocks))->rounds;
         assert_true(strlen(rounds) > strlen(shorter));
         assert_memory_equal(rounds, shorter, strlen(shorter));
         free(shorter);

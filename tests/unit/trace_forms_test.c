@@ -1,7 +1,7 @@
 /* Files as people save them give the result of a clean one; what cannot be known is refused. */
 #include "cli/trace/number.h"
-#include "tests/support/sheet.h"
 #include "tests/support/test.h"
+#include "tests/support/trace_file.h"
 
 #include <iconv.h>
 #include <inttypes.h>
@@ -20,35 +20,36 @@ struct form {
     bool reversed;
 };
 
-static struct sheet sheet;
+static struct trace_file file;
 
 static void recode(const char *encoding)
 {
     iconv_t encoder = iconv_open(encoding, "UTF-8");
-    size_t left = sheet.size, room = 4 * sheet.size + 4;
-    char *in = sheet.text, *text = must_allocate(room, 1), *out = text;
+    size_t left = file.size, room = 4 * file.size + 4;
+    char *in = file.text, *text = must_allocate(room, 1), *out = text;
 
     assert_int_equal(iconv(encoder, &in, &left, &out, &room), 0);
     iconv_close(encoder);
-    free(sheet.text);
-    sheet = (struct sheet){text, (size_t)(out - text)};
+    free(file.text);
+    file = (struct trace_file){text, (size_t)(out - text)};
 }
 
 /* Stamps of 19 digits, whose last ones a double would lose. */
-static const struct sheet_result *run_form(const struct form *form)
+static const struct trace_file_result *run_form(const struct form *form)
 {
-    sheet_add(&sheet, "%s", form->above);
+    trace_file_add(&file, "%s", form->above);
     for (int i = 0; i < 4 * ROUNDS; i++) {
         const long row = form->reversed ? 4 * ROUNDS - 1 - i : i;
         const long round = row / 4, sent_ns = 1001 + row % 4 / 2 * 2000000;
 
-        sheet_add(&sheet, form->row, row % 2 ? "küche" : "b", (int)round, 1700000000 + 30 * round,
-                  sent_ns, 1700000007 + 30 * round, sent_ns + round * 300000 + row * row % 23);
+        trace_file_add(&file, form->row, row % 2 ? "küche" : "b", (int)round,
+                       1700000000 + 30 * round, sent_ns, 1700000007 + 30 * round,
+                       sent_ns + round * 300000 + row * row % 23);
     }
-    sheet_add(&sheet, "%s", form->below ? form->below : "");
+    trace_file_add(&file, "%s", form->below ? form->below : "");
     if (form->encoding)
         recode(form->encoding);
-    return sheet_run(&sheet, form->setup);
+    return trace_file_run(&file, form->setup);
 }
 
 static void every_form_gives_the_same_rounds(void **state)
@@ -96,11 +97,11 @@ static void every_form_gives_the_same_rounds(void **state)
     (void)state;
     assert_contains(clean, "küche 13 1000");
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
-        const struct sheet_result *result = run_form(&forms[i]);
+        const struct trace_file_result *result = run_form(&forms[i]);
 
         if (!result->trace || strcmp(result->rounds, clean) != 0)
             fail_msg("form %zu: %s", i, result->trace ? result->rounds : result->fault.text);
-        assert_int_equal(result->trace->tally.rows[TRACE_USED], 4 * ROUNDS);
+        assert_int_equal(result->trace->counts.rows[TRACE_USED], 4 * ROUNDS);
     }
     free(clean);
 }
@@ -202,23 +203,23 @@ static void the_unknowable_is_refused_by_line(void **state)
 
     (void)state;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        sheet_add(&sheet, "%s", cases[i].text);
-        sheet_refused(&sheet, cases[i].setup, cases[i].words);
+        trace_file_add(&file, "%s", cases[i].text);
+        trace_file_refused(&file, cases[i].setup, cases[i].words);
     }
 }
 
 static void the_limits_are_exact(void **state)
 {
     (void)state;
-    sheet_add(&sheet, HEADER "%*s\n", TRACE_LINE_MAX, "a,1,2,3");
-    sheet_accepted(&sheet, (struct trace_setup){0});
-    sheet_add(&sheet, HEADER "%*s\n", TRACE_LINE_MAX + 1, "a,1,2,3");
-    sheet_refused(&sheet, (struct trace_setup){0}, "line 2: longer than 64 KiB");
+    trace_file_add(&file, HEADER "%*s\n", TRACE_LINE_MAX, "a,1,2,3");
+    trace_file_accepted(&file, (struct trace_setup){0});
+    trace_file_add(&file, HEADER "%*s\n", TRACE_LINE_MAX + 1, "a,1,2,3");
+    trace_file_refused(&file, (struct trace_setup){0}, "line 2: longer than 64 KiB");
 
-    sheet_add(&sheet, HEADER);
+    trace_file_add(&file, HEADER);
     for (int link = 0; link <= TRACE_LINKS_MAX; link++)
-        sheet_add(&sheet, "%d,1,2,3\n", link);
-    sheet_refused(&sheet, (struct trace_setup){0}, "line 10002: more than 10,000 links");
+        trace_file_add(&file, "%d,1,2,3\n", link);
+    trace_file_refused(&file, (struct trace_setup){0}, "line 10002: more than 10,000 links");
 }
 
 /* Long enough for reads to cut characters and line ends, and for the rows to need a file. */
@@ -227,12 +228,12 @@ static void a_long_file_turns_round_whole(void **state)
     const int64_t rows = 40000;
 
     (void)state;
-    sheet_add(&sheet, "node,sender_us,receiver_us\r\n");
+    trace_file_add(&file, "node,sender_us,receiver_us\r\n");
     for (int64_t row = rows; row > 0; row--)
-        sheet_add(&sheet, "\U0001F4E1,%" PRId64 ",%" PRId64 "\r\n", row * 100000, row * 100001);
+        trace_file_add(&file, "\U0001F4E1,%" PRId64 ",%" PRId64 "\r\n", row * 100000, row * 100001);
     recode("UTF-16");
 
-    const struct trace *trace = sheet_accepted(&sheet, (struct trace_setup){.period_s = 100});
+    const struct trace *trace = trace_file_accepted(&file, (struct trace_setup){.period_s = 100});
     assert_true(trace->reversed);
     assert_int_equal(trace->link_count, 1);
     assert_int_equal(trace->links[0]->segment_count, 1);
@@ -243,7 +244,7 @@ static void a_long_file_turns_round_whole(void **state)
 
 static void every_row_is_accounted_for(void **state)
 {
-    static const char *const lines[TRACE_FATES] = {
+    static const char *const lines[TRACE_STATUSES] = {
         [TRACE_USED] = "a,5,5000,5000",
         [TRACE_SKIPPED_TEXT] = "# note",
         [TRACE_SKIPPED_SHAPE] = "a,5,5,1,5,1",
@@ -254,36 +255,36 @@ static void every_row_is_accounted_for(void **state)
         [TRACE_SKIPPED_REPEAT] = "a,5,5000,5000",
         [TRACE_SKIPPED_SURPLUS] = "a,5,5002,5002",
         [TRACE_REJECTED_ORDER] = "a,4,4500,4500",
-        [TRACE_REJECTED_STRAY] = "a,6,6000,6400",
+        [TRACE_REJECTED_OUTLIER] = "a,6,6000,6400",
     };
 
     (void)state;
-    sheet_add(&sheet, "node,round,sender_ms,receiver_ms\na,3,3000,3000\na,4,4000,4000\n");
-    for (int fate = 0; fate < TRACE_FATES; fate++)
-        sheet_add(&sheet, "%s\n", lines[fate]);
+    trace_file_add(&file, "node,round,sender_ms,receiver_ms\na,3,3000,3000\na,4,4000,4000\n");
+    for (int status = 0; status < TRACE_STATUSES; status++)
+        trace_file_add(&file, "%s\n", lines[status]);
 
     const struct trace *trace =
-        sheet_accepted(&sheet, (struct trace_setup){.burst = 1, .bits = {32, 32}});
-    assert_int_equal(trace->tally.rows[TRACE_USED], 3);
-    for (int fate = 1; fate < TRACE_FATES; fate++) {
-        assert_int_equal(trace->tally.rows[fate], 1);
-        assert_int_equal(trace->tally.first_line[fate], 4 + fate);
+        trace_file_accepted(&file, (struct trace_setup){.burst = 1, .bits = {32, 32}});
+    assert_int_equal(trace->counts.rows[TRACE_USED], 3);
+    for (int status = 1; status < TRACE_STATUSES; status++) {
+        assert_int_equal(trace->counts.rows[status], 1);
+        assert_int_equal(trace->counts.first_line[status], 4 + status);
     }
 }
 
 static void one_stamp_can_show_what_the_other_means(void **state)
 {
     (void)state;
-    sheet_add(&sheet, "sender_us;receiver_us\n845,299;1,499,642\n1,845,299;2,499,652\n");
-    assert_contains(sheet_run(&sheet, (struct trace_setup){0})->rounds, "trace 1 10000.000 ");
+    trace_file_add(&file, "sender_us;receiver_us\n845,299;1,499,642\n1,845,299;2,499,652\n");
+    assert_contains(trace_file_run(&file, (struct trace_setup){0})->rounds, "trace 1 10000.000 ");
 }
 
 static void a_link_may_be_called_max(void **state)
 {
     (void)state;
-    sheet_add(&sheet, HEADER "max,1,1000,1000\nmax,2,2000,2000\nmin,2,1000,1000\n");
+    trace_file_add(&file, HEADER "max,1,1000,1000\nmax,2,2000,2000\nmin,2,1000,1000\n");
 
-    const struct trace *trace = sheet_accepted(&sheet, (struct trace_setup){0});
+    const struct trace *trace = trace_file_accepted(&file, (struct trace_setup){0});
     assert_int_equal(trace->link_count, 1);
     assert_string_equal(trace->links[0]->name, "max");
 }

@@ -1,4 +1,4 @@
-#include "cli/trace/layout.h"
+#include "cli/trace/columns.h"
 
 #include "common/host/parse.h"
 
@@ -51,7 +51,7 @@ static bool is_one_of(const char *word, const char *list)
     return false;
 }
 
-bool trace_layout_is_summary(struct trace_text cell)
+bool trace_columns_is_summary(struct trace_text cell)
 {
     return is_one_of(fold(cell).text, "total totals grand_total subtotal sum mean average avg "
                                       "median min minimum max maximum count std stdev stddev");
@@ -89,7 +89,7 @@ static size_t column_number(const char *column)
                : TRACE_NO_COLUMN;
 }
 
-bool trace_layout_by_number(const struct trace_setup *setup, size_t stamp[TRACE_SIDES])
+bool trace_columns_by_number(const struct trace_setup *setup, size_t stamp[TRACE_SIDES])
 {
     for (size_t side = 0; side < TRACE_SIDES; side++)
         stamp[side] = column_number(setup->stamp_column[side]);
@@ -156,23 +156,23 @@ static bool find_column(size_t *index, const struct trace_cells *header, const c
 }
 
 /* --hz is for the columns whose names have no unit. */
-static bool find_rates(struct trace_layout *layout, const struct trace_cells *header,
+static bool find_rates(struct trace_columns *columns, const struct trace_cells *header,
                        const struct trace_setup *setup, struct fault *fault)
 {
     size_t contradicted = 0;
 
     for (size_t side = 0; side < TRACE_SIDES; side++) {
         const struct name name =
-            header->count ? fold(header->cell[layout->stamp[side]]) : (struct name){"stamps"};
+            header->count ? fold(header->cell[columns->stamp[side]]) : (struct name){"stamps"};
         const double named_hz = unit_hz(name.text);
 
-        layout->hz[side] = named_hz > 0 ? named_hz : setup->hz[side];
-        if (layout->hz[side] == 0)
+        columns->hz[side] = named_hz > 0 ? named_hz : setup->hz[side];
+        if (columns->hz[side] == 0)
             return FAIL(fault,
                         "the unit of the %s's column (%s) is unknown; give --hz with the "
                         "counter's rate, or --unit ns, us, ms or s",
                         SIDES[side], name.text);
-        contradicted += setup->hz[side] > 0 && setup->hz[side] != layout->hz[side];
+        contradicted += setup->hz[side] > 0 && setup->hz[side] != columns->hz[side];
     }
     if (contradicted == TRACE_SIDES)
         return FAIL(fault, "the columns' names give another unit than --hz or --unit does; "
@@ -180,40 +180,41 @@ static bool find_rates(struct trace_layout *layout, const struct trace_cells *he
     return true;
 }
 
-static bool find_rest(struct trace_layout *layout, const struct trace_cells *header,
+static bool find_rest(struct trace_columns *columns, const struct trace_cells *header,
                       const struct trace_setup *setup, struct fault *fault)
 {
-    if (layout->stamp[TRACE_SENDER] == layout->stamp[TRACE_RECEIVER])
+    if (columns->stamp[TRACE_SENDER] == columns->stamp[TRACE_RECEIVER])
         return FAIL(fault, "the sender and the receiver have the same column; give each its own");
     for (size_t i = 0; i < TRACE_LINK_COLUMNS_MAX && setup->link_column[i]; i++)
-        if (!find_column(&layout->link[layout->link_count++], header, setup->link_column[i], "link",
-                         fault))
+        if (!find_column(&columns->link[columns->link_count++], header, setup->link_column[i],
+                         "link", fault))
             return false;
-    if (!layout->link_count) {
-        layout->link[0] = find_named(header, "node");
-        if (layout->link[0] == TRACE_NO_COLUMN)
-            layout->link[0] = find_named(header, "link");
-        layout->link_count = layout->link[0] != TRACE_NO_COLUMN;
+    if (!columns->link_count) {
+        columns->link[0] = find_named(header, "node");
+        if (columns->link[0] == TRACE_NO_COLUMN)
+            columns->link[0] = find_named(header, "link");
+        columns->link_count = columns->link[0] != TRACE_NO_COLUMN;
     }
-    layout->round = find_named(header, "round");
+    columns->round = find_named(header, "round");
     if (setup->round_column &&
-        !find_column(&layout->round, header, setup->round_column, "round", fault))
+        !find_column(&columns->round, header, setup->round_column, "round", fault))
         return false;
-    return find_rates(layout, header, setup, fault);
+    return find_rates(columns, header, setup, fault);
 }
 
-enum trace_match trace_layout_match(struct trace_layout *layout, const struct trace_cells *header,
-                                    const struct trace_setup *setup, struct fault *fault)
+enum trace_match trace_columns_match(struct trace_columns *columns,
+                                     const struct trace_cells *header,
+                                     const struct trace_setup *setup, struct fault *fault)
 {
     bool tied[TRACE_SIDES] = {false, false};
 
-    *layout = (struct trace_layout){.separator = header->separator, .width = header->count};
+    *columns = (struct trace_columns){.separator = header->separator, .width = header->count};
     for (size_t side = 0; side < TRACE_SIDES; side++) {
         const char *column = setup->stamp_column[side];
 
-        layout->stamp[side] =
+        columns->stamp[side] =
             column ? find_named(header, column) : find_stamp(header, SIDES[side], &tied[side]);
-        if (layout->stamp[side] == TRACE_NO_COLUMN) {
+        if (columns->stamp[side] == TRACE_NO_COLUMN) {
             const char *usual = side == TRACE_SENDER ? "sender_ns" : "receiver_ns";
 
             lacks(header, column ? column : usual, SIDES[side], fault);
@@ -227,10 +228,10 @@ enum trace_match trace_layout_match(struct trace_layout *layout, const struct tr
             return TRACE_MATCH_PARTIAL;
         }
     }
-    return find_rest(layout, header, setup, fault) ? TRACE_MATCH_WHOLE : TRACE_MATCH_PARTIAL;
+    return find_rest(columns, header, setup, fault) ? TRACE_MATCH_WHOLE : TRACE_MATCH_PARTIAL;
 }
 
-bool trace_layout_equal(const struct trace_layout *a, const struct trace_layout *b)
+bool trace_columns_equal(const struct trace_columns *a, const struct trace_columns *b)
 {
     return a->separator == b->separator && a->round == b->round &&
            memcmp(a->stamp, b->stamp, sizeof a->stamp) == 0 &&

@@ -1,13 +1,13 @@
 /* A trace's rows from oldest to newest, whichever way the file has them. */
-#ifndef CLI_TRACE_ORDER_H
-#define CLI_TRACE_ORDER_H
+#ifndef CLI_TRACE_TIME_ORDER_H
+#define CLI_TRACE_TIME_ORDER_H
 
 #include "cli/trace/clocks.h"
 #include "cli/trace/reader.h"
 
 #include <stdio.h>
 
-struct trace_order {
+struct trace_time_order {
     bool reversed;
 
     /* The rest is private. */
@@ -22,13 +22,13 @@ struct trace_order {
  * Reads a few rows to see which way time runs. If it runs backward, reads them all, into a
  * temporary file if need be. `order` starts zeroed and must be closed even after a failure.
  */
-bool trace_order_open(struct trace_order *order, struct trace_reader *reader,
-                      const struct trace_clocks *clocks, enum trace_direction direction,
-                      struct fault *fault);
+bool trace_time_order_open(struct trace_time_order *order, struct trace_reader *reader,
+                           const struct trace_clocks *clocks, enum trace_direction direction,
+                           struct fault *fault);
 
-enum trace_next trace_order_next(struct trace_order *order, struct trace_row *row,
-                                 struct fault *fault);
+enum trace_next trace_time_order_next(struct trace_time_order *order, struct trace_row *row,
+                                      struct fault *fault);
 
-void trace_order_close(struct trace_order *order);
+void trace_time_order_close(struct trace_time_order *order);
 
 #endif

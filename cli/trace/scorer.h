@@ -1,6 +1,6 @@
 /* The chosen estimators side by side on one link, each with its score. */
-#ifndef CLI_TRACE_PANEL_H
-#define CLI_TRACE_PANEL_H
+#ifndef CLI_TRACE_SCORER_H
+#define CLI_TRACE_SCORER_H
 
 #include "cli/trace/row.h"
 #include "common/host/stats.h"
@@ -17,7 +17,7 @@ struct trace_score {
 };
 
 /* Start with {.setup, .method = {.window, .burst, .units_per_s}}. */
-struct trace_panel {
+struct trace_scorer {
     const struct trace_setup *setup;
     struct method_setup method;
     struct trace_score score[METHOD_COUNT];
@@ -32,13 +32,13 @@ struct trace_panel {
  * The resolution of stamps shows only as they come. While a segment is young, a new `tick` makes
  * the methods go over its rounds again, so that no result depends on a later row.
  */
-void trace_panel_set_tick(struct trace_panel *panel, double tick);
+void trace_scorer_set_tick(struct trace_scorer *scorer, double tick);
 
-/* Runs a round. `strays` are its rows that were rejected beforehand; `count` may be 0. */
-void trace_panel_update(struct trace_panel *panel, const struct pair *pairs, uint8_t count,
-                        uint8_t strays);
+/* Runs a round. `outliers` are its rows that were rejected beforehand; `count` may be 0. */
+void trace_scorer_update(struct trace_scorer *scorer, const struct pair *pairs, uint8_t count,
+                         uint8_t outliers);
 
-void trace_panel_restart(struct trace_panel *panel);
-void trace_panel_free(struct trace_panel *panel);
+void trace_scorer_restart(struct trace_scorer *scorer);
+void trace_scorer_free(struct trace_scorer *scorer);
 
 #endif

@@ -1,4 +1,4 @@
-#include "cli/trace/head.h"
+#include "cli/trace/header.h"
 
 #include "cli/trace/number.h"
 
@@ -16,7 +16,7 @@
 struct head {
     const struct trace_setup *setup;
     struct trace_cells cells;
-    struct trace_layout layout;
+    struct trace_columns columns;
     enum trace_match match; /* of the best header so far */
     bool commented;
     uint64_t header_line;
@@ -27,7 +27,7 @@ struct head {
     size_t text_lines, number_lines;
 };
 
-size_t trace_head_comment(struct trace_text line)
+size_t trace_header_comment(struct trace_text line)
 {
     size_t at = 0;
 
@@ -41,7 +41,7 @@ size_t trace_head_comment(struct trace_text line)
 /* NumPy and gnuplot put the header in a comment. */
 static struct trace_text uncommented(struct trace_text line)
 {
-    const size_t sign = trace_head_comment(line);
+    const size_t sign = trace_header_comment(line);
 
     return (struct trace_text){line.start + sign, line.length - sign};
 }
@@ -60,26 +60,26 @@ static bool has_stamps(const struct trace_cells *cells, const size_t stamp[TRACE
 }
 
 static enum trace_match match_header(struct trace_text line, const struct trace_setup *setup,
-                                     struct trace_layout *layout, struct fault *fault)
+                                     struct trace_columns *columns, struct fault *fault)
 {
     struct trace_cells cells = {0};
     enum trace_match match = TRACE_MATCH_NONE;
 
     for (const char *separator = HEADER_SEPARATORS; *separator && !match; separator++)
         if (trace_cells_split(&cells, uncommented(line), *separator) && cells.count > 1)
-            match = trace_layout_match(layout, &cells, setup, fault);
+            match = trace_columns_match(columns, &cells, setup, fault);
     trace_cells_free(&cells);
     return match;
 }
 
-bool trace_head_is_header(struct trace_text line, const struct trace_setup *setup,
-                          struct trace_layout *layout)
+bool trace_header_is_header(struct trace_text line, const struct trace_setup *setup,
+                            struct trace_columns *columns)
 {
     size_t stamp[TRACE_SIDES];
     struct fault ignored;
 
-    return !trace_layout_by_number(setup, stamp) &&
-           match_header(line, setup, layout, &ignored) == TRACE_MATCH_WHOLE;
+    return !trace_columns_by_number(setup, stamp) &&
+           match_header(line, setup, columns, &ignored) == TRACE_MATCH_WHOLE;
 }
 
 /* Splits the line where it gives numbers in the `stamp` columns, or with NULL in any two. */
@@ -120,7 +120,7 @@ static void match_above(struct head *head, uint64_t row_line)
         count_filled(&header) > head->cells.count)
         header.count = 0;
     head->header_line = header.count ? head->above_line : row_line;
-    head->match = trace_layout_match(&head->layout, &header, head->setup, &head->objection);
+    head->match = trace_columns_match(&head->columns, &header, head->setup, &head->objection);
     trace_cells_free(&header);
 }
 
@@ -129,20 +129,20 @@ static void note_text(struct head *head, struct trace_text line, uint64_t number
     free(head->above);
     head->above = must_format("%.*s", (int)line.length, line.start);
     head->above_line = number;
-    head->text_lines += !trace_head_comment(line);
+    head->text_lines += !trace_header_comment(line);
 }
 
 /* A title may mention the columns, so a later or a better header replaces an earlier one. */
 static bool offer_header(struct head *head, struct trace_text line, uint64_t number)
 {
-    struct trace_layout layout;
+    struct trace_columns columns;
     struct fault objection;
-    const enum trace_match match = match_header(line, head->setup, &layout, &objection);
-    const bool commented = trace_head_comment(line);
+    const enum trace_match match = match_header(line, head->setup, &columns, &objection);
+    const bool commented = trace_header_comment(line);
 
     if (!match || match < head->match || (match == head->match && commented && !head->commented))
         return match;
-    head->layout = layout;
+    head->columns = columns;
     head->match = match;
     head->commented = commented;
     head->header_line = number;
@@ -153,19 +153,19 @@ static bool offer_header(struct head *head, struct trace_text line, uint64_t num
 
 static bool is_first_row(struct head *head, struct trace_text line, uint64_t number)
 {
-    const bool comment = trace_head_comment(line);
+    const bool comment = trace_header_comment(line);
     size_t stamp[TRACE_SIDES];
 
-    if (trace_layout_by_number(head->setup, stamp)) {
+    if (trace_columns_by_number(head->setup, stamp)) {
         if (!comment && split_as_row(head, line, stamp)) {
             match_above(head, number);
             return true;
         }
     } else if (!offer_header(head, line, number) && !comment) {
         if (head->match == TRACE_MATCH_WHOLE) {
-            if (!trace_cells_split(&head->cells, line, head->layout.separator) ||
-                is_number(&head->cells, head->layout.stamp[TRACE_SENDER]) ||
-                is_number(&head->cells, head->layout.stamp[TRACE_RECEIVER]) ||
+            if (!trace_cells_split(&head->cells, line, head->columns.separator) ||
+                is_number(&head->cells, head->columns.stamp[TRACE_SENDER]) ||
+                is_number(&head->cells, head->columns.stamp[TRACE_RECEIVER]) ||
                 split_as_row(head, line, NULL))
                 return true;
         } else if (split_as_row(head, line, NULL)) {
@@ -194,16 +194,16 @@ static bool explain(const struct head *head, struct fault *fault)
         return FAIL(fault, "line %" PRIu64 ": %s", head->header_line, head->objection.text);
     if (!head->above)
         return FAIL(fault, "the file is empty; give a table with a pair of stamps a line");
-    if (trace_layout_by_number(head->setup, stamp))
+    if (trace_columns_by_number(head->setup, stamp))
         return FAIL(fault,
                     "no line has numbers in columns %zu and %zu; check --sender and --receiver",
                     stamp[TRACE_SENDER] + 1, stamp[TRACE_RECEIVER] + 1);
     return FAIL(fault, "no line holds two stamps; give a table with a pair of stamps a line");
 }
 
-bool trace_head_read(struct trace_lines *lines, const struct trace_setup *setup,
-                     struct trace_layout *layout, struct trace_text *line,
-                     struct trace_tally *tally, struct fault *fault)
+bool trace_header_read(struct trace_lines *lines, const struct trace_setup *setup,
+                       struct trace_columns *columns, struct trace_text *line,
+                       struct trace_counts *counts, struct fault *fault)
 {
     struct head head = {.setup = setup};
     enum trace_next next = TRACE_GOT;
@@ -217,14 +217,14 @@ bool trace_head_read(struct trace_lines *lines, const struct trace_setup *setup,
             continue;
         found = is_first_row(&head, *line, number);
         if (!found)
-            trace_tally_add(tally, TRACE_SKIPPED_TEXT, number);
+            trace_counts_add(counts, TRACE_SKIPPED_TEXT, number);
     }
     const bool ok = next != TRACE_FAILED &&
                     ((found && head.match == TRACE_MATCH_WHOLE) || explain(&head, fault));
 
     /* The header itself is no row. */
-    tally->rows[TRACE_SKIPPED_TEXT] -= ok && head.layout.width;
-    *layout = head.layout;
+    counts->rows[TRACE_SKIPPED_TEXT] -= ok && head.columns.width;
+    *columns = head.columns;
     trace_cells_free(&head.cells);
     free(head.above);
     return ok;

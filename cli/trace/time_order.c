@@ -1,4 +1,4 @@
-#include "cli/trace/order.h"
+#include "cli/trace/time_order.h"
 
 #include "common/host/machine.h"
 
@@ -24,7 +24,7 @@ static int vote(const struct trace_clocks *clocks, const struct trace_row *from,
     return sent < 0 && received < 0 ? -1 : 0;
 }
 
-static bool detect(struct trace_order *order, const struct trace_clocks *clocks,
+static bool detect(struct trace_time_order *order, const struct trace_clocks *clocks,
                    struct fault *fault)
 {
     uint16_t latest[TRACE_LINKS_MAX] = {0}; /* each link's place in `held`, plus 1 */
@@ -63,7 +63,7 @@ static bool cannot_spill(struct fault *fault)
                 strerror(errno));
 }
 
-static bool hold_all(struct trace_order *order, struct fault *fault)
+static bool hold_all(struct trace_time_order *order, struct fault *fault)
 {
     for (;;) {
         if (order->count == BATCH) {
@@ -82,9 +82,9 @@ static bool hold_all(struct trace_order *order, struct fault *fault)
     }
 }
 
-bool trace_order_open(struct trace_order *order, struct trace_reader *reader,
-                      const struct trace_clocks *clocks, enum trace_direction direction,
-                      struct fault *fault)
+bool trace_time_order_open(struct trace_time_order *order, struct trace_reader *reader,
+                           const struct trace_clocks *clocks, enum trace_direction direction,
+                           struct fault *fault)
 {
     order->reader = reader;
     order->held = must_allocate(BATCH, sizeof *order->held);
@@ -94,7 +94,7 @@ bool trace_order_open(struct trace_order *order, struct trace_reader *reader,
     return !order->reversed || hold_all(order, fault);
 }
 
-static bool read_back(struct trace_order *order, struct fault *fault)
+static bool read_back(struct trace_time_order *order, struct fault *fault)
 {
     const off_t offset = --order->batches * BATCH * (off_t)sizeof *order->held;
 
@@ -104,8 +104,8 @@ static bool read_back(struct trace_order *order, struct fault *fault)
            cannot_spill(fault);
 }
 
-enum trace_next trace_order_next(struct trace_order *order, struct trace_row *row,
-                                 struct fault *fault)
+enum trace_next trace_time_order_next(struct trace_time_order *order, struct trace_row *row,
+                                      struct fault *fault)
 {
     if (!order->reversed && order->taken == order->count)
         return trace_reader_next(order->reader, row, fault);
@@ -117,7 +117,7 @@ enum trace_next trace_order_next(struct trace_order *order, struct trace_row *ro
     return TRACE_GOT;
 }
 
-void trace_order_close(struct trace_order *order)
+void trace_time_order_close(struct trace_time_order *order)
 {
     if (order->spill)
         fclose(order->spill);

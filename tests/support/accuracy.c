@@ -1,11 +1,11 @@
-#include "tests/support/trial.h"
+#include "tests/support/accuracy.h"
 
 #include <math.h>
 
-const char *const TRIAL_WORLD_NAMES[TRIAL_WORLDS] = {"quiet", "indoor", "harsh"};
+const char *const ACCURACY_WORLD_NAMES[ACCURACY_WORLDS] = {"quiet", "indoor", "harsh"};
 
-struct method_state *trial_method(const struct synthetic_model *model, enum method method,
-                                  uint8_t window)
+struct method_state *accuracy_estimator(const struct synthetic_model *model, enum method method,
+                                        uint8_t window)
 {
     return method_create(
         &(struct method_setup){method, window, model->burst, (uint32_t)model->tick_ns, 1e9});
@@ -27,7 +27,7 @@ static double mean_size(double first, double last)
     return (first * first + last * last) / (2 * fabs(first - last));
 }
 
-static void add_round(struct trial *sums, const struct method_result *result, double true_ppb)
+static void add_round(struct accuracy *sums, const struct method_result *result, double true_ppb)
 {
     const double skew_error = fabs(result->skew_ppb - true_ppb);
 
@@ -41,16 +41,16 @@ static void add_round(struct trial *sums, const struct method_result *result, do
     sums->restarts += result->restarted;
 }
 
-static void add_link(struct trial *sums, struct synthetic *link, struct method_state *state)
+static void add_link(struct accuracy *sums, struct synthetic *link, struct method_state *state)
 {
     struct line line = {0};
 
-    for (int round = 0; round < TRIAL_WARM_UP + TRIAL_LINK_ROUNDS; round++) {
+    for (int round = 0; round < ACCURACY_WARM_UP + ACCURACY_LINK_ROUNDS; round++) {
         const double first_ns = line_error_ns(&line, link);
 
         synthetic_next(link);
         const struct method_result *result = method_update(state, link->pairs, link->count);
-        if (round >= TRIAL_WARM_UP) {
+        if (round >= ACCURACY_WARM_UP) {
             add_round(sums, result, synthetic_skew_ppb(link));
             sums->holding_error_ns += mean_size(first_ns, line_error_ns(&line, link));
         }
@@ -58,46 +58,46 @@ static void add_link(struct trial *sums, struct synthetic *link, struct method_s
     }
 }
 
-struct trial trial_run(const struct synthetic_model *model, enum method method, uint8_t window,
-                       int links)
+struct accuracy accuracy_measure(const struct synthetic_model *model, enum method method,
+                                 uint8_t window, int links)
 {
-    const double rounds = (double)links * TRIAL_LINK_ROUNDS;
-    struct method_state *state = trial_method(model, method, window);
-    struct trial trial = {0};
+    const double rounds = (double)links * ACCURACY_LINK_ROUNDS;
+    struct method_state *state = accuracy_estimator(model, method, window);
+    struct accuracy accuracy = {0};
 
     for (int seed = 0; seed < links; seed++) {
         struct synthetic link = synthetic_start(model, (uint64_t)seed);
 
         link.model.skew_ppm += rng_uniform(&link.rng, -25, 25);
         method_reset(state);
-        add_link(&trial, &link, state);
+        add_link(&accuracy, &link, state);
     }
     method_destroy(state);
-    trial.skew_error_ppb /= rounds;
-    trial.skew_rms_ppb = sqrt(trial.skew_rms_ppb / rounds);
-    trial.prediction_error_ns /= rounds;
-    trial.holding_error_ns /= rounds;
-    trial.skew_covered /= rounds;
-    trial.prediction_covered /= rounds;
-    trial.skipped /= rounds;
-    return trial;
+    accuracy.skew_error_ppb /= rounds;
+    accuracy.skew_rms_ppb = sqrt(accuracy.skew_rms_ppb / rounds);
+    accuracy.prediction_error_ns /= rounds;
+    accuracy.holding_error_ns /= rounds;
+    accuracy.skew_covered /= rounds;
+    accuracy.prediction_covered /= rounds;
+    accuracy.skipped /= rounds;
+    return accuracy;
 }
 
-struct trial trial_best_window(const struct synthetic_model *model, int links)
+struct accuracy accuracy_best_window(const struct synthetic_model *model, int links)
 {
-    struct trial best = trial_run(model, METHOD_MLE, 2, links);
+    struct accuracy best = accuracy_measure(model, METHOD_MLE, 2, links);
 
     for (uint8_t window = 3; window <= 8; window++) {
-        const struct trial trial = trial_run(model, METHOD_MLE, window, links);
+        const struct accuracy accuracy = accuracy_measure(model, METHOD_MLE, window, links);
 
-        best.skew_error_ppb = fmin(best.skew_error_ppb, trial.skew_error_ppb);
-        best.prediction_error_ns = fmin(best.prediction_error_ns, trial.prediction_error_ns);
-        best.holding_error_ns = fmin(best.holding_error_ns, trial.holding_error_ns);
+        best.skew_error_ppb = fmin(best.skew_error_ppb, accuracy.skew_error_ppb);
+        best.prediction_error_ns = fmin(best.prediction_error_ns, accuracy.prediction_error_ns);
+        best.holding_error_ns = fmin(best.holding_error_ns, accuracy.holding_error_ns);
     }
     return best;
 }
 
-double trial_cramer_rao_ppb(const struct synthetic_model *model)
+double accuracy_cramer_rao_ppb(const struct synthetic_model *model)
 {
     const double variance =
         model->jitter_ns * model->jitter_ns + model->tick_ns * model->tick_ns / 6;
@@ -105,7 +105,7 @@ double trial_cramer_rao_ppb(const struct synthetic_model *model)
     return sqrt(2 * variance / model->burst) / model->period_s;
 }
 
-struct synthetic_model trial_star(enum method method, double tick_ns, double late)
+struct synthetic_model accuracy_star_model(enum method method, double tick_ns, double late)
 {
     const bool bursts = method > METHOD_LR;
 
@@ -113,14 +113,14 @@ struct synthetic_model trial_star(enum method method, double tick_ns, double lat
                                     .late = late};
 }
 
-struct synthetic_model trial_world(int world, enum method method)
+struct synthetic_model accuracy_world_model(int world, enum method method)
 {
     static const struct {
         double wander_ppb, swing_c, late, loss;
-    } WORLDS[TRIAL_WORLDS] = {{0, 0, 0, 0}, {0.3, 3, 0, 0.01}, {1, 20, 0.1368, 0.1}};
+    } WORLDS[ACCURACY_WORLDS] = {{0, 0, 0, 0}, {0.3, 3, 0, 0.01}, {1, 20, 0.1368, 0.1}};
     /* The mean difference of two coefficients drawn from -0.1 to -0.5 ppm a degree. */
     const double ppm_per_c = 0.4 / 3;
-    struct synthetic_model model = trial_star(method, 1000, WORLDS[world].late);
+    struct synthetic_model model = accuracy_star_model(method, 1000, WORLDS[world].late);
 
     if (method == METHOD_AUTO)
         model = (struct synthetic_model){31, 3, 31.25, .jitter_ns = 72};

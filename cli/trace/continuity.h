@@ -1,12 +1,12 @@
 /* Where a link's two clocks have been going, and whether a new row carries on from there. */
-#ifndef CLI_TRACE_COURSE_H
-#define CLI_TRACE_COURSE_H
+#ifndef CLI_TRACE_CONTINUITY_H
+#define CLI_TRACE_CONTINUITY_H
 
 #include "cli/trace/clocks.h"
 #include "common/sync/line.h"
 
 /* Lengths of time are in the clocks' unit. */
-struct trace_course {
+struct trace_continuity {
     struct trace_row last;
     struct point at; /* of `last`, from the first row and without wraps */
 
@@ -25,22 +25,24 @@ enum trace_verdict {
     TRACE_REPEATS,
     TRACE_PRECEDES, /* on the line, but earlier */
     TRACE_IN_DOUBT, /* it would follow, but whole wraps may have passed unseen */
-    TRACE_STRAYS
+    TRACE_OFF_LINE
 };
 
-struct trace_course trace_course_start(const struct trace_row *row);
+struct trace_continuity trace_continuity_start(const struct trace_row *row);
 
 /* `in_order` vouches that a step of nearly a whole wrap is no step back. Sets `step`. */
-enum trace_verdict trace_course_judge(const struct trace_course *course,
-                                      const struct trace_clocks *clocks,
-                                      const struct trace_row *row, bool in_order,
-                                      struct trace_step *step);
+enum trace_verdict trace_continuity_judge(const struct trace_continuity *continuity,
+                                          const struct trace_clocks *clocks,
+                                          const struct trace_row *row, bool in_order,
+                                          struct trace_step *step);
 
-void trace_course_advance(struct trace_course *course, const struct trace_clocks *clocks,
-                          const struct trace_row *row, const struct trace_step *step);
+void trace_continuity_advance(struct trace_continuity *continuity,
+                              const struct trace_clocks *clocks, const struct trace_row *row,
+                              const struct trace_step *step);
 
 /* For a row that does not follow: the width of a counter whose wrap would explain it, or 0. */
-int trace_course_wrap_bits(const struct trace_course *course, const struct trace_clocks *clocks,
-                           const struct trace_row *row, enum trace_side side);
+int trace_continuity_wrap_bits(const struct trace_continuity *continuity,
+                               const struct trace_clocks *clocks, const struct trace_row *row,
+                               enum trace_side side);
 
 #endif

@@ -1,4 +1,4 @@
-#include "cli/trace/names.h"
+#include "cli/trace/link_names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +16,8 @@ static uint32_t hash_of(const struct trace_text *cells, size_t count)
     return hash ^ hash >> 16;
 }
 
-static bool is_named(const struct trace_name *name, const struct trace_text *cells, size_t count)
+static bool is_named(const struct trace_link_name *name, const struct trace_text *cells,
+                     size_t count)
 {
     size_t at = 0;
 
@@ -27,9 +28,9 @@ static bool is_named(const struct trace_name *name, const struct trace_text *cel
     return true;
 }
 
-static struct trace_name name_of(const struct trace_text *cells, size_t count)
+static struct trace_link_name name_of(const struct trace_text *cells, size_t count)
 {
-    struct trace_name name = {.shown = must_format("%s", count ? "" : "trace")};
+    struct trace_link_name name = {.shown = must_format("%s", count ? "" : "trace")};
 
     for (size_t i = 0; i < count; i++) {
         char *before = name.shown;
@@ -44,8 +45,8 @@ static struct trace_name name_of(const struct trace_text *cells, size_t count)
     return name;
 }
 
-bool trace_names_find(struct trace_names *names, const struct trace_text *cells, size_t count,
-                      uint32_t *link)
+bool trace_link_names_find(struct trace_link_names *names, const struct trace_text *cells,
+                           size_t count, uint32_t *link)
 {
     uint32_t at = hash_of(cells, count) % TRACE_NAME_SLOTS;
 
@@ -61,7 +62,7 @@ bool trace_names_find(struct trace_names *names, const struct trace_text *cells,
     return true;
 }
 
-void trace_names_free(struct trace_names *names)
+void trace_link_names_free(struct trace_link_names *names)
 {
     for (uint32_t i = 0; i < names->count; i++) {
         free(names->name[i].key);
