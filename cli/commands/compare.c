@@ -117,8 +117,7 @@ int command_compare(int argc, char **argv)
         "motesync compare --db night.db --from 20m\n"
         "motesync compare --db night.db --period mle=200s,lr=60s --window lr=4",
         entries, COUNT_OF(entries)};
-    struct compare_request request = {
-        .visit = show_progress, .context = &snapshot.progress, .without_results = true};
+    struct compare_request request = {.visit = show_progress, .context = &snapshot.progress};
     struct comparison comparison;
 
     options_parse(&options, argc, argv);

@@ -1,6 +1,6 @@
 #include "daemon/analysis/compare.h"
 
-#include "daemon/analysis/annex.h"
+#include "daemon/analysis/scorer.h"
 
 #include <stdlib.h>
 
@@ -9,8 +9,6 @@ struct contest {
     const struct compare_request *request;
     struct comparison *comparison;
     struct scorer *scorers[METHOD_COUNT];
-    struct annex *annex; /* or NULL */
-    bool annexed[METHOD_COUNT];
     int64_t done, total; /* rounds */
 
     const struct round_range *range; /* the stream in hand */
@@ -63,14 +61,9 @@ static void offer_round(struct contest *contest, struct compared_round *compared
 
     if (fresh)
         contest->borrowing = round->record.method < METHOD_COUNT &&
-                             !contest->annexed[round->record.method] &&
                              takes_everything(&contest->request->choices[round->record.method]);
     for (int method = 0; method < METHOD_COUNT; method++)
-        if (!contest->annexed[method])
-            compared->results[method] =
-                scorer_take(contest->scorers[method], round, restart, scored);
-    if (contest->annex)
-        annex_offer(contest->annex, round, restart, scored);
+        compared->results[method] = scorer_take(contest->scorers[method], round, restart, scored);
     contest->done++;
 }
 
@@ -113,21 +106,6 @@ static void take_stream(struct store *store, struct contest *contest,
     audit_free(&contest->audit);
 }
 
-/* The estimators cost twice what the scan does. The nodes' own stays here, to serve the audit. */
-static void share_the_work(struct contest *contest)
-{
-    const int own = contest->run->settings.value[SETTING_METHOD];
-    struct scorer *others[METHOD_COUNT];
-    size_t count = 0;
-
-    for (int method = 0; method < METHOD_COUNT; method++)
-        if (method != own)
-            others[count++] = contest->scorers[method];
-    contest->annex = annex_create(others, count);
-    for (int method = 0; method < METHOD_COUNT; method++)
-        contest->annexed[method] = contest->annex && method != own;
-}
-
 void compare_run(struct store *store, const struct run *run, const struct compare_request *request,
                  struct comparison *comparison)
 {
@@ -142,12 +120,8 @@ void compare_run(struct store *store, const struct run *run, const struct compar
             scorer_create(method, &request->choices[method], run->settings.value[SETTING_PERIOD_S]);
     for (size_t i = 0; i < count; i++)
         contest.total += ranges[i].last - ranges[i].first + 1;
-    if (!request->visit || request->without_results)
-        share_the_work(&contest);
     for (size_t i = 0; i < count; i++)
         take_stream(store, &contest, &ranges[i]);
-    if (contest.annex)
-        annex_finish(contest.annex);
     for (int method = 0; method < METHOD_COUNT; method++)
         comparison->methods[method] = scorer_finish(contest.scorers[method], jitter_ns);
     free(ranges);

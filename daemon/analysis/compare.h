@@ -30,7 +30,6 @@ struct compare_request {
     /* May be NULL. It sees the rounds of the span: node by node, and each node's in order. */
     void (*visit)(void *context, const struct compared_round *round);
     void *context;
-    bool without_results; /* `visit` does not read them, so a second thread may work them out */
 };
 
 /* A figure that is not known is NAN. */
