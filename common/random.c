@@ -1,6 +1,7 @@
 #include "common/random.h"
 
 #include "common/hal.h"
+#include "common/wire/crc.h"
 
 uint16_t random_below(uint16_t limit)
 {
@@ -9,8 +10,10 @@ uint16_t random_below(uint16_t limit)
 
 uint32_t random_nonce(uint32_t run)
 {
+    SCRATCH uint8_t ieee[8];
     uint32_t nonce = (uint32_t)hal_random() << 16;
 
-    nonce = (nonce | hal_random()) ^ run;
+    hal_ieee(ieee);
+    nonce = (nonce | hal_random()) ^ run ^ crc_32(ieee, sizeof ieee);
     return nonce ? nonce : 1;
 }

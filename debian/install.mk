@@ -2,6 +2,7 @@
 # make deb                       the Debian package, in build/; installs missing packages
 PREFIX ?= /usr/local
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
 # motesync finds the images from where it lies itself, so bin and share move only together.
 DEST = $(DESTDIR)$(PREFIX)
@@ -24,6 +25,7 @@ $(call $(1),644,$(name),$(DEST_DOC)/$(name)))
 $(foreach name,$(MAN_PAGES),
 $(call $(2),644,$(BUILD)/man/$(name),$(DEST)/share/man/man$(subst .,,$(suffix $(name)))/$(name)))
 $(call $(1),644,debian/70-motesync.rules,$(DEST_DOC)/examples/70-motesync.rules)
+$(call $(1),644,debian/60-motesync-debugger.rules,$(DESTDIR)$(UDEVDIR)/60-motesync-debugger.rules)
 $(call $(1),644,debian/motesync.sysusers,$(DEST)/lib/sysusers.d/motesync.conf)
 $(call $(1),644,debian/motesyncd@.service.in,$(DEST_UNIT))
 endef

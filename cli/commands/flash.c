@@ -117,7 +117,7 @@ int command_flash(int argc, char **argv)
     if (block->role == IMAGE_NODE && !block->board.id)
         text_complain("with no --id the node takes one from its IEEE address");
     if (request.output)
-        text_complain("wrote %s", request.output);
+        text_complain("wrote %s; erase the whole chip before you program it", request.output);
     else if (!request.dry_run)
         text_complain("programmed and verified; the %s is running", FLASH_ROLES[block->role]);
     return EXIT_SUCCESS;

@@ -2,6 +2,7 @@
 
 #include "cli/flash/board.h"
 #include "cli/output/format.h"
+#include "common/host/image_block.h"
 #include "common/host/parse.h"
 #include "common/host/setting_text.h"
 #include "common/host/text.h"
@@ -19,8 +20,8 @@ static void write_summary(char text[SUMMARY_SIZE])
 {
     FILE *out = fmemopen(text, SUMMARY_SIZE, "w");
 
-    fputs("Put an id, a board and settings into a firmware image, and program a CC2530 with\n"
-          "it through cc-tool. This erases the chip, and any settings made over the air.\n"
+    fputs("Put an id, a board and settings into a firmware image, and program a CC2530 or\n"
+          "CC2531 through cc-tool. This erases the chip, and any settings made over the air.\n"
           "\nBoards:\n",
           out);
     for (size_t i = 0; i < FLASH_PRESET_COUNT; i++)
@@ -179,5 +180,5 @@ void flash_options_apply(const struct flash_options *request, struct image_block
     if (!setting_check(&edit.settings, &fault) ||
         !flash_board_check(board, (enum image_role)request->role, &fault))
         options_refuse("%s", fault.text);
-    block->settings = edit.settings;
+    image_block_write(block, board, &edit.settings);
 }

@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 #define LINE_SIZE 200
+#define OTHER_CHIP "Specified target"
 #define WIRING "check the board's power and its wires to P2.1, P2.2, reset, VDD and ground"
 
 enum stage {
@@ -39,14 +40,15 @@ static const struct {
 static const struct {
     const char *sign, *failure;
 } FAILURES[] = {
-    {"Access denied", "no permission to use the debugger; plug it in again so that cc-tool's udev "
-                      "rules apply, or run as root"},
+    {"Access denied",
+     "no permission to use the debugger (USB 0451:16a2 or 0451:16a0); install motesync's udev rule "
+     "60-motesync-debugger.rules, join the group plugdev and plug it in again, or run as root"},
     {"Resource busy", "another program is using the debugger; close it"},
     {"No such device", "the debugger was unplugged; plug it in and flash again"},
     {"device not found", "no CC Debugger found; plug one in, or use --output for another flasher"},
     {"No target detected",
      "the debugger sees no chip; " WIRING ", then press its reset button until it shows green"},
-    {"Specified target", "the chip is not a CC2530; connect a board that has one"},
+    {OTHER_CHIP, "the chip is not a CC2530 or CC2531; connect a board that has one"},
     {"Target not supported", "cc-tool does not know the chip; connect a CC2530, or " WIRING},
     {"Unable to communicate", "the chip does not answer the debugger; " WIRING},
     {"still locked", "the chip is still locked after an erase; switch its power off and on, and "
@@ -142,10 +144,11 @@ static int spawn(const char *const *argv, int out, pid_t *pid)
     return error;
 }
 
-static bool run(const char *path, const char *device, struct fault *fault)
+static bool run(const char *chip, const char *path, const char *device, bool *other_chip,
+                struct fault *fault)
 {
-    const char *const argv[] = {
-        "cc-tool", "-n", "CC2530", "-e", "-w", path, "-v", device ? "-d" : NULL, device, NULL};
+    const char *const argv[] = {"cc-tool", "-n", chip, "-e", "-w", path, "-v", device ? "-d" : NULL,
+                                device,    NULL};
     struct transcript transcript = {.known = COUNT_OF(FAILURES), .failed = STAGES};
     int ends[2], status = 0;
     pid_t pid;
@@ -170,7 +173,18 @@ static bool run(const char *path, const char *device, struct fault *fault)
                     "cannot run cc-tool: %s; install it with 'sudo apt install cc-tool', "
                     "or use --output for another flasher",
                     strerror(error));
+    *other_chip = transcript.known < COUNT_OF(FAILURES) &&
+                  strcmp(FAILURES[transcript.known].sign, OTHER_CHIP) == 0;
     return judge(&transcript, status, fault);
+}
+
+/* Told no name, cc-tool would erase any chip that it knows. */
+static bool run_on_either_chip(const char *path, const char *device, struct fault *fault)
+{
+    bool other_chip = false;
+
+    return run("CC2530", path, device, &other_chip, fault) ||
+           (other_chip && run("CC2531", path, device, &other_chip, fault));
 }
 
 bool cc_tool_program(const struct hex_image *image, const char *device, struct fault *fault)
@@ -187,7 +201,7 @@ bool cc_tool_program(const struct hex_image *image, const char *device, struct f
         ok = !ferror(out);
         ok = fclose(out) == 0 && ok;
     }
-    ok = ok ? run(path, device, fault)
+    ok = ok ? run_on_either_chip(path, device, fault)
             : FAIL(fault, "cannot write %s: %s; set TMPDIR to a folder with room", path,
                    strerror(errno));
     if (fd >= 0)

@@ -60,7 +60,7 @@ static bool time_out_of_range(const char *text, double min_s, double max_s, stru
 {
     const double day_s = 86400;
 
-    if (max_s == DBL_MAX)
+    if (max_s >= DBL_MAX)
         return FAIL(fault, "%.80s is out of range; give %.12gs or more", text, min_s);
     if (fmod(max_s, day_s) == 0)
         return FAIL(fault, "%.80s is out of range; give %.12gs to %.12gd", text, min_s,

@@ -76,7 +76,7 @@ static bool read_steps(enum setting key, const char *text, int64_t *value, struc
     const struct setting_range range = SETTING_RANGES[key];
     double time_s;
 
-    if (!parse_time(text, 0, HUGE_VAL, &time_s, fault))
+    if (!parse_time(text, -HUGE_VAL, HUGE_VAL, &time_s, fault))
         return false;
     const double steps = time_s / step_s;
     if (steps < range.least - 1e-6 || steps > range.most + 1e-6)

@@ -102,8 +102,9 @@ static void only_the_block_changes(void **state)
                                   .sfd_pin = 11,
                                   .pulse_pin = 6,
                                   .sfd_priority = SFD_PRIORITY_LOWEST};
-    block->settings =
-        (struct settings){{METHOD_MLE, 60, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0, 1, 10}};
+    image_block_write(
+        block, &block->board,
+        &(struct settings){{METHOD_MLE, 60, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0, 1, 10}});
     block_in(output);
     assert_int_equal(patched.size, image.size);
     assert_memory_equal(patched.bytes, image.bytes, image.size);
@@ -127,6 +128,45 @@ static void a_binary_is_padded_with_blanks(void **state)
     assert_int_equal(size, 0x2800);
     assert_memory_equal(bytes, image.bytes, size);
     free(bytes);
+}
+
+static void a_hex_file_ends_with_a_whole_word(void **state)
+{
+    const char *output = scratch_path("out.hex");
+
+    (void)state;
+    generate(IMAGE_SINK, 0x2011);
+    assert_int_equal(
+        program_run(MOTESYNC("flash", "sink", "--image", save_image(), "--output", output)).status,
+        0);
+    block_in(output);
+    assert_int_equal(patched.size, 0x2020);
+    assert_memory_equal(patched.bytes, image.bytes, patched.size);
+}
+
+static uint32_t token_with(const char *flag, const char *another)
+{
+    const char *output = scratch_path("out.hex");
+
+    assert_int_equal(program_run(MOTESYNC("flash", "node", "--image", image_of(IMAGE_NODE),
+                                          "--output", output, flag, another))
+                         .status,
+                     0);
+    const struct settings settings = block_in(output)->settings;
+    return settings_run(&settings);
+}
+
+static void the_run_token_follows_what_a_network_shares(void **state)
+{
+    const uint32_t token = token_with("--profile=mle", "--id=1");
+
+    (void)state;
+    assert_int_equal(token_with("--profile=mle", "--id=2"), token);
+    assert_int_equal(token_with("--profile=mle", "--set=neighbours=4"), token);
+    assert_int_not_equal(token_with("--profile=mle", "--set=probe_interval=5s"), token);
+    assert_int_not_equal(token_with("--profile=mle", "--channel=11"), token);
+    assert_int_not_equal(token_with("--profile=pulsesync", "--id=1"), token);
+    assert_int_equal(token_with("--profile=precise", "--id=1"), 0);
 }
 
 /* By the program that users run, which has the images beside it. */
@@ -169,6 +209,7 @@ static void bad_choices_are_refused(void **state)
         {"--pan=1", "frontend=none", "'front_end'?"},
         {"--pan=1", "channel=11", "give --channel"},
         {"--pan=1", "period=1s", "out of range"},
+        {"--pan=1", "period=-3s", "'-3s' is out of range (between floods, 2s to 20m)"},
         {"--profile=mle-pulsesync", "burst=20", "lower one"},
         {"--power=0", "uart=1", "give -0.5 or 1"},
         {"--channel=27", "uart=1", "11 to 26"},
@@ -232,6 +273,18 @@ static void the_tool_gets_the_patched_image(void **state)
     free(arguments);
 }
 
+static void a_cc2531_is_programmed_under_its_own_name(void **state)
+{
+    (void)state;
+    mock_tool("", "if [ $2 = CC2531 ]; then printf %s '" VERIFIED "';"
+                  "else echo Specified target $2 not found; fi");
+    assert_int_equal(program_run(MOTESYNC("flash", "node", "--image", image_of(IMAGE_NODE))).status,
+                     0);
+    char *arguments = scratch_read(arguments_path, NULL);
+    assert_contains(arguments, "-n CC2531 -e -w /");
+    free(arguments);
+}
+
 static void every_failure_of_the_tool_names_its_cure(void **state)
 {
     static const char *const cases[][3] = {
@@ -241,7 +294,7 @@ static void every_failure_of_the_tool_names_its_cure(void **state)
         {"Specified target CC2530 not found\n", "exit 1", "not a CC2530"},
         {FOUND "  Unable to communicate with target\n", "exit 1", "does not answer"},
         {"  Error occurred: open failed, Access denied (insufficient permissions)\n", "exit 1",
-         "udev"},
+         "60-motesync-debugger.rules"},
         {"  Error occured: pipe\n", "exit 1", "last said 'Error occured: pipe'"},
         {"  Bad command line options\n", "exit 1", "refused its options"},
         {FOUND "  No actions specified\n", "", "refused its options"},
@@ -272,10 +325,13 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_the_block_changes),
         cmocka_unit_test(a_binary_is_padded_with_blanks),
+        cmocka_unit_test(a_hex_file_ends_with_a_whole_word),
+        cmocka_unit_test(the_run_token_follows_what_a_network_shares),
         cmocka_unit_test(the_shipped_images_take_every_board),
         cmocka_unit_test(bad_choices_are_refused),
         cmocka_unit_test(unfit_images_are_refused),
         cmocka_unit_test(the_tool_gets_the_patched_image),
+        cmocka_unit_test(a_cc2531_is_programmed_under_its_own_name),
         cmocka_unit_test(every_failure_of_the_tool_names_its_cure),
     };
 
