@@ -11,7 +11,9 @@ enum record_type {
     RECORD_SETTINGS = 1,
     RECORD_SAMPLE,
     RECORD_PAIRS,
-    RECORD_ROUND
+    RECORD_ROUND,
+    RECORD_BEACON = 6,
+    RECORD_ROUTE = 7
 };
 
 enum sync_state {
@@ -93,6 +95,52 @@ struct PACKED record_round {
     int64_t anchor_receiver_ns;
     int64_t skew;
     uint32_t skew_bound;
+};
+
+#define RECORD_STAMPS_MAX 5
+#define NO_ROUTE 0xFFFFU /* as a next hop */
+#define NO_SINK_HOPS 0xFFU
+
+/* When a neighbour's beacon for the same probe arrived. */
+struct PACKED beacon_stamp {
+    uint16_t node;
+    int32_t counts; /* of 31.25 ns on this node's crystal, after `local_ns`; negative if before */
+};
+
+/*
+ * A sample taken at the SFD of the node's own beacon, which passes on the probe in its header. With
+ * its neighbours' records, the PC chains clocks that the probe did not reach. A node that heard the
+ * probe itself sends a RECORD_SAMPLE too. The size tells how many stamps there are.
+ */
+struct PACKED record_beacon {
+    struct record_sample sample; /* `signal_dbm` is the next hop's */
+    int32_t rate;                /* network time's rate over local time's, less one, in 2^-32 */
+    uint16_t next_hop;           /* toward the sink, which is 0; or NO_ROUTE */
+    uint8_t sink_hops;           /* 1 beside the sink; or NO_SINK_HOPS */
+    struct beacon_stamp stamps[RECORD_STAMPS_MAX]; /* the next hop's first, then its children's */
+};
+
+#define RECORD_LINKS_MAX 10
+#define NO_SLOT 0xFFFFU
+
+struct PACKED link_report {
+    uint16_t node;
+    uint8_t heard;    /* the share of its beacons or probes that arrive, in 255ths */
+    uint8_t answered; /* the share of uploads to it that get a receipt; 255 if none was tried */
+    int8_t signal_dbm;
+};
+
+/* The way to the sink, every few minutes and after a change. The size tells how many links. */
+struct PACKED record_route {
+    struct record_header header;
+    uint16_t next_hop;
+    uint8_t sink_hops;
+    uint16_t cost;       /* transmissions expected on the way, in 16ths */
+    uint16_t slot;       /* in the flood, or NO_SLOT */
+    uint32_t dropped;    /* records that found the queue full; these three count from boot */
+    uint32_t deferred;   /* uploads for which the next hop had no room */
+    uint32_t unanswered; /* uploads that got no receipt */
+    struct link_report links[RECORD_LINKS_MAX];
 };
 
 /* Leaves 14 bytes of a frame free, for an 802.15.4 security header and tag. */
