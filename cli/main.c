@@ -20,6 +20,7 @@ static int command_help(int argc, char **argv);
 
 static const struct command commands[] = {
     {"sim", command_sim, "simulate a network, natively or as the real firmware"},
+    {"emulate", command_emulate, "run any firmware on emulated chips"},
     {"status", command_status, "what a database holds, and the state of the port"},
     {"runs", command_runs, "list the runs"},
     {"nodes", command_nodes, "list a run's nodes"},

@@ -24,6 +24,7 @@ $(foreach name,$(wildcard README.md LICENSE docs/*.md docs/*.png),
 $(call $(1),644,$(name),$(DEST_DOC)/$(name)))
 $(foreach name,$(MAN_PAGES),
 $(call $(2),644,$(BUILD)/man/$(name),$(DEST)/share/man/man$(subst .,,$(suffix $(name)))/$(name)))
+$(call $(1),644,common/wire/motesync.lua,$(DEST_IMAGES)/motesync.lua)
 $(call $(1),644,debian/70-motesync.rules,$(DEST_DOC)/examples/70-motesync.rules)
 $(call $(1),644,debian/60-motesync-debugger.rules,$(DESTDIR)$(UDEVDIR)/60-motesync-debugger.rules)
 $(call $(1),644,debian/motesync.sysusers,$(DEST)/lib/sysusers.d/motesync.conf)

@@ -45,6 +45,7 @@ struct sim_observer {
     void (*serial)(void *context, uint16_t mote, const uint8_t *bytes, size_t size);
     void (*pin)(void *context, uint16_t mote, uint8_t pin, bool high, int64_t time_ps);
     void (*frame)(void *context, const struct transmission *frame); /* a whole one, as it ends */
+    void (*usb)(void *context, uint16_t mote, const char *news, int64_t time_ps);
 };
 
 struct sim {

@@ -11,6 +11,7 @@ int command_fail(const struct fault *fault);
 void command_choose_methods(const char *text, bool *chosen);
 
 int command_sim(int argc, char **argv);
+int command_emulate(int argc, char **argv);
 int command_status(int argc, char **argv);
 int command_runs(int argc, char **argv);
 int command_nodes(int argc, char **argv);

@@ -5,8 +5,10 @@
 
 #include "cli/commands/commands.h"
 #include "cli/commands/sim_options.h"
+#include "cli/output/atomic_file.h"
 #include "cli/sim/recording.h"
 #include "common/host/text.h"
+#include "sim/output/pcap.h"
 
 static bool run(const struct sim_options *request, struct progress *progress, struct fault *fault)
 {
@@ -26,13 +28,30 @@ static bool run(const struct sim_options *request, struct progress *progress, st
     return ok;
 }
 
+static bool run_with_pcap(struct sim_options *request, struct progress *progress,
+                          struct fault *fault)
+{
+    struct atomic_file file;
+
+    if (!request->pcap)
+        return run(request, progress, fault);
+    if (!atomic_file_open(&file, request->pcap, fault))
+        return false;
+    request->plan.pcap = file.out;
+    pcap_begin(file.out);
+    if (run(request, progress, fault))
+        return atomic_file_publish(&file, fault);
+    atomic_file_discard(&file);
+    return false;
+}
+
 int command_sim(int argc, char **argv)
 {
     static struct sim_options request;
     struct progress progress = progress_start("simulating");
     struct fault fault;
-    const bool ok =
-        sim_options_read(&request, argc, argv, &fault) && run(&request, &progress, &fault);
+    const bool ok = sim_options_read(&request, argc, argv, &fault) &&
+                    run_with_pcap(&request, &progress, &fault);
 
     progress_clear(&progress);
     link_map_destroy(request.node_map);

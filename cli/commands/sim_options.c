@@ -35,6 +35,7 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         {"--pty", "LINK", "be a sink on a pseudo-terminal, for motesyncd", .text = &request->pty},
         {"--capture", "FILE", "save the sink's serial stream; - is standard output",
          .text = &request->capture},
+        {"--pcap", "FILE", "also save the radio frames, for Wireshark", .text = &request->pcap},
         {"--topology", "T", "star (default), line, grid, or a file with two node numbers a line",
          .text = &flags->topology},
         {"--nodes", "N", "counting the root, node 1, but not the sink (default 26)",
@@ -226,6 +227,11 @@ static void check_output(struct sim_options *request, const struct flags *flags)
 
     if (!!request->db + !!request->pty + !!request->capture != 1)
         options_refuse("say where the run goes, with one of --db, --pty and --capture");
+    const char *run_path = request->db    ? request->db
+                           : request->pty ? request->pty
+                                          : request->capture;
+    if (request->pcap && run_path && strcmp(request->pcap, run_path) == 0)
+        options_refuse("--pcap needs a file of its own");
     if (strcmp(flags->speed, "max") != 0) {
         if (!parse_real(flags->speed, SPEED_LEAST, SPEED_MOST, &request->speed, &fault))
             options_refuse("--speed: %s", fault.text);

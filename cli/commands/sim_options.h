@@ -7,6 +7,7 @@
 
 struct sim_options {
     const char *db, *pty, *capture; /* exactly one is set */
+    const char *pcap;               /* or NULL */
     double speed;                   /* 0 for max */
     struct testbed_plan plan;
     struct incident incidents[OPTIONS_LIST_MAX];

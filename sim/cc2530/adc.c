@@ -98,8 +98,10 @@ static void start_conversion(struct chip *chip, uint16_t address, uint8_t value)
 {
     chip_write_charged(chip, address, value);
     chip->is.adc_converting = true;
-    if (chip_needs_crystal(chip, "the ADC"))
-        chip_schedule(chip, EVENT_ADC, chip->now + conversion_cycles(chip));
+    /* Against the guide, TI's boot loader checks the supply while still on the RC. */
+    if ((value & 0x0F) == THIRD_OF_SUPPLY || chip_needs_crystal(chip, "the ADC"))
+        chip_schedule(chip, EVENT_ADC,
+                      chip->now + (conversion_cycles(chip) << chip->is.clocks.shift));
 }
 
 static uint8_t read_adch(struct chip *chip, uint16_t address)

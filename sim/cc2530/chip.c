@@ -20,6 +20,8 @@ static void (*const handlers[CHIP_EVENTS])(struct chip *chip) = {
     [EVENT_USART0] = chip_usart0_event,
     [EVENT_USART1] = chip_usart1_event,
     [EVENT_AES] = chip_aes_event,
+    [EVENT_USB] = chip_usb_event,
+    [EVENT_USB_HOST] = usb_host_event,
     [EVENT_ADC] = chip_adc_event,
     [EVENT_FLASH] = chip_flash_event,
 };
@@ -113,6 +115,8 @@ struct chip *chip_create(const uint8_t *image, size_t size, const struct chip_co
     chip->noise = rng_seeded(config->seed, config->ieee_address);
     memset(chip->flash, 0xFF, chip_flash_size(chip));
     memcpy(chip->flash, image, earlier(size, chip_flash_size(chip)));
+    if (config->usb_host)
+        chip->usb_host = usb_host_create();
     chip_pins_create(chip);
     chip_reset(chip, RESET_POWER);
     if (size > chip_flash_size(chip))
@@ -123,6 +127,8 @@ struct chip *chip_create(const uint8_t *image, size_t size, const struct chip_co
 
 void chip_destroy(struct chip *chip)
 {
+    if (chip)
+        free(chip->usb_host);
     free(chip);
 }
 
@@ -157,6 +163,11 @@ bool chip_run(struct chip *chip, uint64_t cycle, struct fault *fault)
     if (chip->failed)
         *fault = chip->fault;
     return !chip->failed;
+}
+
+uint64_t chip_cycle(const struct chip *chip)
+{
+    return chip->now;
 }
 
 uint64_t chip_next_action(const struct chip *chip)

@@ -36,7 +36,10 @@ struct chip_wiring {
     /* The strongest signal at the antenna, or the noise floor. */
     int8_t (*air_dbm)(void *context, uint64_t cycle, uint8_t channel);
 
+    /* With a USB host, this gets what the host's program reads from the port. */
     void (*uart_tx)(void *context, uint64_t cycle, uint8_t byte);
+    /* The USB host has enumerated the chip, failed to, or lost it. May be NULL. */
+    void (*usb_news)(void *context, uint64_t cycle, const char *text);
     /* A pin's level changed, by whatever cause. May be NULL. */
     void (*pin_changed)(void *context, uint64_t cycle, uint8_t pin, bool high);
     double (*temperature_c)(void *context); /* as the sensor reads it, errors included */
@@ -57,12 +60,13 @@ struct chip_wiring {
 /* Zero gives each field's default. */
 struct chip_config {
     uint64_t ieee_address;
-    uint64_t seed;             /* for radio noise and for memory that is undefined at power-on */
-    double cycle_factor;       /* on every instruction's documented cycles; CHIP_CYCLE_FACTOR */
-    uint32_t timer2_start;     /* Timer 2's overflow count at power-on; 0 on a real chip */
-    uint16_t flash_kb;         /* 32, 64, 128 or 256; 256 */
-    bool usb;                  /* a CC2531 */
-    uint8_t usart;             /* the one that the serial line is wired to */
+    uint64_t seed;         /* for radio noise and for memory that is undefined at power-on */
+    double cycle_factor;   /* on every instruction's documented cycles; CHIP_CYCLE_FACTOR */
+    uint32_t timer2_start; /* Timer 2's overflow count at power-on; 0 on a real chip */
+    uint16_t flash_kb;     /* 32, 64, 128 or 256; 256 */
+    bool usb;              /* a CC2531 */
+    bool usb_host;         /* plugged into a PC, whose CDC-ACM port stands in for the serial line */
+    uint8_t usart;         /* the one that the serial line is wired to */
     uint16_t crystal_start_us; /* of the 32 MHz crystal; 300 */
     bool no_watch_crystal;
     double slow_rc_error;       /* of the 32 kHz RC after calibration: 0.001 is 0.1% fast */
@@ -85,11 +89,17 @@ void chip_power_cycle(struct chip *chip);
  */
 bool chip_run(struct chip *chip, uint64_t cycle, struct fault *fault);
 
+/* The cycle reached; inside a call of the wiring, that of the call. */
+uint64_t chip_cycle(const struct chip *chip);
+
 /* When it next acts with no input: the present cycle while the CPU runs, or CHIP_NEVER. */
 uint64_t chip_next_action(const struct chip *chip);
 
 /* A frame's SFD has just arrived. Returns whether the receiver locked on to it. */
 bool chip_rx_sfd(struct chip *chip, uint8_t channel, int8_t dbm);
+
+/* A step of the FCS, which starts at 0 and is sent low byte first. */
+uint16_t chip_frame_crc(uint16_t crc, uint8_t byte);
 
 /* A byte's stop bit has just arrived on the serial line. */
 void chip_uart_rx(struct chip *chip, uint8_t byte);
@@ -98,6 +108,18 @@ uint32_t chip_uart_byte_cycles(const struct chip *chip);
 
 /* Drives the serial line's CTS input. It starts low, as from an adapter that is ready. */
 void chip_uart_cts(struct chip *chip, bool high);
+
+/* What a USB host's user can do. The port starts open, and reopens after each enumeration. */
+enum chip_usb_action {
+    CHIP_USB_CLOSE,
+    CHIP_USB_OPEN,
+    CHIP_USB_PAUSE, /* stops reading */
+    CHIP_USB_READ,
+    CHIP_USB_SUSPEND,
+    CHIP_USB_RESUME,
+    CHIP_USB_RESET
+};
+void chip_usb_host(struct chip *chip, enum chip_usb_action action);
 
 enum chip_drive {
     CHIP_LOW,

@@ -114,6 +114,8 @@ static void write_control(struct chip *chip, uint16_t address, uint8_t value)
     update_timers(chip, falling);
     if (address == IRCON || address == IRCON2)
         chip_pins_request_interrupts(chip);
+    if (address == IRCON2)
+        chip_usb_request_interrupt(chip);
     if (chip_interrupt_due(chip))
         chip->is.cpu.limit = 0;
 }

@@ -30,7 +30,7 @@ extern const struct chip_register chip_cpu_registers[], chip_interrupt_registers
     chip_radio_registers[], chip_rx_registers[], chip_uart_registers[], chip_pin_registers[],
     chip_adc_registers[], chip_flash_registers[], chip_dma_registers[], chip_power_registers[],
     chip_sleep_timer_registers[], chip_watchdog_registers[], chip_aes_registers[],
-    chip_csp_registers[];
+    chip_csp_registers[], chip_usb_registers[], chip_usb_endpoint_registers[];
 
 static inline uint64_t earlier(uint64_t a, uint64_t b)
 {
@@ -265,7 +265,6 @@ bool chip_rx_fifo(const struct chip *chip);
 bool chip_rx_fifop(const struct chip *chip);
 
 /* radio_frame.c */
-uint16_t chip_frame_crc(uint16_t crc, uint8_t byte);
 enum chip_verdict {
     FRAME_UNDECIDED,
     FRAME_ACCEPTED,

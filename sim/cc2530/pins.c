@@ -108,6 +108,8 @@ static void announce(struct chip *chip, uint8_t pin)
 
     if (use.peripheral >= PERIPHERAL_TIMER1)
         chip_timer_pin_edge(chip, use.peripheral - PERIPHERAL_TIMER1, use.line, high);
+    if (pin == USB_PULL_UP_PIN)
+        usb_host_look_again(chip);
     if (chip->wiring.pin_changed)
         chip->wiring.pin_changed(chip->wiring.context, chip->now, pin, high);
 }

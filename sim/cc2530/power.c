@@ -21,6 +21,8 @@ static const char *obstacle(struct chip *chip, enum chip_power_state mode)
         return "the ADC is converting";
     if (chip->is.aes.state != AES_READY)
         return "the AES coprocessor is busy";
+    if (chip_usb_pll_is_on(chip))
+        return "the USB PLL is on";
     if (chip->is.timer2.switches != CHIP_NEVER || chip->is.timer2.starts_at != CHIP_NEVER)
         return "Timer 2 has yet to stop or start (wait for T2CTRL.STATE)";
     if (!chip_sleep_timer_is_loaded(chip))
@@ -37,6 +39,7 @@ static const char *obstacle(struct chip *chip, enum chip_power_state mode)
 static void lose_unretained_registers(struct chip *chip)
 {
     chip_aes_reset(chip);
+    chip_usb_reset(chip);
     REG(chip, TR0) = 0;
     for (int pin = 0; pin < CHIP_OBSERVATION_PINS; pin++)
         REG(chip, OBSSEL0 + pin) = 0;

@@ -241,6 +241,28 @@ enum chip_address {
     IVCTRL = 0x6265,
     TXFILTCFG = 0x61FA,
 
+    /* USB */
+    USBADDR = 0x6200,
+    USBPOW = 0x6201,
+    USBIIF = 0x6202,
+    USBOIF = 0x6204,
+    USBCIF = 0x6206,
+    USBIIE = 0x6207,
+    USBOIE = 0x6209,
+    USBCIE = 0x620B,
+    USBFRML = 0x620C,
+    USBFRMH = 0x620D,
+    USBINDEX = 0x620E,
+    USBCTRL = 0x620F,
+    USBMAXI = 0x6210,
+    USBCSIL = 0x6211, /* USBCS0 for endpoint 0 */
+    USBCSIH = 0x6212,
+    USBMAXO = 0x6213,
+    USBCSOL = 0x6214,
+    USBCSOH = 0x6215,
+    USBCNTL = 0x6216,
+    USBF0 = 0x6220,
+
     /* Strobe processor */
     CSPPROG0 = 0x61C0,
     CSPCTRL = 0x61E0,

@@ -4,6 +4,7 @@
 
 #include "common/host/rng.h"
 #include "sim/cc2530/chip.h"
+#include "sim/cc2530/usb.h"
 
 #define CHIP_FLASH_SIZE 0x40000
 #define CHIP_PAGE_SIZE 0x800
@@ -33,6 +34,8 @@ enum chip_event {
     EVENT_USART0,
     EVENT_USART1,
     EVENT_AES,
+    EVENT_USB,
+    EVENT_USB_HOST,
     EVENT_ADC,
     EVENT_FLASH,
     CHIP_EVENTS
@@ -317,6 +320,7 @@ struct chip_parts {
     struct chip_uart uart[CHIP_USARTS];
     struct chip_pins pins;
     struct chip_aes aes;
+    struct usb_controller usb;
     bool adc_converting;
     struct chip_flash flash;
     struct chip_dma_channel dma[CHIP_DMA_CHANNELS];
@@ -354,6 +358,7 @@ struct chip {
     uint32_t pins;                /* levels, by 8 * port + bit */
     uint32_t driven, driven_high; /* from outside */
     bool cts_high;
+    struct usb_host *usb_host; /* or NULL */
     struct charge charge;
     uint64_t charged_to;
     struct rng noise;

@@ -5,6 +5,7 @@
 #include "sim/cc2530/model.h"
 
 #define IDLE_MISO 0xFF
+#define USB_BYTE_CYCLES 32 /* about what bulk transfers carry */
 
 enum {
     CSR_ACTIVE = 0x01,
@@ -69,7 +70,7 @@ static bool is_connected(const struct chip *chip, int usart, enum line line)
 {
     uint8_t pin = chip_pin_of(chip, PERIPHERAL_USART0 + usart, line);
 
-    return usart == chip->config.usart && is_uart(chip, usart) &&
+    return usart == chip->config.usart && !chip->usb_host && is_uart(chip, usart) &&
            chip->is.pins.uses[pin].peripheral == PERIPHERAL_USART0 + usart;
 }
 
@@ -100,6 +101,8 @@ uint32_t chip_uart_byte_cycles(const struct chip *chip)
 {
     int usart = chip->config.usart;
 
+    if (chip->usb_host)
+        return USB_BYTE_CYCLES;
     if (!(REG(chip, layouts[usart].status) & CSR_RECEIVE) || !is_connected(chip, usart, RXD) ||
         !chip_is_awake(chip))
         return 0;
@@ -123,7 +126,9 @@ static void receive(struct chip *chip, int usart, uint8_t byte)
 
 void chip_uart_rx(struct chip *chip, uint8_t byte)
 {
-    if (chip_uart_byte_cycles(chip) != 0)
+    if (chip->usb_host)
+        usb_host_write(chip, byte);
+    else if (chip_uart_byte_cycles(chip) != 0)
         receive(chip, chip->config.usart, on_the_line(chip, chip->config.usart, byte));
 }
 

@@ -39,6 +39,11 @@ static int64_t time_of(struct mote *mote, uint64_t cycle)
     return crystal_time_of(&mote->crystal, cycle + emulated_of(mote)->missed);
 }
 
+int64_t emulated_time_ps(struct mote *mote)
+{
+    return time_of(mote, chip_cycle(emulated_chip(mote)));
+}
+
 static void plan_wake(struct mote *mote)
 {
     const struct emulated *emulated = emulated_of(mote);
@@ -61,7 +66,9 @@ static void catch_up(struct mote *mote)
     if (!chip_run(emulated->chip, emulated->cycle, &fault)) {
         char name[16] = "the sink";
 
-        if (mote->index)
+        if (sim->setup->as_built)
+            snprintf(name, sizeof name, "chip %u", mote->index + 1U);
+        else if (mote->index)
             snprintf(name, sizeof name, "node %u", mote->index);
         fault_format(&sim->fault, "%s stopped at %.6f s: %s", name, (double)sim->now_ps / PS_PER_S,
                      fault.text);
@@ -182,6 +189,15 @@ static void pin_changed(void *context, uint64_t cycle, uint8_t pin, bool high)
         observer->pin(observer->context, mote->index, pin, high, time_of(mote, cycle));
 }
 
+static void usb_news(void *context, uint64_t cycle, const char *text)
+{
+    struct mote *mote = context;
+    const struct sim_observer *observer = &mote->sim->observer;
+
+    if (observer->usb)
+        observer->usb(observer->context, mote->index, text, time_of(mote, cycle));
+}
+
 static double temperature_c(void *context)
 {
     const struct sim *sim = ((const struct mote *)context)->sim;
@@ -202,6 +218,7 @@ static struct chip *flash(struct mote *mote)
         .rx_intact = rx_intact,
         .air_dbm = air_dbm,
         .uart_tx = uart_tx,
+        .usb_news = usb_news,
         .pin_changed = pin_changed,
         .temperature_c = temperature_c,
     };
@@ -251,6 +268,13 @@ void emulated_drive_pin(struct mote *mote, uint8_t pin, enum chip_drive drive)
 {
     catch_up(mote);
     chip_pin_drive(emulated_chip(mote), pin, drive);
+    plan_wake(mote);
+}
+
+void emulated_usb_host(struct mote *mote, enum chip_usb_action action)
+{
+    catch_up(mote);
+    chip_usb_host(emulated_chip(mote), action);
     plan_wake(mote);
 }
 

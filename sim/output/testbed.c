@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "common/wire/serial.h"
+#include "sim/output/pcap.h"
 
 #define QUIET_PS (100 * PS_PER_MS) /* a sink with more to send is never silent for so long */
 
@@ -160,6 +161,8 @@ static void see_frame(void *context, const struct transmission *frame)
     struct testbed *testbed = context;
     const struct radio_sync *sync = (const void *)&frame->bytes[1];
 
+    if (testbed->plan.pcap)
+        (testbed->plan.firmware ? pcap_add : pcap_add_with_fcs)(testbed->plan.pcap, frame);
     if (frame->bytes[0] != sizeof *sync + AIR_FCS_BYTES ||
         radio_type_of(sync, sizeof *sync) != RADIO_SYNC || testbed->ended || sync->hops ||
         sync->flags & SYNC_NOTICE || !testbed->header.now.session ||

@@ -13,6 +13,7 @@ struct testbed_plan {
     const char *name;     /* of the run, or NULL */
     const char *world;    /* the name of the world that the setup's began as */
     const char *firmware; /* the node image's name, or NULL for native nodes */
+    FILE *pcap;           /* gets every whole frame, or is NULL */
 };
 
 #define TESTBED_NAME_MAX 96
