@@ -36,7 +36,8 @@ bool mote_receives(struct mote *listener, const struct transmission *frame, int6
         listener->delay_us + world->jitter_us * rng_gaussian(&listener->reception);
 
     *sfd_ps = frame->sfd_ps + llround(delay_us * PS_PER_US);
-    return rng_uniform(&listener->reception, 0, 1) >= world->loss;
+    return rng_uniform(&listener->reception, 0, 1) >= world->loss &&
+           air_carries(&listener->sim->air, frame, listener->index);
 }
 
 int64_t mote_lateness_ps(struct mote *listener)
@@ -49,7 +50,11 @@ int64_t mote_lateness_ps(struct mote *listener)
 int8_t mote_signal_dbm(const struct mote *listener, const struct transmission *frame)
 {
     const struct mote *sender = &listener->sim->motes[frame->sender];
+    const struct link_quality link =
+        topology_quality(&listener->sim->air.topology, frame->sender, listener->index);
 
+    if (link.signal_dbm != SIGNAL_UNSTATED)
+        return (int8_t)link.signal_dbm;
     return (sender->signal_dbm < listener->signal_dbm ? sender : listener)->signal_dbm;
 }
 

@@ -24,9 +24,10 @@ struct transmission {
 
 #define AIR_KEPT 4096
 
-/* Starts zeroed but for the topology. */
+/* Starts zeroed but for the topology and the seed. */
 struct air {
     struct topology topology;
+    uint64_t seed; /* of the links' runs of losses */
     uint32_t oldest, next;
     struct transmission kept[AIR_KEPT];
 };
@@ -34,7 +35,10 @@ struct air {
 /* The longest frame until told otherwise. It stays valid for 10 ms after it ends. */
 struct transmission *air_begin(struct air *air, uint16_t sender, uint8_t channel, int64_t start_ps);
 
-/* A frame of another's that `listener` could hear at some time in the span, or NULL. */
+/* False if the frame began during one of its link's runs of losses. */
+bool air_carries(const struct air *air, const struct transmission *frame, uint16_t listener);
+
+/* The strongest frame that makes `listener` find the channel busy within the span, or NULL. */
 const struct transmission *air_heard(const struct air *air, uint16_t listener, uint8_t channel,
                                      int64_t from_ps, int64_t to_ps);
 

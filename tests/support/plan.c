@@ -30,3 +30,44 @@ struct testbed_plan plan_of(enum topology_shape shape, uint16_t nodes, double du
     plan.setup.settings = plan_edit(settings).settings;
     return plan;
 }
+
+struct written_link {
+    uint16_t from, to;
+    bool both_ways;
+    struct link_quality quality;
+};
+
+static bool next_link(const char **text, struct written_link *link)
+{
+    char *at;
+
+    link->from = (uint16_t)strtol(*text, &at, 10);
+    if (at == *text)
+        return false;
+    link->both_ways = *at == '-';
+    link->to = (uint16_t)strtol(at + 1, &at, 10);
+    link->quality.delivery = *at == ':' ? strtof(at + 1, &at) : 1;
+    link->quality.signal_dbm = *at == ':' ? (int32_t)strtol(at + 1, &at, 10) : SIGNAL_UNSTATED;
+    *text = at;
+    return true;
+}
+
+struct testbed_plan plan_of_links(const char *links, double duration_s, const char *settings)
+{
+    struct written_link link;
+    uint16_t nodes = 0;
+
+    for (const char *at = links; next_link(&at, &link);) {
+        nodes = link.from > nodes ? link.from : nodes;
+        nodes = link.to > nodes ? link.to : nodes;
+    }
+
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINKS, nodes, duration_s, settings);
+    plan.setup.world.loss = 0;
+    for (const char *at = links; next_link(&at, &link);) {
+        topology_set_quality(&plan.setup.topology, link.from, link.to, link.quality);
+        if (link.both_ways)
+            topology_set_quality(&plan.setup.topology, link.to, link.from, link.quality);
+    }
+    return plan;
+}

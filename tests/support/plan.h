@@ -11,6 +11,17 @@ struct setting_edit plan_edit(const char *settings);
 struct testbed_plan plan_of(enum topology_shape shape, uint16_t nodes, double duration_s,
                             const char *settings);
 
+/*
+ * The same with just these links, and no loss but theirs. Node 0 is the sink. "0-1 1-2:0.9
+ * 2>3:0.5:-88" is a perfect link, one that delivers 90% each way, and a one-way link at -88 dBm.
+ */
+struct testbed_plan plan_of_links(const char *links, double duration_s, const char *settings);
+
+/* As in PLAN_SINK_HEARS(plan, 1, 2). */
+#define PLAN_SINK_HEARS(plan, ...)                                         \
+    topology_limit_sink(&(plan).setup.topology, (uint16_t[]){__VA_ARGS__}, \
+                        COUNT_OF(((uint16_t[]){__VA_ARGS__})))
+
 /* As in PLAN_INCIDENTS(plan, {600, INCIDENT_KILL, 1, 0}); they hold until the block ends. */
 #define PLAN_INCIDENTS(plan, ...)                               \
     ((plan).setup.incidents = (struct incident[]){__VA_ARGS__}, \
