@@ -73,7 +73,8 @@ static void name_neighbours(struct mote *mote, const struct topology *topology)
     uint16_t ids[NEIGHBOURS_MAX] = {0};
     int count = 0;
 
-    if (!mote->index || topology->shape == TOPOLOGY_STAR || mote->settings.value[SETTING_NEIGHBOUR])
+    if (!mote->index || topology->shape == TOPOLOGY_STAR || topology->shape == TOPOLOGY_LINKS ||
+        mote->settings.value[SETTING_NEIGHBOUR])
         return;
     for (uint16_t id = 1; id <= topology->nodes; id++) {
         if (!topology_hears(topology, mote->index, id))
@@ -130,6 +131,7 @@ struct sim *sim_create(const struct sim_setup *setup, const struct sim_observer 
     sim->setup = setup;
     sim->observer = *observer;
     sim->air.topology = topology_copy(&setup->topology);
+    sim->air.seed = setup->seed;
     sim->motes = must_allocate(setup->topology.nodes + 1U, sizeof *sim->motes);
     for (uint16_t index = 0; index <= setup->topology.nodes; index++)
         build_mote(sim, index);

@@ -6,6 +6,7 @@
 
 #include "cli/flash/image.h"
 #include "cli/sim/edge_list.h"
+#include "cli/sim/link_table.h"
 #include "common/host/image_block.h"
 #include "common/host/parse.h"
 #include "common/host/setting_text.h"
@@ -16,7 +17,7 @@
 #define SPEED_MOST 1e6
 
 struct flags {
-    const char *topology, *speed, *firmware, *sink_firmware;
+    const char *topology, *links, *sink_hears, *speed, *firmware, *sink_firmware;
     int64_t nodes, seed;
     double cycle_factor;
     bool nodes_given, cycle_factor_given;
@@ -38,6 +39,10 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         {"--pcap", "FILE", "also save the radio frames, for Wireshark", .text = &request->pcap},
         {"--topology", "T", "star (default), line, grid, or a file with two node numbers a line",
          .text = &flags->topology},
+        {"--links", "FILE", "in its place, rows of from,to,delivery[,signal_dbm]; 0 is the sink",
+         .text = &flags->links},
+        {"--sink-hears", "LIST", "the nodes in the sink's range, as in 1,2 (default all)",
+         .text = &flags->sink_hears},
         {"--nodes", "N", "counting the root, node 1, but not the sink (default 26)",
          .integer = &flags->nodes, .min = 1, .max = NODES_MAX, .given = &flags->nodes_given},
         {"--duration", "T", "simulated time (default 1h)", .time_s = &plan->duration_s, .min = 1,
@@ -108,6 +113,8 @@ static void read_assignments(struct sim_setup *setup, const struct flags *flags)
     struct fault fault;
 
     setup->world = WORLDS[flags->world];
+    if (flags->links)
+        setup->world.loss = 0; /* each link has its own */
     setting_edit_profile(&edit, flags->profile);
     for (size_t i = 0; i < flags->assignments.count; i++)
         if (!assign(&setup->world, &edit, flags->assignments.items[i], &fault))
@@ -120,7 +127,7 @@ static void read_assignments(struct sim_setup *setup, const struct flags *flags)
 static bool read_node(const char *text, uint16_t nodes, uint16_t *node, struct fault *fault)
 {
     int64_t number = 0;
-    const bool ok = strcmp(text, "sink") == 0 || parse_integer(text, 1, nodes, &number, fault);
+    const bool ok = strcmp(text, "sink") == 0 || parse_integer(text, 0, nodes, &number, fault);
 
     *node = (uint16_t)number;
     return ok;
@@ -144,10 +151,12 @@ static bool read_incident(char *text, const struct testbed_plan *plan, struct in
         return read_node(text, nodes, &incident->node, fault);
 
     const char *first = strsep(&text, "-");
-    if (!text || strcmp(first, text) == 0)
-        return FAIL(fault, "name the link's two nodes, as in %s:%s:2-3", time, what);
-    return read_node(first, nodes, &incident->node, fault) &&
-           read_node(text, nodes, &incident->other, fault);
+    if (text && (!read_node(first, nodes, &incident->node, fault) ||
+                 !read_node(text, nodes, &incident->other, fault)))
+        return false;
+    return (text && incident->node != incident->other) ||
+           FAIL(fault, "name the link's two nodes, as in %s:%s:2-3 or %s:%s:sink-1", time, what,
+                time, what);
 }
 
 static void read_incidents(struct sim_options *request, const struct options_list *events)
@@ -168,19 +177,52 @@ static void read_incidents(struct sim_options *request, const struct options_lis
 
 static bool read_topology(struct topology *topology, const struct flags *flags, struct fault *fault)
 {
-    int shape;
+    const char *name = flags->links ? flags->links : flags->topology;
+    int shape = TOPOLOGY_STAR;
 
-    if (parse_choice(flags->topology, SHAPES, &shape, fault)) {
+    if (flags->links && flags->topology)
+        options_refuse("--links gives the topology; leave --topology out");
+    if (!name || (!flags->links && parse_choice(name, SHAPES, &shape, fault))) {
         *topology = topology_create((enum topology_shape)shape, (uint16_t)flags->nodes);
         return true;
     }
-    if (!strpbrk(flags->topology, "./") && access(flags->topology, F_OK) != 0)
+    if (!flags->links && !strpbrk(name, "./") && access(name, F_OK) != 0)
         options_refuse("--topology: %s", fault->text);
-    if (!edge_list_load(flags->topology, topology, fault))
+    if (!(flags->links ? link_table_load : edge_list_load)(name, topology, fault))
         return false;
     if (flags->nodes_given && flags->nodes != topology->nodes)
-        options_refuse("%s has %u nodes; leave --nodes out", flags->topology, topology->nodes);
+        options_refuse("%s has %u nodes; leave --nodes out", name, topology->nodes);
     return true;
+}
+
+static void read_sink_range(struct topology *topology, const char *list)
+{
+    char *copy = must_format("%s", list);
+    uint16_t *nodes = must_allocate(strlen(list) + 1, sizeof *nodes);
+    size_t count = 0;
+    struct fault fault;
+    int64_t node;
+    bool ok = true;
+
+    for (char *rest = copy, *word; ok && (word = strtok_r(rest, ", ", &rest));)
+        if ((ok = parse_integer(word, 1, topology->nodes, &node, &fault)))
+            nodes[count++] = (uint16_t)node;
+    topology_limit_sink(topology, nodes, count);
+    free(nodes);
+    free(copy);
+    if (!ok || !count)
+        options_refuse("--sink-hears: %s", ok ? "name a node or more, as in 1,2" : fault.text);
+}
+
+static bool place_sink(struct topology *topology, const struct flags *flags, struct fault *fault)
+{
+    if (flags->sink_hears)
+        read_sink_range(topology, flags->sink_hears);
+    for (uint16_t node = 1; node <= topology->nodes; node++)
+        if (topology_hears(topology, node, 0))
+            return true;
+    return FAIL(fault, "%s: no link leads to the sink; add a row to node 0, or give --sink-hears",
+                flags->links);
 }
 
 static const char *image_name(const char *given, const char *usual)
@@ -247,11 +289,8 @@ static void check_output(struct sim_options *request, const struct flags *flags)
 
 bool sim_options_read(struct sim_options *request, int argc, char **argv, struct fault *fault)
 {
-    struct flags flags = {.topology = "star",
-                          .speed = "max",
-                          .nodes = 26,
-                          .seed = 1,
-                          .cycle_factor = CHIP_CYCLE_FACTOR};
+    struct flags flags = {
+        .speed = "max", .nodes = 26, .seed = 1, .cycle_factor = CHIP_CYCLE_FACTOR};
     struct sim_setup *setup = &request->plan.setup;
 
     request->plan = (struct testbed_plan){.setup.board = BOARD_DEFAULT, .duration_s = 3600};
@@ -260,7 +299,8 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
     read_assignments(setup, &flags);
     setup->seed = (uint64_t)flags.seed;
     request->plan.world = WORLD_NAMES[flags.world];
-    if (!read_topology(&setup->topology, &flags, fault))
+    if (!read_topology(&setup->topology, &flags, fault) ||
+        !place_sink(&setup->topology, &flags, fault))
         return false;
     read_incidents(request, &flags.events);
     return (!flags.firmware && !flags.sink_firmware) || read_images(request, &flags, fault);

@@ -120,6 +120,13 @@ Simulate a network. See _simulator.md_.
 *--topology* star|line|grid|_FILE_, *--nodes* _N_, *--duration* _T_, *--name* _TEXT_
 	The network and the run.
 
+*--links* _FILE_
+	In place of *--topology*, rows of _from_,_to_,_delivery_[,_signal_dbm_], one
+	for each direction of a link. Node 0 is the sink.
+
+*--sink-hears* _LIST_
+	The nodes in the sink's range, as in 1,2. The default is all.
+
 *--profile* _P_, *--world* _W_, *--set* _KEY_=_VALUE_, *--seed* _S_
 	The nodes' settings and their surroundings. A seed gives the same data again.
 

@@ -189,6 +189,8 @@ static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
     hash = mix(hash, plan->name, plan->name ? strlen(plan->name) : 0);
     hash = mix(hash, plan->firmware, plan->firmware ? strlen(plan->firmware) : 0);
     hash = mix(hash, setup->topology.linked, side * side * sizeof(bool));
+    if (setup->topology.quality)
+        hash = mix(hash, setup->topology.quality, side * side * sizeof(struct link_quality));
     hash = mix(hash, &setup->world, sizeof setup->world);
     hash = mix(hash, &setup->settings, sizeof setup->settings);
     hash = mix(hash, &setup->board, sizeof setup->board);
