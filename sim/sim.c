@@ -15,6 +15,9 @@ enum stream {
     STREAM_COUNT
 };
 
+/* One a mote, far above the others, so that a seed keeps the crystals that it has always had. */
+#define SENSOR_STREAMS ((uint64_t)0x7E << 32)
+
 struct sim_setup sim_setup_of(enum topology_shape shape, uint16_t nodes)
 {
     return (struct sim_setup){.topology = topology_create(shape, nodes),
@@ -56,12 +59,21 @@ static void plug_in(struct mote *mote, const void *subject)
     sim_power(mote, true);
 }
 
+static void spoil_sensors(struct sim *sim, const struct incident *incident)
+{
+    for (uint16_t index = incident->node; index <= incident->other; index++)
+        sim->motes[index].sensor.health =
+            incident->kind == INCIDENT_STICK ? SENSOR_STUCK : SENSOR_BROKEN;
+}
+
 static void apply_incident(struct mote *mote, const void *subject)
 {
     const struct incident *incident = subject;
 
     if (incident->kind <= INCIDENT_REBOOT)
         sim_power(mote, incident->kind == INCIDENT_REBOOT);
+    else if (incident->kind == INCIDENT_STICK || incident->kind == INCIDENT_BREAK)
+        spoil_sensors(mote->sim, incident);
     else
         topology_link(&mote->sim->air.topology, incident->node, incident->other,
                       incident->kind == INCIDENT_JOIN);
@@ -120,7 +132,9 @@ static void build_mote(struct sim *sim, uint16_t index)
         setup->world.delay_us + rng_uniform(&rng, -1, 1) * setup->world.delay_spread_us;
     mote->signal_dbm = (int8_t)(index ? rng_uniform(&rng, -70, -45) : 0);
     name_neighbours(mote, &setup->topology);
-    crystal_init(&mote->crystal, &setup->world, rng_seeded(setup->seed, streams + STREAM_CRYSTAL));
+    mote->sensor = sensor_create(rng_seeded(setup->seed, SENSOR_STREAMS + index));
+    crystal_init(&mote->crystal, climate_of(&setup->world, &setup->weather, index),
+                 rng_seeded(setup->seed, streams + STREAM_CRYSTAL));
     sim_schedule(mote, llround(plug_in_time_s(mote, &rng) * PS_PER_S), plug_in, NULL);
 }
 

@@ -12,7 +12,9 @@ enum incident_kind {
     INCIDENT_KILL,
     INCIDENT_REBOOT, /* which also revives */
     INCIDENT_CUT,    /* the link between two nodes */
-    INCIDENT_JOIN
+    INCIDENT_JOIN,
+    INCIDENT_STICK, /* the temperature sensors of the nodes from `node` to `other` */
+    INCIDENT_BREAK
 };
 
 struct incident {
@@ -25,6 +27,7 @@ struct incident {
 struct sim_setup {
     struct topology topology;
     struct world world;
+    struct weather weather;   /* if it is not empty, it takes the place of the world's sine */
     struct settings settings; /* with no neighbours, each node is given the topology's */
     struct board board;
     uint64_t seed;

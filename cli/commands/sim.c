@@ -56,6 +56,7 @@ int command_sim(int argc, char **argv)
     progress_clear(&progress);
     link_map_destroy(request.node_map);
     link_map_destroy(request.sink_map);
+    weather_free(&request.plan.setup.weather);
     topology_destroy(&request.plan.setup.topology);
     return ok ? EXIT_SUCCESS : command_fail(&fault);
 }

@@ -7,6 +7,7 @@
 #include "cli/flash/image.h"
 #include "cli/sim/edge_list.h"
 #include "cli/sim/link_table.h"
+#include "cli/sim/weather_file.h"
 #include "common/host/image_block.h"
 #include "common/host/parse.h"
 #include "common/host/setting_text.h"
@@ -17,7 +18,7 @@
 #define SPEED_MOST 1e6
 
 struct flags {
-    const char *topology, *links, *sink_hears, *speed, *firmware, *sink_firmware;
+    const char *topology, *links, *sink_hears, *temperature, *speed, *firmware, *sink_firmware;
     int64_t nodes, seed;
     double cycle_factor;
     bool nodes_given, cycle_factor_given;
@@ -26,7 +27,8 @@ struct flags {
 };
 
 static const char *const SHAPES[] = {"star", "line", "grid", NULL};
-static const char *const INCIDENT_NAMES[] = {"kill", "reboot", "cut", "join", NULL};
+static const char *const INCIDENT_NAMES[] = {"kill",  "reboot", "cut", "join",
+                                             "stick", "break",  NULL};
 
 static void parse_flags(struct sim_options *request, struct flags *flags, int argc, char **argv)
 {
@@ -51,11 +53,14 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
          .choices = PROFILE_NAMES},
         {"--world", NULL, "crystals and radio (default indoor)", .choice = &flags->world,
          .choices = WORLD_NAMES},
+        {"--temperature", "FILE", "time_s and columns of °C, dealt to the nodes, for the sine",
+         .text = &flags->temperature},
         {"--seed", "S", "the same seed gives the same data (default 1)", .integer = &flags->seed},
         {"--set", "KEY=VALUE", "change a setting or a value of the world; repeatable",
          .list = &flags->assignments},
         {"--event", "TIME:WHAT:NODE",
-         "kill or reboot a node or 'sink'; cut or join a link, as in 5m:cut:2-3; repeatable",
+         "kill or reboot a node or 'sink'; cut or join a link, as in 5m:cut:2-3; "
+         "stick or break the temperature sensor of a node or 'all'; repeatable",
          .list = &flags->events},
         {"--speed", "X|max", "with --pty, simulated seconds in a real one (default max)",
          .text = &flags->speed},
@@ -133,6 +138,17 @@ static bool read_node(const char *text, uint16_t nodes, uint16_t *node, struct f
     return ok;
 }
 
+static bool read_sensors(const char *text, uint16_t nodes, struct incident *incident,
+                         struct fault *fault)
+{
+    int64_t number = 0;
+    const bool ok = strcmp(text, "all") == 0 || parse_integer(text, 1, nodes, &number, fault);
+
+    incident->node = number ? (uint16_t)number : 1;
+    incident->other = number ? (uint16_t)number : nodes;
+    return ok;
+}
+
 static bool read_incident(char *text, const struct testbed_plan *plan, struct incident *incident,
                           struct fault *fault)
 {
@@ -149,6 +165,8 @@ static bool read_incident(char *text, const struct testbed_plan *plan, struct in
     incident->kind = (enum incident_kind)kind;
     if (kind <= INCIDENT_REBOOT)
         return read_node(text, nodes, &incident->node, fault);
+    if (kind == INCIDENT_STICK || kind == INCIDENT_BREAK)
+        return read_sensors(text, nodes, incident, fault);
 
     const char *first = strsep(&text, "-");
     if (text && (!read_node(first, nodes, &incident->node, fault) ||
@@ -223,6 +241,24 @@ static bool place_sink(struct topology *topology, const struct flags *flags, str
             return true;
     return FAIL(fault, "%s: no link leads to the sink; add a row to node 0, or give --sink-hears",
                 flags->links);
+}
+
+static bool read_weather(struct testbed_plan *plan, const char *path, struct fault *fault)
+{
+    if (!path)
+        return true;
+    if (!weather_file_load(path, &plan->setup.weather, fault))
+        return false;
+
+    const double recorded_s = weather_duration_s(&plan->setup.weather);
+    const char *slash = strrchr(path, '/');
+    if (plan->duration_s > recorded_s)
+        options_refuse("--temperature: %s ends after %.10g s, and the run lasts %.10g s; "
+                       "shorten --duration",
+                       path, recorded_s, plan->duration_s);
+    plan->temperature = slash ? slash + 1 : path;
+    plan->setup.world.swing_c = 0;
+    return true;
 }
 
 static const char *image_name(const char *given, const char *usual)
@@ -300,7 +336,8 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
     setup->seed = (uint64_t)flags.seed;
     request->plan.world = WORLD_NAMES[flags.world];
     if (!read_topology(&setup->topology, &flags, fault) ||
-        !place_sink(&setup->topology, &flags, fault))
+        !place_sink(&setup->topology, &flags, fault) ||
+        !read_weather(&request->plan, flags.temperature, fault))
         return false;
     read_incidents(request, &flags.events);
     return (!flags.firmware && !flags.sink_firmware) || read_images(request, &flags, fault);

@@ -15,7 +15,10 @@ struct sim_options {
     struct link_map *node_map, *sink_map; /* or NULL; the caller destroys them */
 };
 
-/* Ends the process on bad usage; false if a file cannot be read. The caller frees the topology. */
+/*
+ * Ends the process on bad usage; false if a file cannot be read. The caller frees the topology and
+ * the weather.
+ */
 bool sim_options_read(struct sim_options *request, int argc, char **argv, struct fault *fault);
 
 #endif

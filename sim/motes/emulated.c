@@ -200,9 +200,7 @@ static void usb_news(void *context, uint64_t cycle, const char *text)
 
 static double temperature_c(void *context)
 {
-    const struct sim *sim = ((const struct mote *)context)->sim;
-
-    return world_temperature_c(&sim->setup->world, sim->now_ps);
+    return mote_sense_c(context);
 }
 
 /* An image with no settings block is not ours, and runs as it is. */

@@ -58,6 +58,11 @@ int8_t mote_signal_dbm(const struct mote *listener, const struct transmission *f
     return (sender->signal_dbm < listener->signal_dbm ? sender : listener)->signal_dbm;
 }
 
+double mote_sense_c(struct mote *mote)
+{
+    return sensor_read_c(&mote->sensor, climate_air_c(&mote->crystal.climate, mote->sim->now_ps));
+}
+
 struct transmission *mote_begin_frame(struct mote *mote, uint8_t channel, uint64_t cycle)
 {
     struct transmission *frame =

@@ -7,6 +7,7 @@
 #include "sim/cc2530/chip.h"
 #include "sim/world/air.h"
 #include "sim/world/crystal.h"
+#include "sim/world/sensor.h"
 
 struct mote;
 struct sim;
@@ -42,6 +43,7 @@ struct mote {
     int8_t signal_dbm; /* between it and the sink; links between nodes take the weaker end's */
     int64_t wake_ps;
     struct transmission *sending; /* or NULL */
+    struct sensor sensor;
     struct crystal crystal;
 };
 
@@ -54,6 +56,9 @@ bool mote_receives(struct mote *listener, const struct transmission *frame, int6
 /* By how much this reception's interrupt is held up; mostly 0. */
 int64_t mote_lateness_ps(struct mote *listener);
 int8_t mote_signal_dbm(const struct mote *listener, const struct transmission *frame);
+
+/* One reading of its temperature sensor. */
+double mote_sense_c(struct mote *mote);
 
 /* Starts `sending` with its preamble at this cycle of the mote's crystal. */
 struct transmission *mote_begin_frame(struct mote *mote, uint8_t channel, uint64_t cycle);

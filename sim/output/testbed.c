@@ -89,6 +89,8 @@ static void put_notes(struct testbed *testbed)
     note(testbed, "seed=%" PRIu64, setup->seed);
     note(testbed, "firmware=%s", plan->firmware ? plan->firmware : "native");
     note(testbed, "world=%s", plan->world);
+    if (plan->temperature)
+        note(testbed, "temperature=%s", plan->temperature);
     for (const struct world_key *key = WORLD_KEYS; key < WORLD_KEYS + WORLD_KEY_COUNT; key++)
         note(testbed, "%s=%.10g", key->name, world_get(&setup->world, key));
 }
@@ -192,6 +194,9 @@ static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
     if (setup->topology.quality)
         hash = mix(hash, setup->topology.quality, side * side * sizeof(struct link_quality));
     hash = mix(hash, &setup->world, sizeof setup->world);
+    for (size_t i = 0; i < setup->weather.count; i++)
+        hash = mix(hash, setup->weather.series[i].points,
+                   setup->weather.series[i].count * sizeof(struct weather_point));
     hash = mix(hash, &setup->settings, sizeof setup->settings);
     hash = mix(hash, &setup->board, sizeof setup->board);
     hash = mix(hash, &setup->seed, sizeof setup->seed);

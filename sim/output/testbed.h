@@ -10,10 +10,11 @@
 struct testbed_plan {
     struct sim_setup setup;
     double duration_s;
-    const char *name;     /* of the run, or NULL */
-    const char *world;    /* the name of the world that the setup's began as */
-    const char *firmware; /* the node image's name, or NULL for native nodes */
-    FILE *pcap;           /* gets every whole frame, or is NULL */
+    const char *name;        /* of the run, or NULL */
+    const char *world;       /* the name of the world that the setup's began as */
+    const char *temperature; /* the name of the weather's file, or NULL */
+    const char *firmware;    /* the node image's name, or NULL for native nodes */
+    FILE *pcap;              /* gets every whole frame, or is NULL */
 };
 
 #define TESTBED_NAME_MAX 96

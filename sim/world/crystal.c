@@ -21,9 +21,9 @@ static void add_second(struct crystal *crystal)
         second->cycle = last->cycle + (uint64_t)cycles;
         second->phase = cycles - floor(cycles);
     }
-    crystal->error += crystal->world->wander_ppb * 1e-9 * rng_gaussian(&crystal->rng);
+    crystal->error += crystal->climate.world->wander_ppb * 1e-9 * rng_gaussian(&crystal->rng);
     second->error =
-        crystal->error + crystal->error_per_c * world_warmth_c(crystal->world, middle_ps);
+        crystal->error + crystal->error_per_c * climate_warmth_c(&crystal->climate, middle_ps);
 }
 
 static const struct crystal_second *second_at(struct crystal *crystal, int64_t time_s)
@@ -35,10 +35,10 @@ static const struct crystal_second *second_at(struct crystal *crystal, int64_t t
     return &crystal->seconds[time_s % CRYSTAL_SECONDS];
 }
 
-void crystal_init(struct crystal *crystal, const struct world *world, struct rng rng)
+void crystal_init(struct crystal *crystal, struct climate climate, struct rng rng)
 {
-    *crystal = (struct crystal){.world = world, .rng = rng};
-    crystal->error = rng_uniform(&crystal->rng, -1e-6, 1e-6) * world->crystal_ppm;
+    *crystal = (struct crystal){.climate = climate, .rng = rng};
+    crystal->error = rng_uniform(&crystal->rng, -1e-6, 1e-6) * climate.world->crystal_ppm;
     crystal->error_per_c = rng_uniform(&crystal->rng, -0.5e-6, -0.1e-6);
     crystal->seconds->phase = rng_uniform(&crystal->rng, 0, 1);
 }

@@ -3,7 +3,7 @@
 #define SIM_WORLD_CRYSTAL_H
 
 #include "common/host/rng.h"
-#include "sim/world/world.h"
+#include "sim/world/weather.h"
 
 #define CRYSTAL_HZ 32000000
 /* Seconds kept; questions must lie within about half of this of each other. */
@@ -16,7 +16,7 @@ struct crystal_second {
 };
 
 struct crystal {
-    const struct world *world;
+    struct climate climate;
     struct rng rng;
     double error; /* apart from the temperature */
     double error_per_c;
@@ -25,7 +25,7 @@ struct crystal {
     struct crystal_second seconds[CRYSTAL_SECONDS];
 };
 
-void crystal_init(struct crystal *crystal, const struct world *world, struct rng rng);
+void crystal_init(struct crystal *crystal, struct climate climate, struct rng rng);
 
 /* Whole cycles completed by then. */
 uint64_t crystal_cycle_at(struct crystal *crystal, int64_t time_ps);

@@ -5,7 +5,6 @@
 #include "common/host/parse.h"
 
 #define SWING_PERIOD_S (12 * 3600.0)
-#define ROOM_C 22.0
 
 const char *const WORLD_NAMES[] = {"indoor", "quiet", "harsh", NULL};
 
@@ -47,5 +46,5 @@ double world_warmth_c(const struct world *world, int64_t time_ps)
 
 double world_temperature_c(const struct world *world, int64_t time_ps)
 {
-    return ROOM_C + world_warmth_c(world, time_ps);
+    return WORLD_ROOM_C + world_warmth_c(world, time_ps);
 }

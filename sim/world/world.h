@@ -11,6 +11,8 @@
 #define PS_PER_MS (1000 * PS_PER_US)
 #define PS_PER_S (1000 * PS_PER_MS)
 
+#define WORLD_ROOM_C 22.0 /* the mean of the sine */
+
 struct world {
     double crystal_ppm;
     double wander_ppb;
