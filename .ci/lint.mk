@@ -6,7 +6,7 @@ LINT_CHIP := $(filter $(CHIP_ONLY) tests/chip/%,$(call find,$(SOURCE_DIRS) tests
 LINT_SDCC := $(call find,common/cc2530 common/sync common/wire node-firmware sink-firmware,*.c) \
              $(wildcard common/*.c)
 LINT_SCRIPTS := .ci/run .ci/packages debian/completion.bash $(wildcard debian/*.postinst debian/*.prerm) \
-                $(call find,.ci debian sim tests,*.sh)
+                $(call find,.ci common debian sim tests,*.sh)
 
 .PHONY: lint run-lint lint-format lint-scripts format
 lint:

@@ -3,24 +3,17 @@
 #include "common/bytes.h"
 #include "common/journal.h"
 
-void station_start(struct station XDATA *station)
-{
-    journal_load(&station->settings);
-    hal_radio_open(&station->board);
-    timebase_init(&station->timebase, hal_count());
-    timebase_set_tick(&station->timebase, station->settings.value[SETTING_TICK]);
-    station_show(station, false);
-}
+MODULE_STATE struct station this_station;
+static MODULE_STATE bool activity_lit;
 
-bool station_send(struct station XDATA *station, struct radio_header XDATA *frame, uint8_t size,
-                  uint8_t stamps)
+void station_start(uint16_t id)
 {
-    frame->control = RADIO_CONTROL;
-    frame->sequence = station->sequence++;
-    frame->pan = station->board.pan;
-    frame->from = station->board.id;
-    frame->version = RADIO_VERSION;
-    return hal_radio_send(frame, size, stamps);
+    this_station.board.id = id;
+    journal_load(&this_station.settings);
+    hal_radio_open(&BOARD);
+    timebase_init(hal_count());
+    timebase_set_tick(SETTING(TICK));
+    station_set_led(false);
 }
 
 static uint8_t effects_of(const struct settings XDATA *before, const struct settings XDATA *after)
@@ -41,30 +34,51 @@ static uint8_t effects_of(const struct settings XDATA *before, const struct sett
     return effects;
 }
 
-uint8_t station_configure(struct station XDATA *station, const struct config XDATA *config,
-                          uint8_t size)
+uint8_t station_configure(const struct config XDATA *config, uint8_t size)
 {
     SCRATCH struct settings before;
 
-    bytes_copy(&before, &station->settings, sizeof before);
-    if (!config_apply(&station->settings, config, size))
+    bytes_copy(&before, &this_station.settings, sizeof before);
+    if (!config_apply(&this_station.settings, config, size))
         return CONFIG_REFUSED;
 
-    const uint8_t effects = effects_of(&before, &station->settings);
+    const uint8_t effects = effects_of(&before, &this_station.settings);
     if (effects) {
-        journal_save(&station->settings);
-        timebase_set_tick(&station->timebase, station->settings.value[SETTING_TICK]);
+        journal_save(&this_station.settings);
+        timebase_set_tick(SETTING(TICK));
     }
     return effects;
 }
 
-void station_show(const struct station XDATA *station, bool well)
+uint32_t station_period(void)
 {
-    hal_pin_set(station->board.led_pin, well != (bool)station->board.leds_active_low);
+    return SETTING(PERIOD_S) * JIFFIES_PER_S;
 }
 
-void station_blink(struct station XDATA *station)
+void station_local_now(int64_t XDATA *local_ns)
 {
-    station->activity = !station->activity;
-    hal_pin_set(station->board.activity_pin, station->activity);
+    const uint32_t count = hal_count();
+
+    if (!timebase_covers(count))
+        timebase_advance(count);
+    timebase_to_ns(local_ns, count);
+}
+
+uint32_t station_nonce(void)
+{
+    uint32_t nonce = (uint32_t)hal_random() << 16;
+
+    nonce = (nonce | hal_random()) ^ settings_run(&SETTINGS);
+    return nonce ? nonce : 1;
+}
+
+void station_set_led(bool lit)
+{
+    hal_pin_set(BOARD.led_pin, lit != (bool)BOARD.leds_active_low);
+}
+
+void station_toggle_activity_led(void)
+{
+    activity_lit = !activity_lit;
+    hal_pin_set(BOARD.activity_pin, activity_lit);
 }

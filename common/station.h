@@ -1,4 +1,4 @@
-/* What a node and a sink have in common: a board, settings, a time base and a radio. */
+/* What a node and a sink have in common: a board, settings, and the time on their crystal. */
 #ifndef COMMON_STATION_H
 #define COMMON_STATION_H
 
@@ -8,17 +8,17 @@
 struct station {
     struct settings settings;
     struct board board;
-    struct timebase timebase;
-    uint8_t sequence; /* of 802.15.4 frames */
-    bool activity;    /* whether that LED is lit */
 };
 
-/* The caller has set `board` and `settings` from the image; saved settings replace the latter. */
-void station_start(struct station XDATA *station);
+/* Filled from the image before station_start(). After that only this module writes it. */
+extern XDATA struct station this_station;
 
-/* Fills in the header and sends as hal_radio_send() does. */
-bool station_send(struct station XDATA *station, struct radio_header XDATA *frame, uint8_t size,
-                  uint8_t stamps);
+#define BOARD (*(const struct board XDATA *)&this_station.board)
+#define SETTINGS (*(const struct settings XDATA *)&this_station.settings)
+#define SETTING(key) (SETTINGS.value[SETTING_##key])
+
+/* Takes this address, loads any saved settings, and starts the radio and the time base. */
+void station_start(uint16_t id);
 
 /* Bits of station_configure()'s result, which is 0 if the config changed nothing. */
 #define CONFIG_REFUSED 0x01
@@ -28,10 +28,16 @@ bool station_send(struct station XDATA *station, struct radio_header XDATA *fram
 #define CONFIG_NEW_STAMPS 0x10 /* the tick or the way of stamping changed */
 
 /* Applies and saves all of a config of `size` bytes, or none if it is unknown or out of range. */
-uint8_t station_configure(struct station XDATA *station, const struct config XDATA *config,
-                          uint8_t size);
+uint8_t station_configure(const struct config XDATA *config, uint8_t size);
 
-void station_show(const struct station XDATA *station, bool well);
-void station_blink(struct station XDATA *station);
+/* The flood's period in jiffies. */
+uint32_t station_period(void);
+void station_local_now(int64_t XDATA *local_ns);
+
+/* A number that names a boot or a session. Never 0, and not the same on another board or run. */
+uint32_t station_nonce(void);
+
+void station_set_led(bool lit);
+void station_toggle_activity_led(void);
 
 #endif

@@ -1,21 +1,29 @@
+/* Starts the layers, deals frames out to them, and gives each its turn. */
 #include "node-firmware/node.h"
 
-#include "node-firmware/nettime.h"
+#include "common/mac.h"
+#include "node-firmware/app/pulse.h"
+#include "node-firmware/app/timed_calls.h"
+#include "node-firmware/collect/queue.h"
+#include "node-firmware/collect/recorder.h"
+#include "node-firmware/collect/slot_uploader.h"
+#include "node-firmware/sync/flood.h"
+#include "node-firmware/sync/servo.h"
 
-#define PULSE_COUNTS (COUNTS_PER_MS / 10)
+#define PAIR_BYTES 17U /* on the chip; the PC pads a pair, and must not give the queue more */
+#define POOL_PAIRS (HISTORY_PAIRS_MAX + 44U)
+#define QUEUE_MAX 1024
 
-#ifdef __SDCC
-XDATA struct node node_state;
-#else
-_Thread_local struct node *self;
-#endif
+/* Only `mle-paper` has a long history. Records get the bytes that the estimator does not need. */
+static MODULE_STATE struct pair pool[POOL_PAIRS];
 
-static void pulse(const int64_t XDATA *network_ns)
+static void divide_pool(void)
 {
-    (void)network_ns;
-    hal_pin_set(self->station.board.pulse_pin, true);
-    hal_wait_until(hal_count() + PULSE_COUNTS);
-    hal_pin_set(self->station.board.pulse_pin, false);
+    const uint8_t spare_pairs = (uint8_t)(POOL_PAIRS - servo_history_size());
+    const uint16_t spare = (uint16_t)(spare_pairs * PAIR_BYTES);
+
+    queue_use_storage((uint8_t XDATA *)pool, spare < QUEUE_MAX ? spare : QUEUE_MAX);
+    servo_use_history(pool + spare_pairs);
 }
 
 /* Chips of one batch differ in the lowest bytes of their address. */
@@ -30,66 +38,63 @@ static uint16_t id_from_ieee(void)
 
 void node_start(void)
 {
-    struct board XDATA *board = &self->station.board;
-
-    if (!board->id)
-        board->id = id_from_ieee();
-    station_start(&self->station);
-    delay_start();
-    election_start();
-    uploader_start();
-    if (board->pulse_pin != PIN_NONE) {
-        hal_pin_set(board->pulse_pin, false);
-        nettime_call_every(1000, pulse);
-    }
+    station_start(BOARD.id ? BOARD.id : id_from_ieee());
+    divide_pool();
+    flood_start();
+    slot_uploader_start();
+    pulse_start();
 }
 
 static void configure(const struct config XDATA *config, uint8_t size)
 {
-    if (config->target != ADDRESS_ALL && config->target != self->station.board.id)
+    if (config->target != ADDRESS_ALL && config->target != BOARD.id)
         return;
 
-    const uint8_t effects = station_configure(&self->station, config, size);
-    report_config(config->request, effects & CONFIG_REFUSED);
-    if (effects & CONFIG_NEW_STAMPS)
-        delay_start();
-    if (effects & (CONFIG_NEW_SYNC | CONFIG_NEW_RUN)) {
-        flood_disturb();
-        keeper_reconfigure();
-        election_restart();
-    }
+    const uint8_t effects = station_configure(config, size);
+    recorder_answer_config(config->request, effects & CONFIG_REFUSED);
+    divide_pool();
+    flood_reconfigure(effects);
 }
 
 static bool receive(void)
 {
-    const struct hal_frame XDATA *frame = hal_radio_peek();
+    const struct hal_frame XDATA *frame = mac_receive();
 
     if (!frame)
         return false;
     const void XDATA *bytes = frame->bytes;
-    const uint8_t type = radio_type_of(bytes, frame->size);
+    const uint8_t type = MAC_HEADER(frame)->type;
     if (type == RADIO_SYNC) {
-        flood_hear(frame);
+        flood_take_frame(frame);
     } else if (type == RADIO_PROBE) {
-        uploader_hear_probe(frame);
-        report_probe(frame);
-        station_blink(&self->station);
+        slot_uploader_take_probe(frame);
+        recorder_take_probe(frame);
+        station_toggle_activity_led();
     } else if (type == RADIO_RECEIPT) {
-        uploader_hear_receipt(bytes);
+        slot_uploader_take_receipt(bytes);
     } else if (type == RADIO_CONFIG) {
         configure(&((const struct radio_config XDATA *)bytes)->config,
                   (uint8_t)(frame->size - sizeof(struct radio_header)));
     }
-    hal_radio_release();
+    mac_release();
     return true;
+}
+
+static bool serve_flood(void)
+{
+    const uint8_t result = flood_serve(timed_calls_next_in());
+
+    if (result == FLOOD_ESTIMATED)
+        recorder_add_round();
+    return result != FLOOD_IDLE;
 }
 
 uint32_t node_run(void)
 {
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
     do
-        timebase_advance(NODE_TIMEBASE, hal_count());
-    while (agenda_serve() || receive() || sender_serve() || flood_serve() || uploader_serve() ||
-           election_serve() || keeper_serve());
-    return timebase_wake_count(NODE_TIMEBASE);
+        timebase_advance(hal_count());
+    while (timed_calls_serve() || receive() || serve_flood() || slot_uploader_serve() ||
+           flood_serve_timeouts());
+    return timebase_wake_count();
 }

@@ -41,6 +41,7 @@ void sim_power(struct mote *mote, bool on)
         mote_end_frame(mote, mote->sim->now_ps, false);
     }
     mote->powered = on;
+    mote->boots += on;
     if (on)
         mote->kind->power_on(mote);
 }

@@ -2,12 +2,11 @@
 #include "sink-firmware/sink.h"
 
 static const struct image_block image = IMAGE_BLOCK(IMAGE_SINK);
-static XDATA struct sink sink;
 
 void main(void)
 {
-    chip_start(&sink.station, &image);
-    sink_start(&sink);
+    chip_start(&this_station, &image);
+    sink_start();
     for (;;)
-        chip_sleep(sink_run(&sink));
+        chip_sleep(sink_run());
 }

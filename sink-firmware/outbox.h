@@ -1,4 +1,5 @@
-/* Uploads that the PC has not acknowledged. Each has a ticket, from 0 in a session. */
+/* Uploads that the PC has not acknowledged. Each has a ticket: its number in the session, from 0.
+ */
 #ifndef SINK_FIRMWARE_OUTBOX_H
 #define SINK_FIRMWARE_OUTBOX_H
 
@@ -6,28 +7,22 @@
 
 #define OUTBOX_ENTRIES 32 /* a power of two */
 
-struct outbox_entry {
-    uint8_t size;
-    struct serial_upload body;
-};
-
-struct outbox {
-    uint32_t first; /* the oldest ticket held */
-    uint32_t next;  /* to be sent */
-    uint32_t end;   /* to be given out */
-    struct outbox_entry entries[OUTBOX_ENTRIES];
-};
-
-void outbox_clear(struct outbox XDATA *outbox);
+void outbox_clear(void);
 
 /* False if it is full. */
-bool outbox_add(struct outbox XDATA *outbox, const struct upload XDATA *upload, uint8_t size,
-                int8_t signal_dbm);
+bool outbox_add(const struct upload XDATA *upload, uint8_t size, int8_t signal_dbm);
 
-/* The upload with ticket `next`, which then moves on; NULL if all have been sent. */
-const struct outbox_entry XDATA *outbox_take(struct outbox XDATA *outbox);
+/* Copies the upload with ticket outbox_next(), which then moves on. Returns its size, or 0. */
+uint8_t outbox_take(struct serial_upload XDATA *body);
+/* Starts again from the oldest. */
+void outbox_rewind(void);
 
 /* Frees what a range of tickets covers, if it covers the oldest. Returns whether it did. */
-bool outbox_acknowledge(struct outbox XDATA *outbox, uint32_t first, uint32_t count);
+bool outbox_acknowledge(uint32_t first, uint32_t count);
+
+/* Tickets: the oldest held, the next to be sent, and the next to be given out. */
+uint32_t outbox_first(void);
+uint32_t outbox_next(void);
+uint32_t outbox_end(void);
 
 #endif

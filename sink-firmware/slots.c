@@ -8,12 +8,23 @@
 #define TAIL_MS 250 /* lets the PC commit the last upload before the next probe */
 #define SILENCE_MAX 30
 
-uint8_t slots_claim(struct slots XDATA *slots, uint16_t node, uint8_t tag)
+struct slot {
+    uint16_t node;
+    uint8_t tag;     /* the low byte */
+    uint8_t silence; /* probes since it was heard, up to a limit */
+};
+
+static SINK_STATE struct {
+    uint8_t count;
+    struct slot slot[NODES_MAX];
+} slots;
+
+uint8_t slots_claim(uint16_t node, uint8_t tag)
 {
-    struct slot XDATA *slot = slots->slot;
+    struct slot XDATA *slot = slots.slot;
     uint8_t chosen = SLOT_NONE;
 
-    for (uint8_t i = 0; i < slots->count; i++, slot++) {
+    for (uint8_t i = 0; i < slots.count; i++, slot++) {
         if (slot->node == node && slot->tag == tag) {
             slot->silence = 0;
             return i;
@@ -21,10 +32,10 @@ uint8_t slots_claim(struct slots XDATA *slots, uint16_t node, uint8_t tag)
         if (slot->silence == SILENCE_MAX)
             chosen = i;
     }
-    if (slots->count < NODES_MAX)
-        chosen = slots->count++;
+    if (slots.count < NODES_MAX)
+        chosen = slots.count++;
     if (chosen != SLOT_NONE) {
-        slot = &slots->slot[chosen];
+        slot = &slots.slot[chosen];
         slot->node = node;
         slot->tag = tag;
         slot->silence = 0;
@@ -32,11 +43,11 @@ uint8_t slots_claim(struct slots XDATA *slots, uint16_t node, uint8_t tag)
     return chosen;
 }
 
-uint8_t slots_plan(struct slots XDATA *slots, struct radio_probe XDATA *probe, uint8_t interval_s)
+uint8_t slots_plan(struct radio_probe XDATA *probe, uint8_t interval_s)
 {
     const uint16_t fixed_ms = SLOTS_START_MS + JOIN_LEAST_MS + TAIL_MS;
-    const uint8_t count = slots->count;
-    struct slot XDATA *slot = slots->slot;
+    const uint8_t count = slots.count;
+    struct slot XDATA *slot = slots.slot;
 
     for (uint8_t left = count; left; left--, slot++)
         if (slot->silence < SILENCE_MAX)
@@ -59,4 +70,9 @@ uint8_t slots_plan(struct slots XDATA *slots, struct radio_probe XDATA *probe, u
     probe->slot_ms = (uint8_t)slot_ms;
     probe->join_ms = (uint16_t)(JOIN_LEAST_MS + room_ms - count * slot_ms);
     return interval_s;
+}
+
+uint8_t slots_count(void)
+{
+    return slots.count;
 }

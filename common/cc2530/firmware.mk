@@ -1,41 +1,44 @@
 # The images. Each node-firmware/examples/NAME.c takes the place of main.c in build/NAME.hex.
 SDCC ?= sdcc
 SDCC_FLAGS := -mmcs51 --std-c11 --model-large --stack-auto
-# The code stops at the two pages of settings. The linker fails past either size.
-CODE_MAX := 59392
-RAM_MAX := 6144
 FIRMWARE := $(BUILD)/firmware
+LINKER := $(wildcard common/cc2530/link/*)
 
-rels = $(patsubst %.c,$(FIRMWARE)/%.rel,$(filter-out %/main.c,$(wildcard $(1))))
-BOTH_RELS := $(call rels,common/*.c common/wire/*.c common/cc2530/*.c)
-NODE_RELS := $(BOTH_RELS) $(call rels,common/sync/*.c node-firmware/*.c)
-SINK_RELS := $(BOTH_RELS) $(call rels,common/sync/timebase.c common/sync/wide*.c sink-firmware/*.c)
+# All the RAM below the stack's alias, and what is left once an application has its 1.8 KB.
+RAM_ALL := 7935
+RAM_NODE := 6092
+
+asms = $(patsubst %.c,$(FIRMWARE)/%.asm,$(filter-out %/main.c,$(wildcard $(1))))
+BOTH_ASMS := $(call asms,common/*.c common/wire/*.c common/cc2530/*.c)
+NODE_ASMS := $(filter-out %/serial.asm,$(BOTH_ASMS)) \
+             $(call asms,common/sync/*.c node-firmware/*.c $(addprefix node-firmware/,$(addsuffix /*.c,link sync collect app)))
+SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c sink-firmware/*.c)
+
+# What a chip with 64 KB of flash has no room for. node-firmware/f64 does without each of them.
+NOT_ON_F64 :=
+F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
+
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))
-IMAGES := $(patsubst %,$(BUILD)/%.hex,node sink $(EXAMPLES))
-
-# An application has the rest of the chip's RAM too.
-$(EXAMPLES:%=$(BUILD)/%.hex): RAM_MAX := 7936
+IMAGES := $(patsubst %,$(BUILD)/%.hex,node node-f64 sink $(EXAMPLES))
 
 .PHONY: firmware
 all: firmware
 firmware: $(IMAGES)
 
-$(FIRMWARE)/%.rel: %.c
+$(FIRMWARE)/%.asm: %.c
 	$(call say,SDCC,$@)
-	@$(SDCC) $(SDCC_FLAGS) -I. -Wp,-MMD,$(@:.rel=.d),-MP,-MT,$@ -c -o $@ $<
+	@$(SDCC) $(SDCC_FLAGS) -I. -Wp,-MMD,$(@:.asm=.d),-MP,-MT,$@ -S -o $@ $<
 -include $(call find,$(FIRMWARE),*.d)
 
-$(FIRMWARE)/node.ihx: $(FIRMWARE)/node-firmware/main.rel $(filter-out %/serial.rel,$(NODE_RELS))
-$(FIRMWARE)/sink.ihx: $(FIRMWARE)/sink-firmware/main.rel $(SINK_RELS)
-$(EXAMPLES:%=$(FIRMWARE)/%.ihx): $(FIRMWARE)/%.ihx: $(FIRMWARE)/node-firmware/examples/%.rel \
-                                                   $(filter-out %/serial.rel,$(NODE_RELS))
-$(FIRMWARE)/%.ihx:
-	@$(SDCC) $(SDCC_FLAGS) --code-size $(CODE_MAX) --xram-size $(RAM_MAX) -o $@ $^
+# $(call link,flat|banked,RAM). The first prerequisite has main().
+link = @SDCC=$(SDCC) common/cc2530/link/link.sh $(1) $@ $(FIRMWARE)/$(basename $(@F)) $(2) \
+           $< -- $(filter-out $<,$(filter %.asm,$^))
 
-# SDCC's records are unsorted, which some flashers refuse; by way of a binary they come out in order.
-$(BUILD)/%.hex: $(FIRMWARE)/%.ihx
-	@makebin -p -s $(CODE_MAX) $< $(<:.ihx=.bin)
-	@objcopy -I binary -O ihex $(<:.ihx=.bin) $@
-	@awk '/EXTERNAL RAM/ { ram = $$(NF - 1) } /ROM\/EPROM/ { code = $$(NF - 1) } END { \
-	    printf "  HEX    %s: code %d of %d bytes, RAM %d of %d\n", \
-	           "$@", code, $(CODE_MAX), ram, $(RAM_MAX) }' $(<:.ihx=.mem)
+$(BUILD)/node.hex: $(FIRMWARE)/node-firmware/main.asm $(NODE_ASMS) $(LINKER)
+	$(call link,banked,$(RAM_NODE))
+$(BUILD)/node-f64.hex: $(FIRMWARE)/node-firmware/main.asm $(F64_ASMS) $(LINKER)
+	$(call link,flat,$(RAM_NODE))
+$(BUILD)/sink.hex: $(FIRMWARE)/sink-firmware/main.asm $(SINK_ASMS) $(LINKER)
+	$(call link,flat,$(RAM_ALL))
+$(EXAMPLES:%=$(BUILD)/%.hex): $(BUILD)/%.hex: $(FIRMWARE)/node-firmware/examples/%.asm $(NODE_ASMS) $(LINKER)
+	$(call link,banked,$(RAM_ALL))

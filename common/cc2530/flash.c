@@ -1,4 +1,5 @@
 /* Pages 29 and 30, which every chip from 64 KB up has, and which the code stops short of. */
+#include "common/bytes.h"
 #include "common/cc2530/chip.h"
 
 #define BASE 0xE800U
@@ -26,11 +27,8 @@ static void point_at(uint16_t offset)
 
 void hal_flash_read(uint16_t offset, void XDATA *to, uint8_t size)
 {
-    const uint8_t __code *in = (const uint8_t __code *)(BASE + offset);
-    uint8_t XDATA *out = to;
-
-    for (; size; size--)
-        *out++ = *in++;
+    MEMCTR = BASE >> 15; /* shows that bank in XDATA, whichever one the code runs from */
+    bytes_copy(to, (const void XDATA *)(BASE + offset), size);
 }
 
 /* Code that runs from flash cannot feed the controller itself, so DMA does. */

@@ -35,18 +35,6 @@ void estimator_init(struct estimator XDATA *estimator, const struct estimator_co
     forget(estimator);
 }
 
-struct pair XDATA *history_append(struct estimator XDATA *estimator, uint8_t size)
-{
-    struct pair XDATA *history = estimator->history;
-
-    if (estimator->kept < estimator->config.window)
-        estimator->kept++;
-    else
-        bytes_copy(history, history + size, sizeof *history * size * (estimator->kept - 1U));
-    estimator->memory = estimator->kept - 1;
-    return history + (uint16_t)size * estimator->memory;
-}
-
 /* Whether any pair of the round could come after `before` on the same two clocks. */
 static bool follows(const struct estimator XDATA *estimator, const struct point XDATA *before,
                     bool with_skew)

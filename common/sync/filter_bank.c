@@ -50,7 +50,7 @@ WORKSPACE struct {
     struct gains young; /* of a least-squares line through all rounds so far */
     struct gains gains; /* of the tracker in hand */
     int32_t error;
-} update;
+} work;
 
 void filter_bank_start(struct filter_bank XDATA *bank, const struct line XDATA *line,
                        const struct point XDATA *before)
@@ -80,17 +80,17 @@ static uint16_t logarithm(uint32_t value)
 
 static void take_span(struct filter_bank XDATA *bank, const struct point XDATA *round)
 {
-    wide_diff(&update.span, &round->x, &bank->latest.x);
-    wide_diff(&update.gained, &round->y, &bank->latest.y);
-    wide_sub(&update.gained, &update.span);
+    wide_diff(&work.span, &round->x, &bank->latest.x);
+    wide_diff(&work.gained, &round->y, &bank->latest.y);
+    wide_sub(&work.gained, &work.span);
     point_copy(&bank->latest, round);
 
     /* Two rounds close together say little about the skew. */
     wide_mul32(&bank->period, 256 / 4, 1);
-    if (wide_since(&update.span, &bank->period) > 0)
-        wide_copy(&bank->period, &update.span);
-    wide_set(&update.per_period, 1);
-    wide_div(&update.per_period, &bank->period, 7);
+    if (wide_since(&work.span, &bank->period) > 0)
+        wide_copy(&bank->period, &work.span);
+    wide_set(&work.per_period, 1);
+    wide_div(&work.per_period, &bank->period, 7);
 }
 
 static void count_round(struct filter_bank XDATA *bank)
@@ -99,22 +99,22 @@ static void count_round(struct filter_bank XDATA *bank)
         bank->rounds++;
 
     const uint8_t n = bank->rounds;
-    update.young.skew = (uint16_t)(6U * GAIN_ONE / (uint16_t)(n * (n + 1U)));
-    update.young.offset = (uint16_t)(update.young.skew * (2U * n - 1) / 3);
+    work.young.skew = (uint16_t)(6U * GAIN_ONE / (uint16_t)(n * (n + 1U)));
+    work.young.offset = (uint16_t)(work.young.skew * (2U * n - 1) / 3);
 }
 
 /* Until there are rounds to fill its memory, a tracker weighs all of them alike. */
 static void choose_gains(uint8_t i)
 {
-    update.gains.offset = GAINS[i].offset;
-    update.gains.skew = GAINS[i].skew;
-    update.gains.drift = GAINS[i].drift;
-    if (update.gains.skew >= update.young.skew)
+    work.gains.offset = GAINS[i].offset;
+    work.gains.skew = GAINS[i].skew;
+    work.gains.drift = GAINS[i].drift;
+    if (work.gains.skew >= work.young.skew)
         return;
-    update.gains.skew = update.young.skew;
-    update.gains.drift = 0;
-    if (update.gains.offset < update.young.offset)
-        update.gains.offset = update.young.offset;
+    work.gains.skew = work.young.skew;
+    work.gains.drift = 0;
+    if (work.gains.offset < work.young.offset)
+        work.gains.offset = work.young.offset;
 }
 
 static void scale(int64_t XDATA *value, uint16_t gain)
@@ -126,10 +126,10 @@ static int32_t error_of(const struct tracker XDATA *tracker)
 {
     SCRATCH int64_t expected;
 
-    wide_copy(&expected, &update.span);
+    wide_copy(&expected, &work.span);
     wide_mul(&expected, &tracker->skew, SKEW_SHIFT);
     wide_add32(&expected, tracker->offset);
-    return wide_since(&update.gained, &expected);
+    return wide_since(&work.gained, &expected);
 }
 
 static void correct(struct tracker XDATA *tracker)
@@ -137,17 +137,17 @@ static void correct(struct tracker XDATA *tracker)
     SCRATCH int64_t slope;
     SCRATCH int64_t step;
 
-    wide_set(&step, -update.error);
-    scale(&step, GAIN_ONE - update.gains.offset);
+    wide_set(&step, -work.error);
+    scale(&step, GAIN_ONE - work.gains.offset);
     tracker->offset = wide_narrow(&step);
 
-    wide_set(&slope, update.error);
-    wide_mul(&slope, &update.per_period, 7 - SKEW_SHIFT);
+    wide_set(&slope, work.error);
+    wide_mul(&slope, &work.per_period, 7 - SKEW_SHIFT);
     wide_copy(&step, &slope);
-    scale(&step, update.gains.skew);
+    scale(&step, work.gains.skew);
     wide_add(&tracker->skew, &step);
-    if (update.gains.drift) {
-        scale(&slope, update.gains.drift);
+    if (work.gains.drift) {
+        scale(&slope, work.gains.drift);
         wide_add32(&slope, tracker->drift);
         tracker->drift = wide_narrow(&slope);
         wide_add(&tracker->skew, &slope);
@@ -157,12 +157,12 @@ static void correct(struct tracker XDATA *tracker)
 /* By the logarithm, so that one wild round does not outweigh many ordinary ones. */
 static void penalise(struct tracker XDATA *tracker)
 {
-    const uint32_t size = narrow_abs(update.error);
+    const uint32_t size = narrow_abs(work.error);
 
     if (!tracker->penalty)
-        update.best_error = size;
+        work.best_error = size;
     tracker->penalty -= tracker->penalty / FADING;
-    tracker->penalty += logarithm(size + update.floor);
+    tracker->penalty += logarithm(size + work.floor);
 }
 
 static void level_penalties(struct tracker XDATA *tracker)
@@ -185,18 +185,18 @@ void filter_bank_update(struct filter_bank XDATA *bank, const struct point XDATA
 
     take_span(bank, round);
     count_round(bank);
-    update.floor = 3 * bank->usual_error + 1;
-    update.best_error = 0;
+    work.floor = 3 * bank->usual_error + 1;
+    work.best_error = 0;
     for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++, tracker++) {
         choose_gains(i);
-        update.error = error_of(tracker);
+        work.error = error_of(tracker);
         correct(tracker);
         penalise(tracker);
     }
     level_penalties(bank->tracker);
 
     const uint8_t errors = bank->rounds - 2;
-    running_mean(&bank->usual_error, update.best_error,
+    running_mean(&bank->usual_error, work.best_error,
                  errors < USUAL_WEIGHT ? errors : USUAL_WEIGHT);
 }
 

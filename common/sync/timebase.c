@@ -4,84 +4,114 @@
 #define SPAN_MAX ((uint32_t)1 << 26)   /* 2.1 s: its nanoseconds fit in 31 bits */
 #define IDLE_MAX (30 * JIFFIES_PER_S)
 
+static MODULE_STATE struct {
+    int64_t origin_ns; /* a moment shortly before now that falls on a tick */
+    uint32_t origin;   /* its count */
+    uint32_t stride;   /* counts by which it moves: whole ticks and whole nanoseconds */
+    uint32_t count;    /* at the last advance */
+    uint32_t now;      /* the same in jiffies */
+    int32_t idle;      /* jiffies to the nearest deadline asked about since then */
+    uint16_t tick;     /* in counts */
+} timebase;
+
 uint32_t timebase_counts_to_ns(uint32_t counts)
 {
     return (counts << 5) - counts + (counts >> 2);
 }
 
-void timebase_init(struct timebase XDATA *timebase, uint32_t count)
+void timebase_init(uint32_t count)
 {
-    timebase->origin = count - STRIDE_MIN;
-    timebase->count = count;
-    timebase->now = count / COUNTS_PER_JIFFY;
-    wide_set(&timebase->origin_ns, (int32_t)(count / 4));
-    wide_mul32(&timebase->origin_ns, 125, 0);
-    timebase_set_tick(timebase, 1);
+    timebase.origin = count - STRIDE_MIN;
+    timebase.count = count;
+    timebase.now = count / COUNTS_PER_JIFFY;
+    wide_set(&timebase.origin_ns, (int32_t)(count / 4));
+    wide_mul32(&timebase.origin_ns, 125, 0);
+    timebase_set_tick(1);
 }
 
-void timebase_set_tick(struct timebase XDATA *timebase, uint16_t tick)
+void timebase_set_tick(uint16_t tick)
 {
     uint32_t stride = 4 * (uint32_t)tick;
 
     while (stride < STRIDE_MIN)
         stride *= 2;
-    timebase->stride = stride;
-    timebase->tick = tick;
+    timebase.stride = stride;
+    timebase.tick = tick;
 }
 
-void timebase_advance(struct timebase XDATA *timebase, uint32_t count)
+uint16_t timebase_tick(void)
 {
-    timebase->now += (count - (timebase->count & ~(uint32_t)0xFF)) / COUNTS_PER_JIFFY;
-    timebase->count = count;
-    timebase->idle = IDLE_MAX;
-    while (count - timebase->origin >= 2 * timebase->stride) {
-        timebase->origin += timebase->stride;
-        wide_add32(&timebase->origin_ns, (int32_t)timebase_counts_to_ns(timebase->stride));
+    return timebase.tick;
+}
+
+void timebase_advance(uint32_t count)
+{
+    timebase.now += (count - (timebase.count & ~(uint32_t)0xFF)) / COUNTS_PER_JIFFY;
+    timebase.count = count;
+    timebase.idle = IDLE_MAX;
+    while (count - timebase.origin >= 2 * timebase.stride) {
+        timebase.origin += timebase.stride;
+        wide_add32(&timebase.origin_ns, (int32_t)timebase_counts_to_ns(timebase.stride));
     }
 }
 
-bool timebase_covers(const struct timebase XDATA *timebase, uint32_t count)
+uint32_t timebase_count(void)
 {
-    return count - timebase->origin < SPAN_MAX;
+    return timebase.count;
 }
 
-uint32_t timebase_floor(const struct timebase XDATA *timebase, uint32_t count)
+uint32_t timebase_now(void)
 {
-    return timebase->tick == 1 ? count : count - (count - timebase->origin) % timebase->tick;
+    return timebase.now;
 }
 
-void timebase_to_ns(const struct timebase XDATA *timebase, int64_t XDATA *local_ns, uint32_t count)
+uint32_t timebase_jiffy_of(uint32_t count)
 {
-    wide_set(local_ns, (int32_t)timebase_counts_to_ns(count - timebase->origin));
-    wide_add(local_ns, &timebase->origin_ns);
+    return timebase.now - (uint32_t)((int32_t)(timebase.count - count) / COUNTS_PER_JIFFY);
 }
 
-uint32_t timebase_to_count(const struct timebase XDATA *timebase, const int64_t XDATA *local_ns)
+bool timebase_covers(uint32_t count)
+{
+    return count - timebase.origin < SPAN_MAX;
+}
+
+uint32_t timebase_floor(uint32_t count)
+{
+    return timebase.tick == 1 ? count : count - (count - timebase.origin) % timebase.tick;
+}
+
+void timebase_to_ns(int64_t XDATA *local_ns, uint32_t count)
+{
+    wide_set(local_ns, (int32_t)timebase_counts_to_ns(count - timebase.origin));
+    wide_add(local_ns, &timebase.origin_ns);
+}
+
+uint32_t timebase_to_count(const int64_t XDATA *local_ns)
 {
     SCRATCH int64_t counts;
 
-    wide_diff(&counts, local_ns, &timebase->origin_ns);
+    wide_diff(&counts, local_ns, &timebase.origin_ns);
     wide_mul32(&counts, 137438953, 4); /* 2^32 / 31.25 */
-    return timebase->origin + (uint32_t)wide_narrow(&counts);
+    return timebase.origin + (uint32_t)wide_narrow(&counts);
 }
 
-int32_t timebase_until(const struct timebase XDATA *timebase, uint32_t deadline)
+int32_t timebase_until(uint32_t deadline)
 {
-    return (int32_t)(deadline - timebase->now);
+    return (int32_t)(deadline - timebase.now);
 }
 
-bool timebase_due(struct timebase XDATA *timebase, uint32_t deadline)
+bool timebase_due(uint32_t deadline)
 {
-    const int32_t until = (int32_t)(deadline - timebase->now);
+    const int32_t until = (int32_t)(deadline - timebase.now);
 
     if (until <= 0)
         return true;
-    if (until < timebase->idle)
-        timebase->idle = until;
+    if (until < timebase.idle)
+        timebase.idle = until;
     return false;
 }
 
-uint32_t timebase_wake_count(const struct timebase XDATA *timebase)
+uint32_t timebase_wake_count(void)
 {
-    return (timebase->now + (uint32_t)timebase->idle) * COUNTS_PER_JIFFY;
+    return (timebase.now + (uint32_t)timebase.idle) * COUNTS_PER_JIFFY;
 }

@@ -29,9 +29,9 @@ struct PACKED radio_header {
     uint8_t type;
 };
 
-#define SYNC_ROUGH 0x01   /* somewhere on its path a rate or a delay was unknown */
-#define SYNC_NO_RATE 0x02 /* the sender's own rate is unknown */
-#define SYNC_NOTICE 0x04  /* no flood: it tells a younger timeline of an older one */
+#define SYNC_PROVISIONAL 0x01  /* somewhere on its path a rate or a delay was unknown */
+#define SYNC_NO_RATE 0x02      /* the sender's own rate is unknown */
+#define SYNC_ANNOUNCEMENT 0x04 /* no flood: it tells a younger timeline of an older one */
 #define SYNC_REPORTS 2
 
 /* What the sender measured of its link to a child; a child of 0 means nothing. */

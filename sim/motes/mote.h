@@ -29,6 +29,7 @@ struct mote {
     void *state; /* the kind's */
     uint16_t index;
     bool powered;
+    uint32_t boots;
 
     /* As flashed. These may be changed until it is first powered. */
     struct board board;

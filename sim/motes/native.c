@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/wire/serial.h"
 #include "node-firmware/node.h"
+#include "sim/motes/firmware_ram.h"
 #include "sim/sim.h"
 #include "sink-firmware/sink.h"
 
@@ -24,10 +26,8 @@ struct native {
     const struct hal_frame *frame;
     uint8_t serial_in[256];
     uint8_t serial_head, serial_tail;
-    union {
-        struct node node;
-        struct sink sink;
-    } firmware;
+    struct firmware_ram *ram;
+    uint16_t address; /* that its radio listens for */
 };
 
 static _Thread_local struct mote *current;
@@ -35,12 +35,6 @@ static _Thread_local struct mote *current;
 static struct native *native_of(const struct mote *mote)
 {
     return mote->state;
-}
-
-static struct station *station_of(const struct mote *mote)
-{
-    return mote->index ? &native_of(mote)->firmware.node.station
-                       : &native_of(mote)->firmware.sink.station;
 }
 
 /* hal_wait_until() takes a mote a little ahead of the world. */
@@ -75,10 +69,10 @@ static int64_t serial_byte_ps(const struct board *board)
 static void select_mote(struct mote *mote)
 {
     current = mote;
-    self = &native_of(mote)->firmware.node;
+    firmware_ram_select(native_of(mote)->ram);
 }
 
-/* The caller may make an appointment, so the node runs again before time moves on. */
+/* The caller may set a timed call, so the node runs again before time moves on. */
 void native_select(struct mote *mote)
 {
     select_mote(mote);
@@ -90,7 +84,7 @@ static void run(struct mote *mote)
     struct native *native = native_of(mote);
 
     select_mote(mote);
-    mote_wake_at(mote, time_of_count(mote->index ? node_run() : sink_run(&native->firmware.sink)));
+    mote_wake_at(mote, time_of_count(mote->index ? node_run() : sink_run()));
     if (hal_serial_busy())
         mote_wake_at(mote, native->serial_idle_ps);
 }
@@ -98,20 +92,22 @@ static void run(struct mote *mote)
 static void power_on(struct mote *mote)
 {
     if (!mote->state)
-        mote->state = memset(must_allocate(1, sizeof(struct native)), 0xFF, sizeof(struct native));
+        mote->state =
+            memset(must_allocate(1, sizeof(struct native)), 0xFF, 2 * (size_t)HAL_FLASH_PAGE);
 
     struct native *native = native_of(mote);
-    struct station *station = station_of(mote);
+    firmware_ram_destroy(native->ram);
     memset((char *)native + sizeof native->flash, 0, sizeof *native - sizeof native->flash);
     native->count_at_zero = (uint32_t)rng_next(&mote->own);
     native->on_ps = mote->sim->now_ps;
-    station->board = mote->board;
-    station->settings = mote->settings;
+    native->ram = firmware_ram_create(!mote->index);
     select_mote(mote);
+    this_station.board = mote->board;
+    this_station.settings = mote->settings;
     if (mote->index)
         node_start();
     else
-        sink_start(&native->firmware.sink);
+        sink_start();
     run(mote);
 }
 
@@ -128,6 +124,7 @@ static int64_t serial_in(struct mote *mote, uint8_t byte)
 
 static void destroy(struct mote *mote)
 {
+    firmware_ram_destroy(native_of(mote)->ram);
     free(mote->state);
 }
 
@@ -136,10 +133,10 @@ const struct mote_kind NATIVE_MOTE = {power_on, NULL, run, serial_in, destroy};
 static bool passes_filter(const struct mote *listener, const struct transmission *frame)
 {
     const struct radio_header *header = (const void *)&frame->bytes[1];
-    const struct board *board = &station_of(listener)->board;
+    const struct board *board = &listener->board;
 
-    return (header->to == ADDRESS_ALL || header->to == board->id) && header->pan == board->pan &&
-           frame->channel == board->channel;
+    return (header->to == ADDRESS_ALL || header->to == native_of(listener)->address) &&
+           header->pan == board->pan && frame->channel == board->channel;
 }
 
 static void deliver(struct mote *listener, const struct transmission *frame)
@@ -188,7 +185,7 @@ void hal_wait_until(uint32_t count)
 
 void hal_radio_open(const struct board *board)
 {
-    (void)board;
+    native_of(current)->address = board->id;
     native_of(current)->radio_ready_ps = now_ps() + AIR_TURNAROUND_PS + RSSI_PS;
 }
 
@@ -205,7 +202,7 @@ void hal_radio_release(void)
 bool hal_radio_send(const void *bytes, uint8_t size, uint8_t stamps)
 {
     struct native *native = native_of(current);
-    const uint8_t channel = station_of(current)->board.channel;
+    const uint8_t channel = current->board.channel;
 
     if (now_ps() < native->radio_ready_ps ||
         air_heard(&current->sim->air, current->index, channel, now_ps() - RSSI_PS, now_ps()))

@@ -167,7 +167,7 @@ static void see_frame(void *context, const struct transmission *frame)
         (testbed->plan.firmware ? pcap_add : pcap_add_with_fcs)(testbed->plan.pcap, frame);
     if (frame->bytes[0] != sizeof *sync + AIR_FCS_BYTES ||
         radio_type_of(sync, sizeof *sync) != RADIO_SYNC || testbed->ended || sync->hops ||
-        sync->flags & SYNC_NOTICE || !testbed->header.now.session ||
+        sync->flags & SYNC_ANNOUNCEMENT || !testbed->header.now.session ||
         memcmp(&sync->flood, &testbed->flood, sizeof sync->flood) == 0)
         return;
     testbed->flood = sync->flood;

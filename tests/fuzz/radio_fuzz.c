@@ -7,6 +7,8 @@
 #include <string.h>
 
 #include "node-firmware/node.h"
+#include "sim/motes/firmware_ram.h"
+#include "sink-firmware/outbox.h"
 #include "sink-firmware/sink.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -23,8 +25,9 @@ static struct {
     uint8_t line[SERIAL_LINE_MAX];
     uint16_t line_size, line_read;
     uint8_t flash[2 * HAL_FLASH_PAGE];
-    struct node node;
-    struct sink sink;
+    struct firmware_ram *node, *sink;
+    struct radio_upload upload; /* the last that the node sent */
+    struct probe_id now;        /* of the sink's last probe */
 } fixture;
 
 uint32_t hal_count(void)
@@ -59,6 +62,10 @@ bool hal_radio_send(const void *frame, uint8_t size, uint8_t stamps)
 {
     assert(size <= RADIO_FRAME_MAX && radio_type_of(frame, size));
     assert((stamps != HAL_NO_STAMP) == (radio_type_of(frame, size) == RADIO_SYNC));
+    if (radio_type_of(frame, size) == RADIO_UPLOAD)
+        memcpy(&fixture.upload, frame, size);
+    if (radio_type_of(frame, size) == RADIO_PROBE)
+        fixture.now = ((const struct radio_probe *)frame)->probe;
     return true;
 }
 
@@ -102,7 +109,7 @@ void hal_flash_erase(uint8_t page)
 void hal_pin_set(uint8_t pin, bool high)
 {
     (void)high;
-    assert(pin == PIN_NONE || pin == fixture.node.station.board.pulse_pin);
+    assert(pin == PIN_NONE || pin == BOARD.pulse_pin);
 }
 
 uint16_t hal_random(void)
@@ -124,20 +131,20 @@ static void run(const struct hal_frame *frame)
 {
     fixture.passes = 0;
     fixture.frame = frame;
+    firmware_ram_select(fixture.node);
     node_run();
+    assert(settings_valid(&SETTINGS));
     fixture.frame = frame;
-    sink_run(&fixture.sink);
-    assert(settings_valid(&self->station.settings) &&
-           settings_valid(&fixture.sink.station.settings));
-    assert(self->uploader.queue.taken_size <= self->uploader.queue.size);
-    assert(self->uploader.queue.size <= QUEUE_SIZE);
-    assert(fixture.sink.outbox.end - fixture.sink.outbox.first <= OUTBOX_ENTRIES);
+    firmware_ram_select(fixture.sink);
+    sink_run();
+    assert(settings_valid(&SETTINGS));
+    assert(outbox_end() - outbox_first() <= OUTBOX_ENTRIES);
 }
 
 /* Writes a frame that would be believed, and returns its size. */
 static uint8_t make_sound(uint8_t type, void *bytes)
 {
-    const struct upload *sent = &self->uploader.frame.upload;
+    const struct upload *sent = &fixture.upload.upload;
     const struct radio_header header = {RADIO_CONTROL, 0, 0, ADDRESS_ALL, 1, RADIO_VERSION, type};
     const struct radio_sync sync = {header,
                                     {1, 1, ++fixture.floods},
@@ -154,7 +161,7 @@ static uint8_t make_sound(uint8_t type, void *bytes)
     } sound[KINDS] = {
         [RADIO_SYNC] = {&sync, sizeof sync},
         [RADIO_PROBE] = {&probe, sizeof probe},
-        [RADIO_UPLOAD] = {&self->uploader.frame, sizeof(struct radio_upload)},
+        [RADIO_UPLOAD] = {&fixture.upload, sizeof(struct radio_upload)},
         [RADIO_RECEIPT] = {&receipt, sizeof receipt},
         [RADIO_CONFIG] = {&config, offsetof(struct radio_config, config.changes[1])},
     };
@@ -173,7 +180,7 @@ static void mix(void *to, const uint8_t *noise, size_t size)
 static void deliver(uint8_t kind, const uint8_t *noise, uint8_t size)
 {
     struct hal_frame frame = {{hal_count(), hal_count()}, .stamped = true};
-    struct serial_frame order = {{SERIAL_VERSION, SERIAL_HELLO, 0, 0, fixture.sink.now}, {{0}}};
+    struct serial_frame order = {{SERIAL_VERSION, SERIAL_HELLO, 0, 0, fixture.now}, {{0}}};
 
     if (kind % KINDS == FROM_PC) {
         order.header.type += kind / KINDS % 3;
@@ -193,15 +200,25 @@ static void deliver(uint8_t kind, const uint8_t *noise, uint8_t size)
     run(&frame);
 }
 
+static struct firmware_ram *power_on(bool is_sink)
+{
+    struct firmware_ram *ram = firmware_ram_create(is_sink);
+
+    firmware_ram_select(ram);
+    this_station = (struct station){SETTINGS_DEFAULT, BOARD_DEFAULT};
+    this_station.board.pulse_pin = 0;
+    if (is_sink)
+        sink_start();
+    else
+        node_start();
+    return ram;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     memset(&fixture, 0, sizeof fixture);
-    self = &fixture.node;
-    fixture.sink.station = (struct station){SETTINGS_DEFAULT, BOARD_DEFAULT, .sequence = 0};
-    fixture.node.station = fixture.sink.station;
-    fixture.node.station.board.pulse_pin = 0;
-    node_start();
-    sink_start(&fixture.sink);
+    fixture.node = power_on(false);
+    fixture.sink = power_on(true);
 
     while (size >= 3) {
         const uint8_t taken = data[2] < size - 3 ? data[2] : (uint8_t)(size - 3);
@@ -212,5 +229,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         data += 3 + taken;
         size -= 3U + taken;
     }
+    firmware_ram_destroy(fixture.node);
+    firmware_ram_destroy(fixture.sink);
     return 0;
 }

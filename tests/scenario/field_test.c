@@ -68,7 +68,7 @@ static void assert_follows(const struct forger *forger, uint16_t node, enum sync
     struct nettime time;
 
     network_skip(forger->network, time_s);
-    network_node(forger->network, node);
+    network_select(forger->network, node);
     nettime_now(&time);
     assert_int_equal(time.state, state);
     assert_between(time.network_ns - forger->ahead_ns - llround(time_s * 1e9), -1000, 1000);
@@ -108,7 +108,8 @@ static void a_wrap_between_a_frames_two_counts_is_no_fault(void **state)
     assert_between(0 - sync.count, 1, 6000);
     send(&sync);
     assert_follows(&forger, 2, STATE_SYNCHRONISED);
-    assert_int_equal(network_node(forger.network, 2)->election.flood.number, sync.flood.number);
+    network_select(forger.network, 2);
+    assert_int_equal(election_flood()->number, sync.flood.number);
     network_end(forger.network, 0);
 }
 
@@ -146,7 +147,8 @@ static void flood_numbers_may_wrap_or_start_again_but_not_replay(void **state)
     stale.flood.number -= 3;
     send(&stale);
     network_skip(forger.network, forger.time_s + 1);
-    assert_int_equal(network_node(forger.network, 2)->election.flood.number, 3);
+    network_select(forger.network, 2);
+    assert_int_equal(election_flood()->number, 3);
 
     forger.number -= 1000;
     forge_floods(&forger, 2);
@@ -176,7 +178,8 @@ static void one_invalid_stamp_is_no_correction(void **state)
     const struct radio_sync unstamped = forge(&forger);
     assert_true(hal_radio_send(&unstamped, sizeof unstamped, HAL_NO_STAMP));
     assert_follows(&forger, 2, STATE_HOLDOVER);
-    assert_int_equal(network_node(forger.network, 2)->election.flood.number, forger.number - 1);
+    network_select(forger.network, 2);
+    assert_int_equal(election_flood()->number, forger.number - 1);
     network_end(forger.network, 0);
 }
 
@@ -189,21 +192,22 @@ static void a_frame_that_waited_for_the_channel_carries_the_right_time(void **st
     plan.setup.world = WORLDS[WORLD_QUIET];
     struct network *network = network_begin(&plan);
     network_skip(network, 300);
-    const struct node *root = network_node(network, 1);
-    const uint32_t jiffies = root->election.due - root->station.timebase.now;
-    double time_s =
-        300 + (jiffies * 256.0 - (hal_count() - root->station.timebase.count)) / CRYSTAL_HZ - 0.02;
-    const uint32_t rounds = network_node(network, 2)->report.rounds;
+    const int floods = network_count_frames(network, 1, RADIO_SYNC);
+    const double last_s = (double)network_last_frame(network, 1, RADIO_SYNC)->start_ps / PS_PER_S;
+    double time_s = last_s + plan.setup.settings.value[SETTING_PERIOD_S] - 0.02;
+    network_select(network, 2);
+    const uint32_t rounds = servo_rounds();
 
-    /* The sink jams until the root has been refused several times. */
-    for (int turn = 0; turn < 10000 && root->sender.refusals < 5; turn++) {
+    /* The sink jams from 20 ms before the flood is due until 20 ms after. */
+    for (int turn = 0; turn < 800; turn++) {
         network_skip(network, time_s += 50e-6);
         native_select(network_mote(network, 0));
         hal_radio_send(NOISE, sizeof NOISE, HAL_NO_STAMP);
     }
-    assert_int_equal(root->sender.refusals, 5);
+    assert_int_equal(network_count_frames(network, 1, RADIO_SYNC), floods);
     assert_between(network_watch(network, time_s + 25).max_global_us, 0, 0.6);
-    assert_int_equal(network_node(network, 2)->report.rounds, rounds + 1);
+    network_select(network, 2);
+    assert_int_equal(servo_rounds(), rounds + 1);
     network_end(network, 0);
 }
 
@@ -256,7 +260,7 @@ static void each_time_says_whether_it_is_valid_and_a_fast_node_has_a_positive_sk
 
     (void)state;
     network_skip(network, 15);
-    network_node(network, 2);
+    network_select(network, 2);
     nettime_now(&time);
     assert_int_equal(time.state, STATE_UNSYNCHRONISED);
     assert_int_equal(time.bound_ns, NETTIME_NO_BOUND);
@@ -265,7 +269,8 @@ static void each_time_says_whether_it_is_valid_and_a_fast_node_has_a_positive_sk
     const int64_t now_ps = 290 * PS_PER_S;
     const double faster_ppb = 1e9 * (crystal_error_at(&network_mote(network, 2)->crystal, now_ps) -
                                      crystal_error_at(&network_mote(network, 1)->crystal, now_ps));
-    const int64_t skew = network_node(network, 2)->keeper.estimator.estimate.line.skew;
+    network_select(network, 2);
+    const int64_t skew = servo_estimate()->line.skew;
     assert_true(fabs(faster_ppb) > 1000);
     assert_between((double)skew / SKEW_PER_PPB, faster_ppb - 20, faster_ppb + 20);
     nettime_now(&time);

@@ -63,7 +63,7 @@ static void a_line_is_synchronised_within_three_periods_of_the_first_flood(void 
         struct network *network = network_begin(&plan);
         do
             network_skip(network, flood_s += 0.25);
-        while (!network_mote(network, 1)->powered || !network_node(network, 1)->election.leading);
+        while (!network_last_frame(network, 1, RADIO_SYNC));
         const struct sighting sighting = network_watch(network, flood_s - 0.25 + 3 * 31);
         assert_int_equal(sighting.states[STATE_SYNCHRONISED], 25);
         assert_between(sighting.max_global_us, 0, 20);

@@ -40,7 +40,7 @@ static int begin(void **state)
     calls.count = 0;
     *state = network_begin(&plan);
     network_skip(*state, 15);
-    network_node(*state, 2);
+    network_select(*state, 2);
     return 0;
 }
 
@@ -57,7 +57,7 @@ static void conversions_undo_each_other(void **state)
     int64_t back_ns;
 
     network_skip(*state, 200);
-    network_node(*state, 2);
+    network_select(*state, 2);
     nettime_local_now(&now_ns);
     for (int64_t from_now_s = -100; from_now_s <= 100; from_now_s += 10) {
         const int64_t local_ns = now_ns + from_now_s * NS_PER_S;
@@ -76,11 +76,11 @@ static void a_count_converts_only_while_it_is_recent(void **state)
 
     nettime_local_now(&then_ns);
     network_skip(*state, 15.25);
-    network_node(*state, 2);
+    network_select(*state, 2);
     assert_true(nettime_local_of_count(&local_ns, count));
     assert_int_equal(local_ns, then_ns);
     network_skip(*state, 17);
-    network_node(*state, 2);
+    network_select(*state, 2);
     assert_false(nettime_local_of_count(&local_ns, count));
 }
 
@@ -123,14 +123,16 @@ static void calls_are_limited_and_can_be_cancelled(void **state)
 static void the_shortest_period_leaves_the_node_time_for_its_rounds(void **state)
 {
     network_skip(*state, 100);
-    const uint32_t rounds = network_node(*state, 2)->report.rounds;
+    network_select(*state, 2);
+    const uint32_t rounds = servo_rounds();
     assert_true(nettime_call_every(NETTIME_PERIOD_MIN_MS, note_call));
     for (int second = 101; second <= 162; second++) {
         calls.count = 0;
         network_skip(*state, second);
         assert_between(calls.count, 99, 101);
     }
-    assert_int_equal(network_node(*state, 2)->report.rounds, rounds + 2);
+    network_select(*state, 2);
+    assert_int_equal(servo_rounds(), rounds + 2);
     nettime_cancel(note_call);
 }
 

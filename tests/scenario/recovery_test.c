@@ -24,7 +24,7 @@ static struct network *ride_out(const struct testbed_plan *plan, int survivors)
 
     /* Network time began with the first flood, and has run on since. */
     struct nettime time;
-    network_node(network, 3);
+    network_select(network, 3);
     nettime_now(&time);
     assert_between((double)time.network_ns / 1e9, END_S - 13, END_S);
     return network;
@@ -57,7 +57,8 @@ static void any_node_may_reboot_at_any_phase_of_the_period(void **state)
 
         PLAN_INCIDENTS(plan, {FAULT_S + 7.7 * i, INCIDENT_REBOOT, node, 0});
         struct network *network = ride_out(&plan, 6);
-        assert_int_equal(network_node(network, 6)->election.flood.root, 1);
+        network_select(network, 6);
+        assert_int_equal(election_flood()->root, 1);
         network_end(network, 0);
     }
 }
@@ -78,7 +79,8 @@ static void an_old_root_returns_without_pulling_the_network_away(void **state)
     (void)state;
     PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_KILL, 1, 0}, {FAULT_S + 300, INCIDENT_REBOOT, 1, 0});
     struct network *network = ride_out(&plan, 10);
-    assert_true(network_node(network, 1)->election.leading);
+    network_select(network, 1);
+    assert_true(election_is_root());
     network_end(network, 0);
 }
 
@@ -89,8 +91,10 @@ static void a_node_that_loses_its_parent_finds_another(void **state)
     (void)state;
     PLAN_INCIDENTS(plan, {FAULT_S, INCIDENT_KILL, 2, 0});
     struct network *network = ride_out(&plan, 8);
-    assert_int_equal(network_node(network, 3)->flood.parent, 6);
-    assert_int_equal(network_node(network, 3)->flood.hops, 4);
+    network_select(network, 3);
+    assert_int_equal(flood_round()->parent, 6);
+    network_select(network, 3);
+    assert_int_equal(flood_round()->hops, 4);
     network_end(network, 0);
 }
 
@@ -148,7 +152,7 @@ static void of_two_networks_that_began_apart_the_younger_jumps_forward(void **st
     const struct sighting merged = network_watch(network, END_S);
     assert_int_equal(merged.states[STATE_SYNCHRONISED], 6);
     assert_between(merged.max_global_us, 0, 2);
-    network_node(network, 1);
+    network_select(network, 1);
     nettime_now(&time);
     assert_between((double)time.network_ns / 1e9, END_S - 13, END_S);
     network_end(network, 0);

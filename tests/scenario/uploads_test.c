@@ -71,7 +71,7 @@ static void a_lossy_radio_costs_retries_and_no_records(void **state)
 static void slots_do_not_collide(void **state)
 {
     struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 60, 145, NULL);
-    uint8_t frames[61];
+    int frames[61];
 
     (void)state;
     plan.setup.world.loss = 0;
@@ -79,10 +79,10 @@ static void slots_do_not_collide(void **state)
     struct network *network = network_begin(&plan);
     network_skip(network, 40);
     for (uint16_t node = 2; node <= 60; node++)
-        frames[node] = network_node(network, node)->station.sequence;
+        frames[node] = network_count_frames(network, node, RADIO_UPLOAD);
     network_skip(network, 140);
     for (uint16_t node = 2; node <= 60; node++)
-        assert_int_equal(network_node(network, node)->station.sequence - frames[node], 10);
+        assert_int_equal(network_count_frames(network, node, RADIO_UPLOAD) - frames[node], 10);
     network_end(network, 0);
 }
 
@@ -96,12 +96,13 @@ static void a_nodes_turn_moves_from_probe_to_probe(void **state)
     (void)state;
     for (int probe_s = 41; probe_s < 600; probe_s += 10) {
         network_skip(network, probe_s + 0.9);
-        const struct node *node = network_node(network, 5);
-        const int32_t ago_ms = (int32_t)(hal_count() - node->uploader.turn_end * COUNTS_PER_JIFFY) /
-                               (int32_t)COUNTS_PER_MS;
+        const int64_t after_ms = (network_last_frame(network, 5, RADIO_UPLOAD)->start_ps -
+                                  network_last_frame(network, 0, RADIO_PROBE)->start_ps) /
+                                     PS_PER_MS -
+                                 SLOTS_START_MS;
 
-        if (ago_ms >= 0 && ago_ms < 900)
-            places |= 1U << ago_ms / 100;
+        if (after_ms >= 0 && after_ms < 900)
+            places |= 1U << after_ms / 100;
     }
     assert_between(__builtin_popcount(places), 7, 9);
     network_end(network, 0);
@@ -143,8 +144,10 @@ static void with_no_id_a_node_takes_one_from_its_address(void **state)
         network_mote(network, i + 2)->ieee_address = 0x00124B0001020000U + ENDINGS[i];
     }
     network_skip(network, 20);
-    for (uint16_t i = 0; i < 3; i++)
-        assert_int_equal(network_node(network, i + 2)->station.board.id, IDS[i]);
+    for (uint16_t i = 0; i < 3; i++) {
+        network_select(network, i + 2);
+        assert_int_equal(BOARD.id, IDS[i]);
+    }
     const struct score score = network_end(network, 0);
     assert_int_equal(score.errors.nodes, 4);
     assert_false(score.id_clash);
@@ -176,14 +179,24 @@ static void new_settings_start_a_run_and_outlast_a_reboot(void **state)
                       "profile=pulsesync period=20s probe_interval=5s root=4");
     assert_between(network_watch(network, 690).max_global_us, 0, 20);
     network_skip(network, 1000);
-    assert_int_equal(network_node(network, 3)->station.settings.value[SETTING_METHOD], METHOD_LR);
-    assert_int_equal(network_node(network, 1)->flood.hops, 3);
+    network_select(network, 3);
+    assert_int_equal(SETTING(METHOD), METHOD_LR);
+    network_select(network, 1);
+    assert_int_equal(flood_round()->hops, 3);
 
     const struct score score = network_end(network, 700);
     assert_int_equal(score.totals.runs, 2);
     assert_int_equal(score.totals.missing, 0);
     assert_between(score.errors.probes, 97, 101);
     assert_between(score.errors.most_frames_per_hour, 170, 190);
+}
+
+static const struct record_settings *last_settings(const struct network *network, uint16_t node)
+{
+    const struct record_settings *record = network_last_record(network, node, RECORD_SETTINGS);
+
+    assert_non_null(record);
+    return record;
 }
 
 static void a_config_is_taken_whole_or_not_at_all_and_only_by_its_target(void **state)
@@ -195,14 +208,17 @@ static void a_config_is_taken_whole_or_not_at_all_and_only_by_its_target(void **
     struct network *network = network_begin(&plan);
     network_skip(network, 20);
     network_configure(network, 2, "window=16 burst=20");
-    network_skip(network, 22);
-    assert_false(network_node(network, 2)->report.refused);
+    network_skip(network, 25);
+    assert_false(last_settings(network, 2)->refused);
     network_configure(network, 2, "method=mle-paper period=99");
-    network_skip(network, 24);
-    assert_true(network_node(network, 2)->report.refused);
-    assert_int_equal(network_node(network, 2)->station.settings.value[SETTING_PERIOD_S], 31);
-    assert_int_equal(network_node(network, 2)->station.settings.value[SETTING_BURST], 20);
-    assert_int_equal(network_node(network, 3)->station.settings.value[SETTING_BURST], 3);
+    network_skip(network, 35);
+    assert_true(last_settings(network, 2)->refused);
+    network_select(network, 2);
+    assert_int_equal(SETTING(PERIOD_S), 31);
+    network_select(network, 2);
+    assert_int_equal(SETTING(BURST), 20);
+    network_select(network, 3);
+    assert_int_equal(SETTING(BURST), 3);
     assert_int_equal(network_end(network, 0).totals.runs, 1);
 }
 
@@ -245,15 +261,15 @@ static void a_root_configured_in_mid_flood_does_not_follow_its_own_echo(void **s
     plan.setup.world.loss = 0.3;
     struct network *network = network_begin(&plan);
     network_skip(network, time_s);
-    const struct node *root = network_node(network, 1);
-    const uint32_t rounds = root->report.rounds;
     for (int turn = 0; turn < 10; turn++) {
-        for (const uint32_t sent = root->sender.frames_sent; root->sender.frames_sent == sent;)
+        for (const void *sent = network_last_frame(network, 1, RADIO_SYNC);
+             network_last_frame(network, 1, RADIO_SYNC) == sent;)
             network_skip(network, time_s += 0.005);
         network_configure(network, 1, turn % 2 ? "window=4" : "window=5");
     }
-    assert_true(root->election.leading);
-    assert_int_equal(root->report.rounds, rounds);
+    network_select(network, 1);
+    assert_true(election_is_root());
+    assert_null(network_last_record(network, 1, RECORD_ROUND));
     network_end(network, 0);
 }
 

@@ -57,10 +57,58 @@ struct mote *network_mote(const struct network *network, uint16_t index)
     return &network->sim->motes[index];
 }
 
-struct node *network_node(const struct network *network, uint16_t index)
+void network_select(const struct network *network, uint16_t index)
 {
     native_select(network_mote(network, index));
-    return self;
+}
+
+/* Steps `age` back to the mote's next frame of the type. */
+static const struct transmission *earlier_frame(const struct network *network, uint16_t index,
+                                                uint8_t type, uint32_t *age)
+{
+    const struct air *air = &network->sim->air;
+
+    while (++*age <= air->next && *age <= AIR_KEPT) {
+        const struct transmission *frame = &air->kept[(air->next - *age) % AIR_KEPT];
+
+        if (frame->sender == index &&
+            radio_type_of(&frame->bytes[1], (uint8_t)(frame->bytes[0] - AIR_FCS_BYTES)) == type)
+            return frame;
+    }
+    return NULL;
+}
+
+const struct transmission *network_last_frame(const struct network *network, uint16_t index,
+                                              uint8_t type)
+{
+    return earlier_frame(network, index, type, &(uint32_t){0});
+}
+
+int network_count_frames(const struct network *network, uint16_t index, uint8_t type)
+{
+    uint32_t age = 0;
+    int count = 0;
+
+    while (earlier_frame(network, index, type, &age))
+        count++;
+    return count;
+}
+
+const void *network_last_record(const struct network *network, uint16_t index, uint8_t type)
+{
+    const struct transmission *frame;
+    const uint8_t *found = NULL;
+    uint32_t age = 0;
+
+    while (!found && (frame = earlier_frame(network, index, RADIO_UPLOAD, &age))) {
+        const struct radio_upload *sent = (const void *)&frame->bytes[1];
+        const uint8_t *end = &frame->bytes[1 + frame->bytes[0] - AIR_FCS_BYTES];
+
+        for (const uint8_t *record = sent->upload.records; record < end; record += *record)
+            if (sent->upload.node == index && ((const struct record_header *)record)->type == type)
+                found = record;
+    }
+    return found;
 }
 
 void network_collect(struct network *network, bool on)
@@ -113,7 +161,8 @@ static void take_reading(struct network *network, uint16_t index, bool follows_o
     const struct reading last = *reading;
     struct nettime again;
 
-    reading->boot = network_node(network, index)->uploader.frame.upload.boot;
+    network_select(network, index);
+    reading->boot = network_mote(network, index)->boots;
     nettime_local_now(&reading->local_ns);
     nettime_from_local(&reading->time, &reading->local_ns);
     if (!follows_on || reading->boot != last.boot || last.time.state == STATE_UNSYNCHRONISED ||
@@ -140,15 +189,15 @@ static void judge(const struct network *network, struct sighting *sighting, stru
 
         if (!network_mote(network, index)->powered)
             continue;
-        const struct election *election = &network_node(network, index)->election;
+        network_select(network, index);
         sighting->states[time->state]++;
-        sighting->roots += election->leading;
+        sighting->roots += election_is_root();
         if (time->state == STATE_UNSYNCHRONISED)
             continue;
         earliest_ns = time->network_ns < earliest_ns ? time->network_ns : earliest_ns;
         latest_ns = time->network_ns > latest_ns ? time->network_ns : latest_ns;
 
-        const uint16_t root = election->flood.root;
+        const uint16_t root = election_flood()->root;
         if (root == index || root > network->sim->air.topology.nodes ||
             !network_mote(network, root)->powered || !network->readings[root].time.state)
             continue;

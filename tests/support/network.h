@@ -5,6 +5,9 @@
 #include "daemon/analysis/compare.h"
 #include "daemon/analysis/errors.h"
 #include "node-firmware/node.h"
+#include "node-firmware/sync/election.h"
+#include "node-firmware/sync/flood.h"
+#include "node-firmware/sync/servo.h"
 #include "tests/support/plan.h"
 
 struct network;
@@ -12,8 +15,15 @@ struct network;
 struct network *network_begin(const struct testbed_plan *plan);
 struct testbed *network_testbed(const struct network *network);
 struct mote *network_mote(const struct network *network, uint16_t index);
-/* Selects a native node, for the time API, and returns its state. */
-struct node *network_node(const struct network *network, uint16_t index);
+/* Makes a native node the one that the firmware's functions speak of. */
+void network_select(const struct network *network, uint16_t index);
+
+/* Among the last few thousand on the air: a mote's latest frame of a type, or NULL; how many. */
+const struct transmission *network_last_frame(const struct network *network, uint16_t index,
+                                              uint8_t type);
+int network_count_frames(const struct network *network, uint16_t index, uint8_t type);
+/* Likewise, the latest record of a type that a node uploaded, or NULL. */
+const void *network_last_record(const struct network *network, uint16_t index, uint8_t type);
 
 /* While it is off, the sink's bytes are lost and it gets no acknowledgement. */
 void network_collect(struct network *network, bool on);

@@ -89,25 +89,24 @@ static void local_time_is_exact_through_wraps_at_any_tick(void **state)
     (void)state;
     for (size_t i = 0; i < sizeof TICKS / sizeof *TICKS; i++) {
         const uint32_t start = (uint32_t)rng_next(&rng);
-        struct timebase timebase;
         uint64_t elapsed = 0;
         int64_t first_ns;
         int64_t local_ns;
 
-        timebase_init(&timebase, start);
-        timebase_set_tick(&timebase, TICKS[i]);
-        const uint32_t first_tick = timebase_floor(&timebase, start);
-        timebase_to_ns(&timebase, &first_ns, start);
+        timebase_init(start);
+        timebase_set_tick(TICKS[i]);
+        const uint32_t first_tick = timebase_floor(start);
+        timebase_to_ns(&first_ns, start);
         for (int step = 0; step < 2000; step++) {
             elapsed += rng_next(&rng) % (60000 * COUNTS_PER_MS);
             const uint32_t count = start + (uint32_t)elapsed;
 
-            timebase_advance(&timebase, count);
-            timebase_to_ns(&timebase, &local_ns, count);
+            timebase_advance(count);
+            timebase_to_ns(&local_ns, count);
             assert_int_equal(local_ns - first_ns, elapsed * 125 / 4);
-            assert_int_equal(timebase_to_count(&timebase, &local_ns), count);
-            assert_int_equal(timebase.now, (uint32_t)((start + elapsed) / COUNTS_PER_JIFFY));
-            assert_int_equal(count - timebase_floor(&timebase, count),
+            assert_int_equal(timebase_to_count(&local_ns), count);
+            assert_int_equal(timebase_now(), (uint32_t)((start + elapsed) / COUNTS_PER_JIFFY));
+            assert_int_equal(count - timebase_floor(count),
                              (elapsed + (start - first_tick)) % TICKS[i]);
         }
     }
@@ -115,16 +114,14 @@ static void local_time_is_exact_through_wraps_at_any_tick(void **state)
 
 static void the_nearest_deadline_sets_the_wake(void **state)
 {
-    struct timebase timebase;
-
     (void)state;
-    timebase_init(&timebase, 0xFFFFF000);
-    timebase_advance(&timebase, 0xFFFFF010);
-    assert_true(timebase_due(&timebase, timebase.now));
-    assert_false(timebase_due(&timebase, timebase.now + 100));
-    assert_false(timebase_due(&timebase, timebase.now + 20));
-    assert_false(timebase_due(&timebase, timebase.now + 50));
-    assert_int_equal(timebase_wake_count(&timebase), 0x400);
+    timebase_init(0xFFFFF000);
+    timebase_advance(0xFFFFF010);
+    assert_true(timebase_due(timebase_now()));
+    assert_false(timebase_due(timebase_now() + 100));
+    assert_false(timebase_due(timebase_now() + 20));
+    assert_false(timebase_due(timebase_now() + 50));
+    assert_int_equal(timebase_wake_count(), 0x400);
 }
 
 int main(void)

@@ -1,0 +1,129 @@
+#include "node-firmware/collect/recorder.h"
+
+#include "common/bytes.h"
+#include "common/station.h"
+#include "node-firmware/collect/queue.h"
+#include "node-firmware/sync/burst_sender.h"
+#include "node-firmware/sync/election.h"
+#include "node-firmware/sync/flood.h"
+#include "node-firmware/sync/servo.h"
+
+static MODULE_STATE struct {
+    struct probe_id probe; /* the last one heard */
+    uint32_t rounds;       /* recorded since boot */
+    uint16_t request;      /* of the last config */
+    bool refused;
+    bool owes_settings;
+} recorder;
+
+void XDATA *recorder_begin(uint8_t type, uint8_t size)
+{
+    struct record_header XDATA *header = queue_append(size);
+
+    header->type = type;
+    bytes_copy(&header->probe, &recorder.probe, sizeof header->probe);
+    return header;
+}
+
+static void add_settings(void)
+{
+    struct record_settings XDATA *record = recorder_begin(RECORD_SETTINGS, sizeof *record);
+
+    hal_ieee(record->ieee);
+    record->request = recorder.request;
+    record->refused = recorder.refused;
+    bytes_copy((uint8_t XDATA *)record + offsetof(struct record_settings, settings), &SETTINGS,
+               sizeof record->settings);
+    recorder.owes_settings = false;
+}
+
+/* Always by capture: the probe is the measuring instrument, and must not be late itself. */
+static void add_sample(const struct hal_frame XDATA *frame)
+{
+    SCRATCH int64_t local_ns;
+    SCRATCH int64_t network_ns;
+    const uint32_t count = frame->stamp[STAMPS_CAPTURE];
+
+    if (!frame->stamped || !timebase_covers(count))
+        return;
+    timebase_to_ns(&local_ns, timebase_floor(count));
+    const uint32_t bound_ns = servo_to_network(&network_ns, &local_ns);
+
+    struct record_sample XDATA *record = recorder_begin(RECORD_SAMPLE, sizeof *record);
+    RECORD_PUT_WIDE(record, record_sample, local_ns, &local_ns);
+    RECORD_PUT_WIDE(record, record_sample, network_ns, &network_ns);
+    record->bound_ns = bound_ns;
+    record->state = servo_state();
+    record->frames_sent = burst_sender_frames_sent();
+    record->timeline = election_flood()->timeline;
+    record->root = election_flood()->root;
+    record->parent = flood_round()->parent;
+    record->hops = flood_round()->hops;
+    record->temperature_cc = hal_temperature_cc();
+    record->signal_dbm = frame->signal_dbm;
+}
+
+void recorder_take_probe(const struct hal_frame XDATA *frame)
+{
+    const struct radio_probe XDATA *probe = (const void XDATA *)frame->bytes;
+
+    if (probe->probe.session != recorder.probe.session)
+        recorder.owes_settings = true;
+    bytes_copy(&recorder.probe, &probe->probe, sizeof recorder.probe);
+    if (recorder.owes_settings)
+        add_settings();
+    add_sample(frame);
+}
+
+static void add_pairs(const struct pair XDATA *pair, uint8_t count)
+{
+    const uint8_t size =
+        (uint8_t)(offsetof(struct record_pairs, pairs) + count * sizeof(struct record_pair));
+    struct record_pairs XDATA *record = recorder_begin(RECORD_PAIRS, size);
+    struct record_pair XDATA *out = record->pairs;
+
+    record->round = recorder.rounds;
+    for (; count; count--, pair++, out++) {
+        bytes_copy(out, &pair->at, sizeof pair->at);
+        out->index = pair->index;
+    }
+}
+
+void recorder_add_round(void)
+{
+    const struct estimate XDATA *estimate = servo_estimate();
+    const struct round XDATA *round = flood_round();
+
+    for (uint8_t done = 0; done < round->count; done += RECORD_PAIRS_MAX) {
+        const uint8_t left = round->count - done;
+
+        add_pairs(&round->pairs[done], left < RECORD_PAIRS_MAX ? left : RECORD_PAIRS_MAX);
+    }
+
+    struct record_round XDATA *record = recorder_begin(RECORD_ROUND, sizeof *record);
+    record->round = recorder.rounds++;
+    record->flood = election_flood()->number;
+    record->root = election_flood()->root;
+    record->parent = round->parent;
+    record->delay_ns = round->delay_ns;
+    record->tick = SETTING(TICK);
+    record->method = (uint8_t)SETTING(METHOD);
+    record->window = (uint8_t)SETTING(WINDOW);
+    record->burst = (uint8_t)SETTING(BURST);
+    record->pairs = round->count;
+    record->hops = round->hops;
+    record->fresh = servo_estimate_is_first();
+    record->flags = estimate->flags;
+    record->used = estimate->used;
+    RECORD_PUT_WIDE(record, record_round, anchor_sender_ns, &estimate->line.anchor.x);
+    RECORD_PUT_WIDE(record, record_round, anchor_receiver_ns, &estimate->line.anchor.y);
+    RECORD_PUT_WIDE(record, record_round, skew, &estimate->line.skew);
+    record->skew_bound = estimate->skew_bound;
+}
+
+void recorder_answer_config(uint16_t request, bool refused)
+{
+    recorder.request = request;
+    recorder.refused = refused;
+    recorder.owes_settings = true;
+}
