@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 #include "cli/results/results.h"
 #include "cli/results/snapshot.h"
+#include "cli/results/true_errors.h"
 #include "common/host/text.h"
 
 int command_errors(int argc, char **argv)
@@ -15,7 +16,8 @@ int command_errors(int argc, char **argv)
     const struct options options = {
         "motesync errors",
         "Show how far apart the nodes' clocks were at the probes: between neighbours\n"
-        "(local), between any two (global), and against the root by hop.",
+        "(local), between any two (global), and against the root by hop. A simulated run\n"
+        "also has its true errors, with no probe in the way.",
         "motesync errors --db night.db --from 20m", entries, COUNT_OF(entries)};
     struct errors errors;
 
@@ -28,7 +30,10 @@ int command_errors(int argc, char **argv)
     if (!errors.probes && snapshot.span.from_s <= (double)snapshot.run.duration_s)
         text_complain("nothing to score: no probe found two nodes synchronised; "
                       "`motesync nodes` shows their states");
+    const struct true_errors truth =
+        true_errors_measure(snapshot.store, &snapshot.run, snapshot.span, NULL, NULL);
     cJSON *document = results_heading(&snapshot.run, snapshot.span);
     results_errors(document, &errors);
+    results_true_errors(document, &truth);
     return snapshot_print(&snapshot, document);
 }

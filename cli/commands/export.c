@@ -4,6 +4,7 @@
 #include "cli/output/stdout_buffer.h"
 #include "cli/results/results.h"
 #include "cli/results/snapshot.h"
+#include "cli/results/true_errors.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -61,6 +62,30 @@ static bool print_probe(void *context, const struct probe *probe)
     return snapshot_show_progress(series->snapshot, probe) && !ferror(series->out);
 }
 
+static void print_true_instant(void *context, const struct true_instant *instant)
+{
+    struct series *series = context;
+    char local[FORMAT_NUMBER_SIZE], global[FORMAT_NUMBER_SIZE];
+
+    fprintf(series->out,
+            "%s\n{\"time_s\":%" PRId64 ",\"counted\":%" PRId64 ",\"local_us\":%s,\"global_us\":%s}",
+            series->started ? "," : "", instant->time_s, instant->counted,
+            as_json(local, instant->local_ns / 1000, 3),
+            as_json(global, instant->global_ns / 1000, 3));
+    series->started = true;
+}
+
+static void print_truth(FILE *out, struct snapshot *snapshot, cJSON *summary)
+{
+    struct series series = {out, snapshot, .started = false};
+
+    fputs("\n\t\"true_series\":\t[", out);
+    const struct true_errors truth = true_errors_measure(
+        snapshot->store, &snapshot->run, snapshot->span, print_true_instant, &series);
+    fputs("\n\t],", out);
+    results_true_errors(summary, &truth);
+}
+
 static void add_note(void *notes, const char *key, const char *value)
 {
     document_text(notes, key, value);
@@ -107,6 +132,8 @@ static void print_report(FILE *out, struct snapshot *snapshot, bool with_samples
     errors_measure(snapshot->store, &snapshot->run, snapshot->span, print_probe, &series, &errors);
     fputs("\n\t],", out);
     results_errors(summary, &errors);
+    if (snapshot->run.simulated)
+        print_truth(out, snapshot, summary);
     compare_run(snapshot->store, &snapshot->run, &request, &comparison);
     results_comparison(summary, &request, &comparison);
     print_members(out, summary);

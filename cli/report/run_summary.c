@@ -120,6 +120,15 @@ static bool add_probe(void *context, const struct probe *probe)
     return true;
 }
 
+static void add_true_instant(void *context, const struct true_instant *instant)
+{
+    struct run_summary *run_summary = context;
+    const double time_s = (double)instant->time_s;
+
+    time_series_add(&run_summary->true_local_us, time_s, instant->local_ns / 1000);
+    time_series_add(&run_summary->true_global_us, time_s, instant->global_ns / 1000);
+}
+
 /* Between rounds only the root's clock holds still, so lone frames are judged on the first hop. */
 static void add_delays(struct work *work, const struct compared_round *round)
 {
@@ -186,6 +195,7 @@ static void prepare(struct run_summary *run_summary, struct store *store, size_t
         time_series_begin(from_s, span_s, spans < NODE_SPANS_MOST ? spans : NODE_SPANS_MOST);
 
     run_summary->local_us = run_summary->global_us = time_series_begin(from_s, span_s, ERROR_SPANS);
+    run_summary->true_local_us = run_summary->true_global_us = run_summary->local_us;
     run_summary->nodes = must_allocate(run_summary->node_count, sizeof *run_summary->nodes);
     for (size_t i = 0; i < run_summary->node_count; i++)
         run_summary->nodes[i] = (struct run_summary_node){
@@ -232,6 +242,8 @@ static bool gather(struct run_summary *run_summary, struct store *store, struct 
     for (struct run_summary_node *node = run_summary->nodes;
          node < run_summary->nodes + run_summary->node_count; node++)
         node->silent_at_end = note_absence(node, work.probes + 1, work.last_s);
+    run_summary->truth = true_errors_measure(store, &run_summary->run, run_summary->span,
+                                             add_true_instant, run_summary);
     compare_run(store, &run_summary->run, &request, &run_summary->comparison);
     return store_ok(store, fault);
 }
@@ -266,6 +278,8 @@ void run_summary_destroy(struct run_summary *run_summary)
     }
     time_series_free(&run_summary->local_us);
     time_series_free(&run_summary->global_us);
+    time_series_free(&run_summary->true_local_us);
+    time_series_free(&run_summary->true_global_us);
     stats_free(&run_summary->local_spread_us);
     stats_free(&run_summary->global_spread_us);
     delays_free(&run_summary->delays);

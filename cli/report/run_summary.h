@@ -7,6 +7,7 @@
 #include "common/host/allan.h"
 #include "daemon/analysis/compare.h"
 #include "daemon/analysis/errors.h"
+#include "daemon/analysis/true_errors.h"
 
 #include <cjson/cJSON.h>
 
@@ -31,9 +32,11 @@ struct run_summary {
     struct span span; /* cut to the run */
     cJSON *notes;     /* text by key */
     struct errors errors;
+    struct true_errors truth;
     struct comparison comparison;
 
     struct time_series local_us, global_us;
+    struct time_series true_local_us, true_global_us; /* of a simulated run */
     struct stats local_spread_us, global_spread_us;
     struct stats prediction_error_us[METHOD_COUNT], skew_error_ppb[METHOD_COUNT];
     struct delays_seen delays;

@@ -99,6 +99,11 @@ static void put_summary(struct page *page, const struct run_summary *run_summary
     page_headline(page, "global error, 99%", errors->global_us.p99, "µs");
     page_headline(page, "local error, mean", errors->local_us.mean, "µs");
     page_headline(page, "local error, 99%", errors->local_us.p99, "µs");
+    if (run_summary->truth.global_us.count) {
+        page_headline(page, "true global error, mean", run_summary->truth.global_us.mean, "µs");
+        page_headline(page, "true global error, 99%", run_summary->truth.global_us.p99, "µs");
+        page_headline(page, "true errors within bound", 100 * run_summary->truth.within_bound, "%");
+    }
     findings_write(page, run_summary);
     put_settings(page, run_summary);
 }
@@ -116,6 +121,23 @@ static void put_plot(const struct overlay *overlay, struct plot *plot)
     page_plot(overlay->page, plot, overlay->simulated == overlay->count);
 }
 
+static void add_truth(struct plot *plot, const struct shown *run, const struct time_series *truth,
+                      struct time_unit unit)
+{
+    struct series_style series_style = run->series_style;
+
+    if (!truth->buckets)
+        return;
+    char *label = must_format("%s, true", run->label);
+    series_style.dashed = true;
+    struct plot_series *series = plot_add_series(plot, label, series_style, PLOT_LINE);
+    time_series_plot(truth, series, unit, 0);
+    /* A second band would hide the first. */
+    for (size_t i = 0; i < series->count; i++)
+        series->points[i].low = series->points[i].high = NAN;
+    free(label);
+}
+
 static void put_over_time(const struct overlay *overlay, bool global)
 {
     struct plot *plot = plot_create(global ? "global-time" : "local-time",
@@ -123,10 +145,14 @@ static void put_over_time(const struct overlay *overlay, bool global)
                                     overlay->unit.label, "error (µs)");
 
     plot->caption = "The line is the mean of each short span; the band holds all its probes.";
-    for (const struct shown *run = overlay->runs; run->run_summary; run++)
+    for (const struct shown *run = overlay->runs; run->run_summary; run++) {
         time_series_plot(global ? &run->run_summary->global_us : &run->run_summary->local_us,
                          plot_add_series(plot, run->label, run->series_style, PLOT_LINE),
                          overlay->unit, 0);
+        add_truth(plot, run,
+                  global ? &run->run_summary->true_global_us : &run->run_summary->true_local_us,
+                  overlay->unit);
+    }
     charts_fit_y(plot);
     put_plot(overlay, plot);
 }
@@ -156,11 +182,18 @@ static void put_errors(const struct overlay *overlay)
     page_heading(page, "Synchronisation error");
     page_paragraph(page, "At each probe, global error is the largest difference in network time "
                          "between any two nodes, and local error between neighbours.");
+    if (overlay->simulated)
+        page_paragraph(page, "A true error is the same as the simulator sees it, every 10 s, "
+                             "without the noise of the probes.");
     page_table(
         page, (const char *[]){"", "error", "mean (µs)", "std (µs)", "99% (µs)", "max (µs)", NULL});
     for (const struct shown *run = overlay->runs; run->run_summary; run++) {
         put_error_row(page, run->label, "global", run->run_summary->errors.global_us);
         put_error_row(page, "", "local", run->run_summary->errors.local_us);
+        if (run->run_summary->truth.global_us.count) {
+            put_error_row(page, "", "true global", run->run_summary->truth.global_us);
+            put_error_row(page, "", "true local", run->run_summary->truth.local_us);
+        }
         charts_add_hops(hops, run->label, run->series_style, &run->run_summary->errors);
     }
     put_over_time(overlay, true);

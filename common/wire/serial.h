@@ -14,6 +14,7 @@ enum serial_type {
     /* From the simulator, in the sink's stream. */
     SERIAL_NOTE = 0x20,
     SERIAL_TRUTH,
+    SERIAL_TRUE_ERRORS,
     /* From the PC. */
     SERIAL_HELLO = 0x40, /* no body: send a status, and all that is unacknowledged, now */
     SERIAL_ACK,
@@ -65,6 +66,18 @@ struct PACKED serial_truth {
     struct node_truth nodes[TRUTH_NODES_MAX];
 };
 
+#define NODE_SET_SIZE 32 /* bit n % 8 of byte n / 8 stands for node n */
+
+/* The network times of two nodes or more, compared at one true instant. */
+struct PACKED serial_true_errors {
+    uint32_t time_s; /* since the session began */
+    uint8_t counted;
+    int64_t local_ns; /* -1 if no two were adjacent */
+    int64_t global_ns;
+    uint8_t bounded[NODE_SET_SIZE]; /* the nodes that were compared with their root */
+    uint8_t outside[NODE_SET_SIZE]; /* those of them that were further from it than their bound */
+};
+
 #define SERIAL_BODY_MAX 106
 
 struct PACKED serial_frame {
@@ -75,6 +88,7 @@ struct PACKED serial_frame {
         struct serial_ack ack;
         struct config config;
         struct serial_truth truth;
+        struct serial_true_errors true_errors;
         char note[SERIAL_BODY_MAX]; /* "key=value", a fact about the run, with no final NUL */
     } body;
 };
