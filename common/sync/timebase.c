@@ -1,5 +1,7 @@
 #include "common/sync/timebase.h"
 
+#include "common/exposed.h"
+
 #define STRIDE_MIN ((uint32_t)1 << 23) /* 0.26 s */
 #define SPAN_MAX ((uint32_t)1 << 26)   /* 2.1 s: its nanoseconds fit in 31 bits */
 #define IDLE_MAX (30 * JIFFIES_PER_S)
@@ -13,6 +15,9 @@ static MODULE_STATE struct {
     int32_t idle;      /* jiffies to the nearest deadline asked about since then */
     uint16_t tick;     /* in counts */
 } timebase;
+
+EXPOSE(ORIGIN_NS, timebase.origin_ns);
+EXPOSE(ORIGIN_COUNT, timebase.origin);
 
 uint32_t timebase_counts_to_ns(uint32_t counts)
 {

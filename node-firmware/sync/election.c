@@ -1,6 +1,7 @@
 #include "node-firmware/sync/election.h"
 
 #include "common/bytes.h"
+#include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
 #include "node-firmware/sync/servo.h"
@@ -20,6 +21,8 @@ static MODULE_STATE struct {
     uint8_t hops;       /* by which the latest flood first came */
     bool is_root;
 } election;
+
+EXPOSE(FLOOD, election.flood);
 
 static bool is_preferred(void)
 {

@@ -1,5 +1,6 @@
 #include "node-firmware/sync/flood.h"
 
+#include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
 #include "node-firmware/sync/burst_sender.h"
@@ -22,6 +23,8 @@ static MODULE_STATE struct {
     bool passed_on; /* `sent` is of the flood in hand */
     struct round round;
 } flood;
+
+EXPOSE(PARENT, flood.round.parent);
 
 void flood_start(void)
 {

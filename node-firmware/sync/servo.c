@@ -1,5 +1,6 @@
 #include "node-firmware/sync/servo.h"
 
+#include "common/exposed.h"
 #include "common/station.h"
 #include "common/sync/clock.h"
 
@@ -27,6 +28,10 @@ static MODULE_STATE struct {
     struct estimator estimator;
     struct pair XDATA *history;
 } servo;
+
+EXPOSE(CLOCK, servo.clock);
+EXPOSE(STATE, servo.state);
+EXPOSE(BOUND_NS, servo.bound_ns);
 
 static void set_state(uint8_t state)
 {

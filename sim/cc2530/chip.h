@@ -132,6 +132,13 @@ void chip_pin_drive(struct chip *chip, uint8_t pin, enum chip_drive drive);
 /* Holds the CPU, as a foreign interrupt handler would; the peripherals run on. */
 void chip_stall(struct chip *chip, uint32_t cycles);
 
+/* These three look on as a debugger could, and change nothing. */
+bool chip_is_idle(const struct chip *chip); /* or asleep */
+/* False if the bytes do not all lie in RAM. */
+bool chip_peek(const struct chip *chip, uint16_t address, void *to, size_t size);
+/* Timer 2's two halves as one count, had it run undivided up to a cycle before or after now. */
+uint32_t chip_timer2_count_at(const struct chip *chip, uint64_t cycle);
+
 struct chip_usage {
     uint64_t instructions;
     uint64_t busy_cycles;

@@ -207,6 +207,15 @@ void chip_timer2_event(struct chip *chip)
     plan(chip);
 }
 
+uint32_t chip_timer2_count_at(const struct chip *chip, uint64_t cycle)
+{
+    const struct chip_timer2 *timer = &chip->is.timer2;
+    const struct chip_counter low = counter_of(timer, TIMER);
+
+    return (uint32_t)((uint64_t)timer->values[OVERFLOW][COUNT] * low.period + low.count + cycle -
+                      timer->counted_to);
+}
+
 void chip_timer2_reset(struct chip *chip, uint32_t overflows)
 {
     set_running(chip, false);

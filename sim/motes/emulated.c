@@ -22,6 +22,7 @@ struct emulated {
     uint64_t missed; /* the crystal's cycles while the chip was off */
     bool running;
     const struct transmission *receiving;
+    int32_t exposed[EXPOSED_COUNT]; /* addresses in RAM, or -1 */
 };
 
 static struct emulated *emulated_of(const struct mote *mote)
@@ -239,6 +240,18 @@ static struct chip *flash(struct mote *mote)
     return chip;
 }
 
+/* On the chip a struct exposed has no padding, and its address has two bytes. */
+static int32_t find_exposed(const struct hex_image *image, uint8_t id)
+{
+    const struct exposed tag = {EXPOSED_MAGIC, id, NULL};
+    const size_t size = offsetof(struct exposed, id) + sizeof tag.id;
+    const uint8_t *found = memmem(image->bytes, image->size, &tag, size);
+
+    return found && found + size + 2 <= image->bytes + image->size
+               ? found[size] | found[size + 1] << 8
+               : -1;
+}
+
 static void power_on(struct mote *mote)
 {
     if (mote->state) {
@@ -246,6 +259,8 @@ static void power_on(struct mote *mote)
     } else {
         mote->state = must_allocate(1, sizeof(struct emulated));
         emulated_of(mote)->chip = flash(mote);
+        for (size_t id = 0; id < EXPOSED_COUNT; id++)
+            emulated_of(mote)->exposed[id] = find_exposed(mote->image, (uint8_t)id);
     }
     emulated_of(mote)->missed =
         crystal_cycle_at(&mote->crystal, mote->sim->now_ps) - emulated_of(mote)->cycle;
@@ -289,4 +304,20 @@ static void destroy(struct mote *mote)
     free(mote->state);
 }
 
-const struct mote_kind EMULATED_MOTE = {power_on, catch_up, wake, serial_in, destroy};
+static bool peek(struct mote *mote, const struct exposed *variable, void *to, size_t size)
+{
+    const int32_t address = emulated_of(mote)->exposed[variable->id];
+
+    return address >= 0 && chip_peek(emulated_chip(mote), (uint16_t)address, to, size);
+}
+
+static bool count_if_idle(struct mote *mote, int64_t time_ps, uint32_t *count)
+{
+    const uint64_t cycle = crystal_cycle_at(&mote->crystal, time_ps) - emulated_of(mote)->missed;
+
+    *count = chip_timer2_count_at(emulated_chip(mote), cycle);
+    return chip_is_idle(emulated_chip(mote));
+}
+
+const struct mote_kind EMULATED_MOTE = {power_on, catch_up, wake,         serial_in,
+                                        destroy,  peek,     count_if_idle};

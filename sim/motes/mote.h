@@ -2,6 +2,7 @@
 #ifndef SIM_MOTES_MOTE_H
 #define SIM_MOTES_MOTE_H
 
+#include "common/exposed.h"
 #include "common/host/hex.h"
 #include "common/wire/settings.h"
 #include "sim/cc2530/chip.h"
@@ -21,6 +22,11 @@ struct mote_kind {
     /* A byte's stop bit has reached its UART. Returns how long the next one will take. */
     int64_t (*serial_in)(struct mote *mote, uint8_t byte);
     void (*destroy)(struct mote *mote);
+
+    /* The last two leave a powered mote as it is. False if its firmware has no such variable. */
+    bool (*peek)(struct mote *mote, const struct exposed *variable, void *to, size_t size);
+    /* What hal_count() gives at about now. False while the firmware is at work. */
+    bool (*count_if_idle)(struct mote *mote, int64_t time_ps, uint32_t *count);
 };
 
 struct mote {

@@ -13,6 +13,7 @@
 #define TURNAROUND_CYCLES 6144
 #define RSSI_PS (128 * PS_PER_US) /* over which the channel is judged */
 #define SERIAL_BITS 10
+#define CODES_PER_C 18 /* of the temperature sensor, in the ADC's 14 bits */
 
 struct native {
     uint8_t flash[2 * HAL_FLASH_PAGE];
@@ -128,7 +129,20 @@ static void destroy(struct mote *mote)
     free(mote->state);
 }
 
-const struct mote_kind NATIVE_MOTE = {power_on, NULL, run, serial_in, destroy};
+static bool peek(struct mote *mote, const struct exposed *variable, void *to, size_t size)
+{
+    select_mote(mote);
+    memcpy(to, variable->address, size);
+    return true;
+}
+
+static bool count_if_idle(struct mote *mote, int64_t time_ps, uint32_t *count)
+{
+    *count = count_at(mote, time_ps);
+    return true;
+}
+
+const struct mote_kind NATIVE_MOTE = {power_on, NULL, run, serial_in, destroy, peek, count_if_idle};
 
 static bool passes_filter(const struct mote *listener, const struct transmission *frame)
 {
@@ -284,7 +298,7 @@ uint16_t hal_random(void)
 
 int16_t hal_temperature_cc(void)
 {
-    return (int16_t)lround(100 * world_temperature_c(&current->sim->setup->world, now_ps()));
+    return (int16_t)lround(round(mote_sense_c(current) * CODES_PER_C) * 100 / CODES_PER_C);
 }
 
 void hal_ieee(uint8_t *address)

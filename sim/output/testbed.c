@@ -8,6 +8,7 @@
 
 #include "common/wire/serial.h"
 #include "sim/output/pcap.h"
+#include "sim/output/true_errors.h"
 
 #define QUIET_PS (100 * PS_PER_MS) /* a sink with more to send is never silent for so long */
 
@@ -22,8 +23,10 @@ struct testbed {
     struct serial_header header; /* of the sink's last frame */
     uint32_t tickets;            /* seen in this session, with no gap */
     uint32_t acknowledged;
-    int64_t upload_ps; /* when the last one came */
+    int64_t upload_ps;  /* when the last one came */
+    int64_t session_ps; /* when the sink's session began */
     struct flood_id flood;
+    struct true_errors_sampler *sampler;
 
     uint8_t partial[SERIAL_LINE_MAX]; /* of the frame that the sink is sending */
     size_t partial_size;
@@ -103,6 +106,7 @@ static void follow_sink(struct testbed *testbed, const struct serial_header *hea
     if (new_session) {
         testbed->tickets = 0;
         testbed->acknowledged = 0;
+        testbed->session_ps = testbed->sim->now_ps - header->now.time_s * PS_PER_S;
         put_notes(testbed);
     }
     if (header->type != SERIAL_UPLOAD)
@@ -156,6 +160,19 @@ static void put_truth(struct testbed *testbed, struct mote *root, const struct r
                   offsetof(struct serial_truth, nodes) + count * sizeof(struct node_truth));
         count = 0;
     }
+}
+
+static void put_true_errors(void *context, int64_t time_ps, const struct serial_true_errors *errors)
+{
+    struct testbed *testbed = context;
+    struct serial_frame frame = {.body.true_errors = *errors};
+
+    if (!testbed->header.now.session || !testbed->sim->motes->powered ||
+        time_ps < testbed->session_ps || time_ps > testbed->end_ps)
+        return;
+    frame.body.true_errors.time_s =
+        (uint32_t)((time_ps - testbed->session_ps + PS_PER_S / 2) / PS_PER_S);
+    put_frame(testbed, &frame, SERIAL_TRUE_ERRORS, sizeof *errors);
 }
 
 static void see_frame(void *context, const struct transmission *frame)
@@ -221,12 +238,14 @@ struct testbed *testbed_create(const struct testbed_plan *plan, uint64_t salt)
     testbed->end_ps = llround(plan->duration_s * PS_PER_S);
     testbed->acknowledging = true;
     testbed->sim = sim_create(&testbed->plan.setup, &observer);
+    testbed->sampler = true_errors_start(testbed->sim, put_true_errors, testbed);
     return testbed;
 }
 
 void testbed_destroy(struct testbed *testbed)
 {
     sim_destroy(testbed->sim);
+    true_errors_destroy(testbed->sampler);
     free(testbed->out);
     free(testbed);
 }

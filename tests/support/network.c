@@ -245,6 +245,7 @@ static void score_run(struct store *store, double from_s, struct score *score)
 
     require(store_load_run(store, 0, &run, &fault), &fault);
     errors_measure(store, &run, span, NULL, NULL, &score->errors);
+    score->truth = true_errors_measure(store, &run, span, NULL, NULL);
     compare_run(store, &run, &(struct compare_request){.span = span}, &score->comparison);
     score->totals = store_totals(store);
     store_sink_status(store, run.id, &score->sink);

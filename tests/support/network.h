@@ -4,6 +4,7 @@
 
 #include "daemon/analysis/compare.h"
 #include "daemon/analysis/errors.h"
+#include "daemon/analysis/true_errors.h"
 #include "node-firmware/node.h"
 #include "node-firmware/sync/election.h"
 #include "node-firmware/sync/flood.h"
@@ -49,6 +50,7 @@ struct sighting network_watch(struct network *network, double until_s);
 /* The latest run, as the PC sees it. */
 struct score {
     struct errors errors;
+    struct true_errors truth;
     struct comparison comparison;
     struct totals totals;
     struct serial_status sink;
