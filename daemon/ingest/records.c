@@ -2,6 +2,8 @@
 
 #define UPLOAD_START (offsetof(struct serial_upload, upload) + UPLOAD_HEADER_SIZE)
 #define PAIRS_START offsetof(struct record_pairs, pairs)
+#define STAMPS_START offsetof(struct record_beacon, stamps)
+#define LINKS_START offsetof(struct record_route, links)
 
 bool records_open(struct records *records, const struct serial_frame *frame, size_t body_size)
 {
@@ -25,16 +27,23 @@ const struct record_header *records_next(struct records *records)
 
 uint8_t records_type(const struct record_header *record)
 {
-    static const size_t LEAST[] = {
-        [RECORD_SETTINGS] = sizeof(struct record_settings),
-        [RECORD_SAMPLE] = sizeof(struct record_sample),
-        [RECORD_PAIRS] = PAIRS_START,
-        [RECORD_ROUND] = sizeof(struct record_round),
+    /* A record that ends with a list has a whole number of items, and no more than fit. */
+    static const struct layout {
+        size_t least, item, most;
+    } LAYOUTS[UINT8_MAX + 1] = {
+        [RECORD_SETTINGS] = {.least = sizeof(struct record_settings)},
+        [RECORD_SAMPLE] = {.least = sizeof(struct record_sample)},
+        [RECORD_PAIRS] = {PAIRS_START, sizeof(struct record_pair), sizeof(struct record_pairs)},
+        [RECORD_ROUND] = {.least = sizeof(struct record_round)},
+        [RECORD_BEACON] = {STAMPS_START, sizeof(struct beacon_stamp), sizeof(struct record_beacon)},
+        [RECORD_ROUTE] = {LINKS_START, sizeof(struct link_report), sizeof(struct record_route)},
     };
+    const struct layout *layout = &LAYOUTS[record->type];
 
-    if (record->type > RECORD_ROUND || record->size < LEAST[record->type])
+    if (!layout->least || record->size < layout->least)
         return 0;
-    if (record->type == RECORD_PAIRS && (record->size - PAIRS_START) % sizeof(struct record_pair))
+    if (layout->item &&
+        (record->size > layout->most || (record->size - layout->least) % layout->item))
         return 0;
     return record->type;
 }
@@ -42,4 +51,14 @@ uint8_t records_type(const struct record_header *record)
 size_t records_pair_count(const struct record_header *record)
 {
     return (record->size - PAIRS_START) / sizeof(struct record_pair);
+}
+
+size_t records_stamp_count(const struct record_header *record)
+{
+    return (record->size - STAMPS_START) / sizeof(struct beacon_stamp);
+}
+
+size_t records_link_count(const struct record_header *record)
+{
+    return (record->size - LINKS_START) / sizeof(struct link_report);
 }

@@ -18,6 +18,9 @@ const struct record_header *records_next(struct records *records);
 /* Its enum record_type, or 0 if that is unknown or the size does not fit it. */
 uint8_t records_type(const struct record_header *record);
 
+/* Of a record of the type that ends with them. */
 size_t records_pair_count(const struct record_header *record);
+size_t records_stamp_count(const struct record_header *record);
+size_t records_link_count(const struct record_header *record);
 
 #endif
