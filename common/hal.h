@@ -5,6 +5,7 @@
 #ifndef COMMON_HAL_H
 #define COMMON_HAL_H
 
+#include "common/wire/anomaly.h"
 #include "common/wire/radio.h"
 
 uint32_t hal_count(void);
@@ -30,9 +31,25 @@ void hal_radio_release(void);
 
 /*
  * Starts to send a copy of the frame, or is false if the channel is busy. With an enum stamps, the
- * last four bytes are replaced in flight by the count at the SFD.
+ * four bytes at RADIO_STAMP_AT are replaced in flight by the count at the SFD, which it waits for.
  */
 bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps);
+
+/*
+ * The same in steps, for a frame of `size` bytes whose end depends on its stamp. Each byte after
+ * the head must be appended before its time on the air.
+ */
+bool hal_radio_begin(const void XDATA *head, uint8_t head_size, uint8_t size, uint8_t stamps);
+void hal_radio_append(const void XDATA *bytes, uint8_t size);
+/* Waits for that frame's SFD. If its count is in doubt, this gives the frame up and is false. */
+bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps);
+
+/* The capture at the SFD of the last frame sent, once that has passed. */
+uint32_t hal_radio_sent_at(void);
+
+/* Counters by enum anomaly, which stop at their largest. Taking one clears it. */
+void hal_anomaly_note(uint8_t kind);
+uint16_t hal_anomaly_take(uint8_t kind);
 
 void hal_serial_open(const struct board XDATA *board);
 /* The bytes must stay as they are until hal_serial_busy() is false. */

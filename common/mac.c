@@ -11,7 +11,12 @@ bool mac_send(struct radio_header XDATA *frame, uint8_t size, uint8_t stamps)
     frame->pan = BOARD.pan;
     frame->from = BOARD.id;
     frame->version = RADIO_VERSION;
-    return hal_radio_send(frame, size, stamps);
+    const bool sent = hal_radio_send(frame, size, stamps);
+
+    hal_anomaly_note(ANOMALY_SENDS);
+    if (!sent)
+        hal_anomaly_note(ANOMALY_REFUSED_SENDS);
+    return sent;
 }
 
 const struct hal_frame XDATA *mac_receive(void)

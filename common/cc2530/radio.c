@@ -1,36 +1,23 @@
 /*
  * The radio. There is one capture register, which any SFD overwrites, so a frame gets stamps only
- * if the handler saw its SFD before the frame ended and the capture is still the same at the end.
+ * if the handler saw an SFD before the frame ended, nothing lies behind the frame in the FIFO, and
+ * the capture is still the same once the frame has been read.
  */
 #include "common/cc2530/board.h"
 #include "common/cc2530/noise.h"
+#include "common/cc2530/radio_registers.h"
 #include "common/cc2530/timer.h"
 
 /* Both are little-endian; SDCC's header has their two bytes the wrong way round. */
 #define PAN_ID (*(volatile uint16_t XDATA *)0x6172)
 #define SHORT_ADDR (*(volatile uint16_t XDATA *)0x6174)
 
-#define STROBE_RX_ON 0xE3
-#define STROBE_TX_IF_CLEAR 0xEA
-#define STROBE_FLUSH_RX 0xED
-#define STROBE_FLUSH_TX 0xEE
-
-#define FLAG_SFD 0x02
-#define FLAG_FRAME 0x40
-#define ERROR_NO_LOCK 0x01
-#define ERROR_RX_UNDERFLOW 0x08
-#define ERROR_RX 0x0C /* that, and overflow */
-#define ERROR_TX 0x30
-#define STATUS_SENDING 0x02
-#define STATUS_SAMPLED_CLEAR 0x08
-#define STATUS_SFD 0x20
-#define RSSI_VALID 0x01
-#define RSSI_OFFSET_DB 73
-#define FCS_GOOD 0x80
-#define FCS_SIZE 2
-#define LENGTH_MASK 0x7F
-#define LENGTH_LEAST 9 /* the filter passes no shorter data frame */
-#define IEN2_RADIO 0x01
+/* At its reset value the channel is never clear. The second is TI's, behind an amplifier. */
+#define CLEAR_BELOW_BARE 0xF8      /* -81 dBm */
+#define CLEAR_BELOW_AMPLIFIED 0x06 /* -67 dBm at the chip */
+#define CC2591_GAIN_DB 6
+#define CC2592_GAIN_DB 10 /* taken for the RFX2401 too */
+#define AMPLIFIER_DRIVE_MAX 0xE5
 
 #define RING_SIZE 4 /* a power of two */
 
@@ -38,16 +25,43 @@ static XDATA struct hal_frame ring[RING_SIZE];
 static volatile __data uint8_t ring_in;
 static volatile __data uint8_t ring_out;
 
+enum capture_state {
+    CAPTURE_NONE,
+    CAPTURE_DOUBTFUL,
+    CAPTURE_RIGHT,
+    CAPTURE_SLIPPED /* it is one overflow too large */
+};
+
+/* The last SFD received since a frame ended. */
 static __data union count sfd_interrupt;
 static __data union count sfd_capture;
-static __data bool sfd_seen; /* since the last frame ended */
-static __data uint8_t sending_stamps = HAL_NO_STAMP;
+static __data uint8_t sfd_state;
+
+/* The SFD of the frame that we are sending, or sent last. */
+static volatile XDATA uint32_t sent_at[2]; /* by enum stamps */
+static volatile __data uint8_t sent_state;
+
+static XDATA bool captures_slip; /* this chip has shown it */
+static XDATA uint8_t rssi_offset_db;
 
 static void flush_rx(void)
 {
     RFST = STROBE_FLUSH_RX;
     RFST = STROBE_FLUSH_RX;
-    sfd_seen = false;
+    sfd_state = CAPTURE_NONE;
+}
+
+static void allow_for_front_end(uint8_t front_end, uint8_t tx_power)
+{
+    CCACTRL0 = CLEAR_BELOW_BARE;
+    rssi_offset_db = RSSI_OFFSET_DB;
+    if (front_end != FRONT_END_NONE) {
+        CCACTRL0 = CLEAR_BELOW_AMPLIFIED;
+        rssi_offset_db += front_end == FRONT_END_CC2591 ? CC2591_GAIN_DB : CC2592_GAIN_DB;
+        if (tx_power > AMPLIFIER_DRIVE_MAX)
+            tx_power = AMPLIFIER_DRIVE_MAX;
+    }
+    TXPOWER = tx_power;
 }
 
 void hal_radio_open(const struct board XDATA *board)
@@ -56,12 +70,11 @@ void hal_radio_open(const struct board XDATA *board)
     TXFILTCFG = 0x09;
     FSCAL1 = 0x00;
     FSCTRL = 0x55;
-    CCACTRL0 = 0xF8; /* -81 dBm; at its reset value the channel is never clear */
     FRMFILT1 = 0x10; /* data frames only */
     SRCMATCH = 0;
     FIFOPCTRL = LENGTH_MASK;
     FREQCTRL = (uint8_t)(11 + 5 * (board->channel - 11));
-    TXPOWER = board->tx_power;
+    allow_for_front_end(board->front_end, board->tx_power);
     PAN_ID = board->pan;
     SHORT_ADDR = board->id;
     board_wire_radio(board);
@@ -90,112 +103,188 @@ void hal_radio_release(void)
     ring_out++;
 }
 
-static void write_fifo(const uint8_t XDATA *bytes, uint8_t size)
+void hal_radio_append(const void XDATA *bytes, uint8_t size)
 {
-    do
-        RFD = *bytes++;
-    while (--size);
+    for (const uint8_t XDATA *in = bytes; size; size--)
+        RFD = *in++;
 }
 
-/* Three cycles a turn; 0 counts as 256. */
+/* 0 counts as 256. */
 static void short_delay(uint8_t turns)
 {
     while (--turns)
         ;
 }
 
-bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps)
+bool hal_radio_begin(const void XDATA *head, uint8_t head_size, uint8_t size, uint8_t stamps)
 {
-    bool clear;
-
     if (FSMSTAT1 & STATUS_SENDING || !(RSSISTAT & RSSI_VALID))
         return false;
     RFST = STROBE_FLUSH_TX;
     RFD = size + FCS_SIZE;
-    if (stamps != HAL_NO_STAMP) {
-        size -= sizeof(uint32_t);
-        /* Alarms fall on whole jiffies; a coarse tick rounds fairly only at a random phase. */
+    hal_radio_append(head, head_size);
+    /* Alarms fall on whole jiffies; a coarse tick rounds fairly only at a random phase. */
+    if (stamps != HAL_NO_STAMP)
         short_delay((uint8_t)hal_random());
-    }
-    write_fifo(frame, size);
+    sent_state = CAPTURE_NONE;
+    RFST = STROBE_TX_IF_CLEAR;
+    short_delay(8); /* TI does not say how soon the sample shows */
+    return FSMSTAT1 & STATUS_SAMPLED_CLEAR;
+}
+
+bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
+{
+    while (sent_state == CAPTURE_NONE && FSMSTAT1 & STATUS_SENDING)
+        ;
+    *stamp = sent_at[stamps];
+    if (sent_state >= (stamps == STAMPS_CAPTURE ? CAPTURE_RIGHT : CAPTURE_DOUBTFUL))
+        return true;
+    /* Better no frame than one with a wrong time. */
+    RFST = STROBE_RX_ON;
+    hal_anomaly_note(ANOMALY_LOST_STAMPS);
+    return false;
+}
+
+bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps)
+{
+    SCRATCH uint32_t stamp;
+
+    if (stamps == HAL_NO_STAMP)
+        return hal_radio_begin(frame, size, size, stamps);
+    if (!hal_radio_begin(frame, RADIO_STAMP_AT, size, stamps) ||
+        !hal_radio_await_stamp(&stamp, stamps))
+        return false;
+    hal_radio_append(&stamp, sizeof stamp);
+    hal_radio_append((const uint8_t XDATA *)frame + RADIO_STAMP_AT + sizeof stamp,
+                     (uint8_t)(size - RADIO_STAMP_AT - sizeof stamp));
+    return true;
+}
+
+uint32_t hal_radio_sent_at(void)
+{
+    uint32_t count;
+
     __critical
     {
-        RFST = STROBE_TX_IF_CLEAR;
-        short_delay(8); /* TI does not say how soon the sample shows */
-        clear = FSMSTAT1 & STATUS_SAMPLED_CLEAR;
-        sending_stamps = clear ? stamps : HAL_NO_STAMP;
+        count = sent_at[STAMPS_CAPTURE];
     }
-    return clear;
+    return count;
+}
+
+static void discard(uint8_t size)
+{
+    for (; size; size--)
+        (void)RFD;
+}
+
+/* For the frame just read. In this order: an SFD comes before its frame's first byte. */
+static void give_stamps(struct hal_frame XDATA *frame)
+{
+    static __data union count capture;
+    const bool last = !(FSMSTAT1 & (STATUS_FIFO | STATUS_FIFOP));
+
+    __critical
+    {
+        TIMER_READ_CAPTURE(capture);
+    }
+    frame->stamped = false;
+    if (!last || sfd_state < CAPTURE_RIGHT || capture.whole != sfd_capture.whole) {
+        hal_anomaly_note(ANOMALY_LOST_STAMPS);
+        return;
+    }
+    if (sfd_state == CAPTURE_SLIPPED)
+        capture.whole -= COUNTS_PER_JIFFY;
+    frame->stamped = true;
+    frame->stamp[STAMPS_INTERRUPT] = sfd_interrupt.whole;
+    frame->stamp[STAMPS_CAPTURE] = capture.whole;
 }
 
 /* Moves one whole frame out of the FIFO, and keeps it if it is sound and there is room. */
-static void read_frame(uint8_t size, bool stamped)
+static void read_frame(void)
 {
-    struct hal_frame XDATA *frame = &ring[ring_in % RING_SIZE];
-    uint8_t XDATA *out = frame->bytes;
-    uint8_t left = size;
+    const uint8_t length = RFD & LENGTH_MASK;
 
-    if ((uint8_t)(ring_in - ring_out) == RING_SIZE) {
-        for (left += FCS_SIZE; left; left--)
-            (void)RFD;
+    if (length < LENGTH_LEAST || (uint8_t)(ring_in - ring_out) == RING_SIZE) {
+        discard(length);
+        hal_anomaly_note(length < LENGTH_LEAST ? ANOMALY_RUNTS : ANOMALY_OVERFLOWS);
         return;
     }
+
+    struct hal_frame XDATA *frame = &ring[ring_in % RING_SIZE];
+    uint8_t XDATA *out = frame->bytes;
+    uint8_t left = length - FCS_SIZE;
+    frame->size = left;
     do
         *out++ = RFD;
     while (--left);
-    const int8_t rssi = (int8_t)RFD;
+    const int16_t signal_dbm = (int8_t)RFD - rssi_offset_db;
     if (!(RFD & FCS_GOOD) || RFERRF & ERROR_RX_UNDERFLOW)
         return;
-    frame->signal_dbm =
-        (int8_t)(rssi < INT8_MIN + RSSI_OFFSET_DB ? INT8_MIN : rssi - RSSI_OFFSET_DB);
-    frame->size = size;
-    frame->stamped = stamped;
-    frame->stamp[STAMPS_INTERRUPT] = sfd_interrupt.whole;
-    frame->stamp[STAMPS_CAPTURE] = sfd_capture.whole;
+    frame->signal_dbm = (int8_t)(signal_dbm < INT8_MIN ? INT8_MIN : signal_dbm);
+    give_stamps(frame);
     ring_in++;
     chip_may_idle = 0;
 }
 
 /* In this order: the first byte of an empty FIFO is stale, and a length may be just arriving. */
-static bool holds_whole_frame(void)
+static bool seems_to_hold_frame(void)
 {
     const uint8_t held = RXFIFOCNT;
 
     return held > (uint8_t)(RXFIRST & LENGTH_MASK);
 }
 
-static void read_frames(void)
+/* Real chips have misread both registers, so it takes two answers in a row that agree. */
+static bool holds_whole_frame(void)
 {
-    static __data union count capture;
+    bool whole = seems_to_hold_frame();
 
-    TIMER_READ_CAPTURE(capture);
-    bool stamped = sfd_seen && capture.whole == sfd_capture.whole;
-    sfd_seen = false;
-    while (holds_whole_frame()) {
-        const uint8_t length = RFD & LENGTH_MASK;
-
-        if (length < LENGTH_LEAST) {
-            flush_rx();
-            return;
-        }
-        read_frame(length - FCS_SIZE, stamped);
-        stamped = false;
+    while (whole != seems_to_hold_frame()) {
+        whole = !whole;
+        hal_anomaly_note(ANOMALY_FIFO_FAULTS);
     }
+    return whole;
 }
 
-static void append_stamp(const union count __data *stamp)
+static void read_frames(void)
 {
-    RFD = stamp->byte[0];
-    RFD = stamp->byte[1];
-    RFD = stamp->byte[2];
-    RFD = stamp->byte[3];
-    sending_stamps = HAL_NO_STAMP;
+    while (holds_whole_frame())
+        read_frame();
+    sfd_state = CAPTURE_NONE;
+}
+
+/* Bytes that belong to no frame would be taken for a length, and put every later frame askew. */
+static void flush_leftovers(void)
+{
+    if ((FSMSTAT1 & (STATUS_FIFO | STATUS_SFD | STATUS_SENDING)) != STATUS_FIFO ||
+        RFIRQF0 & FLAG_FRAME)
+        return;
+    flush_rx();
+    hal_anomaly_note(ANOMALY_FIFO_FAULTS);
+}
+
+/*
+ * TI does not say that the capture is free of the live count's erratum, by which the upper bytes
+ * carry a clock early, or of its opposite. Either would be 8 us, which a prompt handler can tell
+ * from its own lag. So a capture at a carry is believed only from a prompt handler.
+ */
+static uint8_t judge_capture(uint8_t low, uint32_t lag)
+{
+    if (low == 0xFF && lag >= (uint32_t)-COUNTS_PER_JIFFY) {
+        captures_slip = true;
+        hal_anomaly_note(ANOMALY_CAPTURE_SLIPS);
+        return CAPTURE_SLIPPED;
+    }
+    if (lag >= COUNTS_PER_JIFFY || (low == 0xFF && captures_slip))
+        return CAPTURE_DOUBTFUL;
+    return CAPTURE_RIGHT;
 }
 
 void radio_isr(void) __interrupt(RF_VECTOR)
 {
     static __data union count now;
     static __data union count capture;
+    uint8_t state = CAPTURE_RIGHT;
 
     /* Capture first, then flags: if they show no whole frame, it is not a later frame's. */
     __critical
@@ -207,18 +296,25 @@ void radio_isr(void) __interrupt(RF_VECTOR)
     const uint8_t flags = RFIRQF0 & (FLAG_SFD | FLAG_FRAME);
     RFIRQF0 = ~flags;
 
-    if (flags & FLAG_FRAME)
+    if (flags & FLAG_FRAME) {
         read_frames();
+        flush_leftovers();
+    }
     if (!(flags & FLAG_SFD))
         return;
-    if ((FSMSTAT1 & (STATUS_SENDING | STATUS_SFD)) == (STATUS_SENDING | STATUS_SFD)) {
-        if (sending_stamps != HAL_NO_STAMP)
-            append_stamp(sending_stamps == STAMPS_CAPTURE ? &capture : &now);
+    if (capture.byte[0] == 0xFF || capture.byte[0] == 0x00)
+        state = judge_capture(capture.byte[0], now.whole - capture.whole);
+    if ((FSMSTAT1 & (STATUS_SENDING | STATUS_SFD)) != (STATUS_SENDING | STATUS_SFD)) {
+        sfd_interrupt.whole = now.whole;
+        sfd_capture.whole = capture.whole;
+        sfd_state = state;
         return;
     }
-    sfd_interrupt.whole = now.whole;
-    sfd_capture.whole = capture.whole;
-    sfd_seen = true;
+    if (state == CAPTURE_SLIPPED)
+        capture.whole -= COUNTS_PER_JIFFY;
+    sent_at[STAMPS_INTERRUPT] = now.whole;
+    sent_at[STAMPS_CAPTURE] = capture.whole;
+    sent_state = state;
 }
 
 void radio_error_isr(void) __interrupt(RFERR_VECTOR)
@@ -228,14 +324,15 @@ void radio_error_isr(void) __interrupt(RFERR_VECTOR)
     RFERRF = ~errors;
     if (errors & (ERROR_RX | ERROR_NO_LOCK)) {
         /* Reception has stopped. What is whole can be saved, but not its stamps. */
-        sfd_seen = false;
+        sfd_state = CAPTURE_NONE;
         if (!(errors & ERROR_RX_UNDERFLOW))
             read_frames();
         flush_rx();
+        hal_anomaly_note(errors & ERROR_RX_OVERFLOW ? ANOMALY_OVERFLOWS : ANOMALY_FIFO_FAULTS);
     }
     if (errors & ERROR_TX) {
         RFST = STROBE_FLUSH_TX;
-        sending_stamps = HAL_NO_STAMP;
+        hal_anomaly_note(ANOMALY_UNDERFLOWS);
     }
     if (errors & ERROR_NO_LOCK)
         RFST = STROBE_RX_ON;

@@ -5,7 +5,7 @@
 #define RUN_LATCHED 0x09 /* and not synchronised to the 32 kHz clock, which would load garbage */
 #define COUNTING 0x04
 #define OVERFLOW_COMPARE 0x10
-#define FINE_COUNTS 100 /* within the reach of a signed low byte */
+#define FINE_COUNTS 240 /* within the reach of two signed low bytes */
 #define NEAR_COUNTS 2048
 
 void timer_start(void)
@@ -34,14 +34,34 @@ uint32_t hal_count(void)
 }
 
 /*
- * Each loop is tighter than the one before. The last goes round in a third of a microsecond, and is
- * the only one that keeps interrupts waiting.
+ * Until the low byte reaches `low`, which is 1 to 240 counts ahead, in two steps of at most 128. A
+ * turn takes 7 cycles by the table: a subtraction that borrows leaves its carry for the next, so
+ * the step's end is uncertain by one count more.
+ */
+static void wait_for_low_byte(uint8_t low) __naked
+{
+    (void)low;
+    __asm__("mov r7,dpl\n"
+            "mov a,r7\n"
+            "add a,#-112\n"
+            "mov r6,a\n"
+            "00001$: mov a,_T2M0\n"
+            "subb a,r6\n"
+            "jb acc.7,00001$\n"
+            "00002$: mov a,_T2M0\n"
+            "subb a,r7\n"
+            "jb acc.7,00002$\n"
+            "ret");
+}
+
+/*
+ * Each loop is tighter than the one before, and must hand over before the count even on a CPU at
+ * half speed. Only the last keeps interrupts waiting, for 8 us at most.
  */
 void hal_wait_until(uint32_t count)
 {
     static __data union count now;
     const uint16_t near = (uint16_t)count - FINE_COUNTS;
-    const uint8_t fine = (uint8_t)count;
     int32_t left;
 
     do
@@ -59,8 +79,7 @@ void hal_wait_until(uint32_t count)
         now.byte[1] = T2MOVF0;
     } while (now.byte[0] == 0xFF || (int16_t)(now.low - near) < 0);
     if ((int16_t)(now.low - (uint16_t)count) < 0)
-        while ((int8_t)(T2M0 - fine) < 0)
-            ;
+        wait_for_low_byte((uint8_t)count);
     EA = 1;
 }
 

@@ -1,4 +1,4 @@
-/* USART0, by interrupt both ways. */
+/* USART0: setting it up, and sending by interrupt. uart_receive.c has the other way. */
 #include "common/cc2530/chip.h"
 
 #define MODE_UART 0x80
@@ -9,12 +9,6 @@
 #define PINS_LOCATION_1 0x0C
 #define PINS_LOCATION_2 0x30
 #define IEN2_SEND 0x04
-
-#define RING_SIZE 128 /* a power of two; 11 ms at 115,200 baud */
-
-static XDATA uint8_t ring[RING_SIZE];
-static volatile __data uint8_t ring_in;
-static volatile __data uint8_t ring_out;
 
 static const uint8_t XDATA *__data next;
 static const uint8_t XDATA *__data end;
@@ -54,16 +48,6 @@ bool hal_serial_busy(void)
     return busy;
 }
 
-int16_t hal_serial_read(void)
-{
-    if (ring_in == ring_out)
-        return -1;
-
-    const uint8_t byte = ring[ring_out % RING_SIZE];
-    ring_out++;
-    return byte;
-}
-
 void uart_send_isr(void) __interrupt(UTX0_VECTOR)
 {
     UTX0IF = 0;
@@ -75,14 +59,7 @@ void uart_send_isr(void) __interrupt(UTX0_VECTOR)
     }
 }
 
-/* A byte that finds no room spoils one frame, which its checksum then shows. */
 void uart_receive_isr(void) __interrupt(URX0_VECTOR)
 {
-    const uint8_t byte = U0DBUF;
-
-    if ((uint8_t)(ring_in - ring_out) != RING_SIZE) {
-        ring[ring_in % RING_SIZE] = byte;
-        ring_in++;
-    }
     chip_may_idle = 0;
 }

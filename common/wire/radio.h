@@ -66,6 +66,8 @@ struct PACKED radio_sync {
     uint32_t stamp; /* the count at this frame's SFD, appended in flight */
 };
 
+#define RADIO_STAMP_AT ((uint8_t)offsetof(struct radio_sync, stamp))
+
 struct PACKED radio_probe {
     struct radio_header header;
     struct probe_id probe;

@@ -24,9 +24,12 @@ for file; do
     [ "$file" = -- ] && break
     application=$((application + 1))
 done
+# The serial port's receive buffer is large, and most nodes never read it.
+unused=--
+grep -Eqs '(lcall|ljmp|#).*_hal_serial_read' -- "$@" || unused=uart_receive.asm
 for file; do
     shift
-    [ "$file" = -- ] || set -- "$@" "$file"
+    [ "$file" = -- ] || [ "${file##*/}" = "$unused" ] || set -- "$@" "$file"
 done
 
 if [ "$layout" = banked ] && grep -l __sdcc_banked "$@" >&2; then
