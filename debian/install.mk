@@ -16,7 +16,7 @@ define each_installed
 $(foreach name,motesync motesyncd,
 $(call $(1),755,$(BUILD)/$(name),$(DEST)/bin/$(name))
 $(call $(1),644,debian/completion.bash,$(DEST_COMPLETIONS)/$(name)))
-$(foreach name,node node-f64 sink,
+$(foreach name,node node-f64 sink selftest,
 $(call $(1),644,$(BUILD)/$(name).hex,$(DEST_IMAGES)/$(name).hex))
 $(foreach name,$(EXAMPLES),
 $(call $(1),644,$(BUILD)/$(name).hex,$(DEST_IMAGES)/examples/$(name).hex))

@@ -14,7 +14,7 @@
 #define SUMMARY_SIZE 4096
 #define NAME_SIZE 80
 
-const char *const FLASH_ROLES[] = {"node", "sink", NULL};
+const char *const FLASH_ROLES[] = {"node", "sink", "selftest", NULL};
 
 static void write_summary(char text[SUMMARY_SIZE])
 {
@@ -74,6 +74,8 @@ static void check(const struct flash_options *request)
 {
     if (request->role == IMAGE_SINK && request->id >= 0)
         options_refuse("--id: the sink has a fixed address; leave the id out");
+    if (request->role == IMAGE_SELFTEST && request->id >= 0)
+        options_refuse("--id: the self-test's boards need none; leave it out");
     if (request->device && !is_usb_address(request->device))
         options_refuse("--device: give the numbers that lsusb shows, like 1:7");
     if (request->output && (request->device || request->dry_run))
@@ -86,7 +88,7 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
     char summary[SUMMARY_SIZE];
     const char *board = NULL;
     const struct options_entry entries[] = {
-        {"node|sink", NULL, "what the board will be", .choice = &request->role,
+        {"node|sink|selftest", NULL, "what the board will be", .choice = &request->role,
          .choices = FLASH_ROLES, .required = true},
         {"--id", "N", "the node's id; 1 is the root (default: from its IEEE address)",
          .integer = &request->id, .min = 1, .max = NODE_ID_MAX},
@@ -94,7 +96,7 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
          .max = 26},
         {"--pan", "ID", "the network's PAN id (default 0x4D53)", .integer = &request->pan,
          .max = PAN_MAX},
-        {"--power", "DBM", "the chip's output, -22 to 4.5 (default 4.5)",
+        {"--power", "DBM", "the chip's output, -22 to 4.5 (default 4.5; less with a front end)",
          .real = &request->power_dbm, .min = -22, .max = 4.5},
         {"--board", "NAME", "one of the boards above (default generic)", .text = &board},
         {"--profile", NULL, "the settings to start with (default precise)",
@@ -180,5 +182,8 @@ void flash_options_apply(const struct flash_options *request, struct image_block
     if (!setting_check(&edit.settings, &fault) ||
         !flash_board_check(board, (enum image_role)request->role, &fault))
         options_refuse("%s", fault.text);
+    if (flash_board_spare_amplifier(board, !isnan(request->power_dbm)))
+        text_complain("--power: that would overdrive the amplifier; using %g dBm",
+                      flash_board_power_dbm(board));
     image_block_write(block, board, &edit.settings);
 }

@@ -156,7 +156,7 @@ static bool check_claims(const struct claim *claims, size_t count, struct fault 
 
 bool flash_board_check(const struct board *board, enum image_role role, struct fault *fault)
 {
-    const bool uart = role == IMAGE_SINK, flow = uart && board->uart_flow;
+    const bool uart = role != IMAGE_NODE, flow = uart && board->uart_flow;
     const bool moved = board->uart_location == 2, rfx = board->front_end == FRONT_END_RFX2401;
     const bool ti = board->front_end == FRONT_END_CC2591 || board->front_end == FRONT_END_CC2592;
     const struct claim claims[] = {
@@ -204,4 +204,16 @@ bool flash_board_set_power(struct board *board, double power_dbm, struct fault *
 double flash_board_power_dbm(const struct board *board)
 {
     return board->tx_power % 16 == 5 ? POWERS_DBM[board->tx_power / 16] : NAN;
+}
+
+/* The steps at or next to TI's own settings for 19 dBm at the antenna, and its highest. */
+bool flash_board_spare_amplifier(struct board *board, bool chose)
+{
+    const uint8_t usual = board->front_end == FRONT_END_CC2591 ? 0xD5 : 0xC5;
+    const uint8_t most = chose ? 0xE5 : usual;
+
+    if (board->front_end == FRONT_END_NONE || board->tx_power <= most)
+        return false;
+    board->tx_power = most;
+    return chose;
 }

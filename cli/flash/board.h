@@ -48,4 +48,10 @@ bool flash_board_check(const struct board *board, enum image_role role, struct f
 bool flash_board_set_power(struct board *board, double power_dbm, struct fault *fault);
 double flash_board_power_dbm(const struct board *board);
 
+/*
+ * Lowers the power to what a front end wants, or if the user `chose` it, to the most that one can
+ * take. True if that overrode the user.
+ */
+bool flash_board_spare_amplifier(struct board *board, bool chose);
+
 #endif

@@ -21,7 +21,7 @@ static bool is_block(const struct image_block *block)
 {
     struct settings settings = block->settings;
 
-    return block->version == IMAGE_VERSION && block->role <= IMAGE_SINK &&
+    return block->version == IMAGE_VERSION && block->role <= IMAGE_SELFTEST &&
            settings_valid(&settings);
 }
 

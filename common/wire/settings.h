@@ -105,7 +105,8 @@ struct PACKED board {
 
 enum image_role {
     IMAGE_NODE,
-    IMAGE_SINK
+    IMAGE_SINK,
+    IMAGE_SELFTEST
 };
 
 struct PACKED image_block {

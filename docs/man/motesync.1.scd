@@ -94,7 +94,7 @@ Check that a database is sound.
 
 Copy a database, even while it is written. *--output* also names the copy.
 
-## flash node|sink [--format F]
+## flash node|sink|selftest [--format F]
 
 Erase a CC2530 and program it through *cc-tool*(1). See _hardware.md_.
 
@@ -109,6 +109,18 @@ Erase a CC2530 and program it through *cc-tool*(1). See _hardware.md_.
 
 *--device* _BUS_:_DEV_, *--output* _FILE_, *--dry-run*
 	Pick a debugger, write a file for another flasher, or only show the result.
+
+## selftest (--port DEVICE | --emulate) [--format F]
+
+Measure what the firmware assumes of the chip, on two boards from *flash
+selftest*. The status is 1 if a check fails that is not optional. See
+_selftest.md_.
+
+*--baud* _N_, *--flow*
+	As the board on the port was flashed.
+
+*--frames* _N_, *--only* _CHECK_
+	How many captures to try each way, and which checks to run.
 
 ## sim
 
