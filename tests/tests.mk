@@ -3,6 +3,9 @@
 TESTS := $(patsubst tests/%_test.c,%,$(wildcard $(foreach kind,system scenario unit,tests/$(kind)/*_test.c)))
 TEST_SUPPORT := $(patsubst %.c,$(BUILD)/san/obj/%.o,$(wildcard tests/support/*.c))
 
+# With sanitizers the instruction loop takes 40 s to compile. Its every index is a byte, or masked.
+$(BUILD)/san/obj/sim/cc2530/cpu.o: SANITIZE := -fno-lto
+
 $(BUILD)/san/libsupport.a: $(TEST_SUPPORT)
 	@rm -f $@ && $(AR) rcs $@ $^
 
@@ -14,7 +17,7 @@ run/%: $(BUILD)/tests/%
 	@BUILD=$(abspath $(BUILD)) $<
 
 # motesync looks for the images beside itself.
-SAN_IMAGES := $(IMAGES:$(BUILD)/%=$(BUILD)/san/%)
+SAN_IMAGES := $(HEX_FILES:$(BUILD)/%=$(BUILD)/san/%)
 $(SAN_IMAGES): $(BUILD)/san/%: $(BUILD)/%
 	@mkdir -p $(@D) && cp $< $@
 

@@ -19,11 +19,11 @@ NOT_ON_F64 :=
 F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
 
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))
-IMAGES := $(patsubst %,$(BUILD)/%.hex,node node-f64 sink $(EXAMPLES))
+HEX_FILES := $(patsubst %,$(BUILD)/%.hex,node node-f64 sink $(EXAMPLES))
 
 .PHONY: firmware
 all: firmware
-firmware: $(IMAGES)
+firmware: $(HEX_FILES)
 
 $(FIRMWARE)/%.asm: %.c
 	$(call say,SDCC,$@)

@@ -1,6 +1,6 @@
 # The self-test's image: the drivers, under node-firmware/selftest.
 SELFTEST_ASMS := $(call asms,node-firmware/selftest/*.c common/bytes.c common/wire/crc.c common/wire/serial.c)
-IMAGES += $(BUILD)/selftest.hex
+HEX_FILES += $(BUILD)/selftest.hex
 firmware: $(BUILD)/selftest.hex
 
 $(BUILD)/selftest.hex: $(FIRMWARE)/node-firmware/selftest/main.asm $(SELFTEST_ASMS) \

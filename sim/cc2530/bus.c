@@ -87,7 +87,7 @@ uint8_t chip_register_read_to_modify(struct chip *chip, uint16_t address)
     uint8_t value = chip_register_read(chip, address);
     /* The read came a clock before the write, and did not see a flag that rose since. */
     if (rise->address == address &&
-        chip->now - rise->cycle <= chip->is.cpu.cost[0] >> CHIP_FRACTION_BITS)
+        chip->now - rise->cycle <= chip->is.cpu.clock >> CHIP_FRACTION_BITS)
         value &= (uint8_t)~rise->bits;
     return value;
 }

@@ -82,7 +82,6 @@ void chip_reset(struct chip *chip, enum chip_reset_cause cause)
     chip_flash_apply(chip);
 
     memset(&chip->is, 0, sizeof chip->is);
-    chip->is.cpu.time = chip->now;
     chip->next_due = CHIP_NEVER;
     for (size_t i = 0; i < CHIP_EVENTS; i++)
         chip->due[i] = CHIP_NEVER;
@@ -91,6 +90,7 @@ void chip_reset(struct chip *chip, enum chip_reset_cause cause)
     fill_with_noise(chip, chip->registers, sizeof chip->registers);
 
     chip_bus_reset(chip);
+    chip_cpu_reset(chip);
     chip_clocks_reset(chip, cause);
     chip_timer2_reset(chip, cause == RESET_POWER ? chip->config.timer2_start : 0);
     chip_timers_reset(chip);

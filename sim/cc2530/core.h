@@ -1,4 +1,4 @@
-/* What instructions are made of. Only for cpu.c, where it is inlined into one switch. */
+/* What instructions are made of. Only for cpu.c, where it is inlined into one function. */
 #ifndef SIM_CC2530_CORE_H
 #define SIM_CC2530_CORE_H
 
@@ -16,17 +16,59 @@ enum {
 /* A local of the instruction loop, so that the compiler keeps it in registers. */
 struct core {
     struct chip *chip;
-    uint16_t pc;
+    const uint8_t *code; /* the instruction's next byte */
+    uint8_t *bank;       /* R0 to R7 */
+    uint16_t pc, opcode_at;
     uint8_t opcode;
+    int64_t clocks_left; /* after this instruction, of `cpu.clocks_granted` */
 };
 
 #define SFR(address) (c->chip->registers[address])
 #define IDATA(address) (c->chip->ram[CHIP_IDATA + (address)])
 #define A SFR(ACC)
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* In fractions of a cycle. */
+INLINE uint64_t fine_time_at(const struct chip_cpu *cpu, int64_t clocks_left)
+{
+    return cpu->run_start + (uint64_t)(cpu->clocks_granted - clocks_left) * cpu->run_clock;
+}
+
+/* The rest of the chip is told the time and the place only when an instruction reaches out to it.
+ */
+INLINE struct chip *leave_core(const struct core *c)
+{
+    struct chip_cpu *cpu = &c->chip->is.cpu;
+
+    c->chip->now = fine_time_at(cpu, c->clocks_left) >> CHIP_FRACTION_BITS;
+    cpu->opcode_at = c->opcode_at;
+    return c->chip;
+}
+
+INLINE void return_to_core(struct core *c)
+{
+    struct chip_cpu *cpu = &c->chip->is.cpu;
+
+    c->bank = &IDATA(SFR(PSW) & PSW_BANK);
+    if (cpu->limit == 0) {
+        cpu->clocks_granted -= c->clocks_left;
+        c->clocks_left = 0;
+    }
+}
+
+/* A statement that calls the rest of the chip, as `chip`. */
+#define OUTSIDE(c, statement)              \
+    do {                                   \
+        struct chip *chip = leave_core(c); \
+        statement;                         \
+        return_to_core(c);                 \
+    } while (0)
 
 INLINE uint8_t fetch(struct core *c)
 {
-    return chip_code_byte(c->chip, c->pc++);
+    c->pc++;
+    return *c->code++;
 }
 
 INLINE uint16_t fetch_word(struct core *c)
@@ -45,12 +87,12 @@ INLINE uint16_t fetch_paged(struct core *c)
 
 INLINE uint8_t *rn(const struct core *c)
 {
-    return &IDATA((SFR(PSW) & PSW_BANK) | (c->opcode & 7));
+    return &c->bank[c->opcode & 7];
 }
 
 INLINE uint8_t ri(const struct core *c)
 {
-    return IDATA((SFR(PSW) & PSW_BANK) | (c->opcode & 1));
+    return c->bank[c->opcode & 1];
 }
 
 INLINE uint8_t *at_ri(const struct core *c)
@@ -78,39 +120,56 @@ INLINE void set_dptr(const struct core *c, unsigned value)
     low[1] = (uint8_t)(value >> 8);
 }
 
-INLINE uint8_t load(const struct core *c, uint8_t address)
+INLINE uint8_t load(struct core *c, uint8_t address)
 {
+    uint8_t value;
+
     if (address < 0x80)
         return IDATA(address);
-    return c->chip->plain_read[address] ? SFR(address) : chip_register_read(c->chip, address);
+    if (LIKELY(c->chip->plain_read[address]))
+        return SFR(address);
+    OUTSIDE(c, value = chip_register_read(chip, address));
+    return value;
 }
 
-INLINE uint8_t load_to_modify(const struct core *c, uint8_t address)
+INLINE uint8_t load_to_modify(struct core *c, uint8_t address)
 {
-    return address < 0x80 ? IDATA(address) : chip_register_read_to_modify(c->chip, address);
+    uint8_t value;
+
+    if (address < 0x80)
+        return IDATA(address);
+    if (address == SP || (c->chip->plain_read[address] && c->chip->plain_write[address]))
+        return SFR(address);
+    OUTSIDE(c, value = chip_register_read_to_modify(chip, address));
+    return value;
 }
 
-INLINE void store(const struct core *c, uint8_t address, uint8_t value)
+INLINE void store(struct core *c, uint8_t address, uint8_t value)
 {
     if (address < 0x80)
         IDATA(address) = value;
-    else if (c->chip->plain_write[address])
+    else if (UNLIKELY(!c->chip->plain_write[address]))
+        OUTSIDE(c, chip_register_write(chip, address, value));
+    else
         SFR(address) = value;
+}
+
+INLINE uint8_t load_xdata(struct core *c, uint16_t address)
+{
+    uint8_t value;
+
+    if (LIKELY(address < CHIP_RAM_SIZE))
+        return c->chip->ram[address];
+    OUTSIDE(c, value = chip_xdata_read(chip, address));
+    return value;
+}
+
+INLINE void store_xdata(struct core *c, uint16_t address)
+{
+    if (UNLIKELY(address >= CHIP_RAM_SIZE))
+        OUTSIDE(c, chip_xdata_write(chip, address, A));
     else
-        chip_register_write(c->chip, address, value);
-}
-
-INLINE uint8_t load_xdata(const struct core *c, uint16_t address)
-{
-    return address < CHIP_RAM_SIZE ? c->chip->ram[address] : chip_xdata_read(c->chip, address);
-}
-
-INLINE void store_xdata(const struct core *c, uint16_t address)
-{
-    if (address < CHIP_RAM_SIZE)
         c->chip->ram[address] = A;
-    else
-        chip_xdata_write(c->chip, address, A);
 }
 
 static void stack_overflow(struct chip *chip)
@@ -118,15 +177,15 @@ static void stack_overflow(struct chip *chip)
     chip_stop(chip, "stack overflow past IDATA 0xFF; use fewer locals or shallower calls");
 }
 
-INLINE void push(const struct core *c, uint8_t value)
+INLINE void push(struct core *c, uint8_t value)
 {
     uint8_t sp = ++SFR(SP);
 
     IDATA(sp) = value;
-    if (sp > c->chip->usage.highest_sp)
+    if (UNLIKELY(sp > c->chip->usage.highest_sp))
         c->chip->usage.highest_sp = sp;
-    else if (sp == 0)
-        stack_overflow(c->chip);
+    else if (UNLIKELY(sp == 0))
+        OUTSIDE(c, stack_overflow(chip));
 }
 
 INLINE uint8_t pop(const struct core *c)
@@ -306,11 +365,11 @@ INLINE void compare(struct core *c, uint8_t left, uint8_t right)
 INLINE void jump(struct core *c, uint16_t target)
 {
     c->pc = target;
-    if (c->chip->timing_count)
-        chip_profile_jump(c->chip, target);
+    if (UNLIKELY(c->chip->timing_count))
+        chip_profile_jump(leave_core(c), target);
 }
 
-INLINE void push_pc(const struct core *c)
+INLINE void push_pc(struct core *c)
 {
     push(c, (uint8_t)c->pc);
     push(c, (uint8_t)(c->pc >> 8));

@@ -9,41 +9,79 @@
 #define INTERRUPT_ENTRY_CLOCKS 7
 
 /* clang-format off */
-#define RI(opcode, clocks, ...) \
-    ALSO(opcode, clocks) ONE((opcode) + 1, clocks, __VA_ARGS__)
-#define EIGHT(opcode, step, clocks, ...)                                                        \
-    ALSO(opcode, clocks) ALSO((opcode) + (step), clocks) ALSO((opcode) + 2 * (step), clocks)    \
-    ALSO((opcode) + 3 * (step), clocks) ALSO((opcode) + 4 * (step), clocks)                     \
-    ALSO((opcode) + 5 * (step), clocks) ALSO((opcode) + 6 * (step), clocks)                     \
-    ONE((opcode) + 7 * (step), clocks, __VA_ARGS__)
-#define RN(opcode, ...) EIGHT(opcode, 1, __VA_ARGS__)
-#define PAGED(opcode, ...) EIGHT(opcode, 0x20, __VA_ARGS__)
+#define ONE(first, ...) OPCODE(first, 0, __VA_ARGS__)
+#define RI(first, ...) OPCODE(first, 0, __VA_ARGS__) OPCODE(first, 1, __VA_ARGS__)
+#define RN(first, ...)                                                                      \
+    RI(first, __VA_ARGS__) OPCODE(first, 2, __VA_ARGS__) OPCODE(first, 3, __VA_ARGS__)      \
+    OPCODE(first, 4, __VA_ARGS__) OPCODE(first, 5, __VA_ARGS__)                             \
+    OPCODE(first, 6, __VA_ARGS__) OPCODE(first, 7, __VA_ARGS__)
+#define PAGED(first, ...)                                                                   \
+    OPCODE(first, 0x00, __VA_ARGS__) OPCODE(first, 0x20, __VA_ARGS__)                       \
+    OPCODE(first, 0x40, __VA_ARGS__) OPCODE(first, 0x60, __VA_ARGS__)                       \
+    OPCODE(first, 0x80, __VA_ARGS__) OPCODE(first, 0xA0, __VA_ARGS__)                       \
+    OPCODE(first, 0xC0, __VA_ARGS__) OPCODE(first, 0xE0, __VA_ARGS__)
 
 static const uint8_t clocks_by_opcode[256] = {
-#define ALSO(opcode, clocks) [opcode] = (clocks),
-#define ONE(opcode, clocks, ...) ALSO(opcode, clocks)
+#define OPCODE(first, offset, clocks, ...) [(first) + (offset)] = (clocks),
 #include "sim/cc2530/opcodes.def"
-#undef ALSO
-#undef ONE
+#undef OPCODE
 };
 
-INLINE void execute(struct core *c)
+/*
+ * Runs the instructions that fit in the clocks granted, and returns those left over. Each opcode
+ * has its own copy of its effect and of the jump to the next, which the processor predicts best.
+ */
+/* NOLINTNEXTLINE(readability-function-size) */
+static int64_t execute(struct chip *running)
 {
-    switch (c->opcode) {
-#define ALSO(opcode, clocks) case opcode:
-#define ONE(opcode, clocks, ...) case opcode: { __VA_ARGS__; } break;
+    static const void *const effects[256] = {
+#define OPCODE(first, offset, ...) [(first) + (offset)] = &&opcode_##first##_##offset,
 #include "sim/cc2530/opcodes.def"
-    }
+#undef OPCODE
+    };
+    struct chip_cpu *cpu = &running->is.cpu;
+    struct core core = {.chip = running, .pc = cpu->pc, .clocks_left = cpu->clocks_granted};
+    struct core *const c = &core;
+    uint64_t count = 0;
+
+#define NEXT c->code = chip_code(running, c->pc); goto *effects[*c->code];
+    return_to_core(c);
+    NEXT
+#define OPCODE(first, offset, clocks, ...)                                                  \
+    opcode_##first##_##offset:                                                              \
+        if (UNLIKELY((c->clocks_left -= (clocks)) < 0))                                     \
+            goto too_long;                                                                  \
+        count++;                                                                            \
+        c->opcode = (first) + (offset);                                                     \
+        c->opcode_at = c->pc++;                                                             \
+        c->code++;                                                                          \
+        { __VA_ARGS__; }                                                                    \
+        NEXT
+#include "sim/cc2530/opcodes.def"
+
+too_long:
+    running->usage.instructions += count;
+    cpu->pc = c->pc;
+    return c->clocks_left + clocks_by_opcode[*c->code];
 }
 /* clang-format on */
 
+static void map_banks(struct chip *chip)
+{
+    chip->is.cpu.halves[0] = chip->flash;
+    chip->is.cpu.halves[1] = chip->flash + REG(chip, FMAP) * CHIP_BANK_SIZE;
+}
+
+void chip_cpu_reset(struct chip *chip)
+{
+    chip->is.cpu.time = chip->now;
+    map_banks(chip);
+}
+
 void chip_cpu_set_speed(struct chip *chip)
 {
-    uint32_t clock = (uint32_t)lround(chip->config.cycle_factor * (1 << CHIP_FRACTION_BITS))
-                     << chip->is.clocks.shift;
-
-    for (size_t i = 0; i < COUNT_OF(clocks_by_opcode); i++)
-        chip->is.cpu.cost[i] = clocks_by_opcode[i] * clock;
+    chip->is.cpu.clock = (uint32_t)lround(chip->config.cycle_factor * (1 << CHIP_FRACTION_BITS))
+                         << chip->is.clocks.shift;
 }
 
 void chip_cpu_hold_until(struct chip *chip, uint64_t cycle)
@@ -69,24 +107,15 @@ static void spend_until(struct chip *chip, uint64_t fine)
 static void run_to_limit(struct chip *chip)
 {
     struct chip_cpu *cpu = &chip->is.cpu;
-    struct core core = {.chip = chip, .pc = cpu->pc};
-    uint64_t time = fine_time(cpu);
-    uint64_t count = 0;
+    uint64_t last = ((cpu->limit + 1) << CHIP_FRACTION_BITS) - 1;
 
-    for (;; count++) {
-        core.opcode = chip_code_byte(chip, core.pc);
+    cpu->run_start = fine_time(cpu);
+    cpu->run_clock = cpu->clock;
+    cpu->clocks_granted = (int64_t)((last - cpu->run_start) / cpu->clock);
 
-        uint64_t end = time + cpu->cost[core.opcode];
-        if (end >> CHIP_FRACTION_BITS > cpu->limit)
-            break;
-        time = end;
-        chip->now = end >> CHIP_FRACTION_BITS;
-        cpu->opcode_at = core.pc++;
-        execute(&core);
-    }
-    chip->usage.instructions += count;
-    spend_until(chip, time);
-    cpu->pc = core.pc;
+    int64_t clocks_left = execute(chip);
+    spend_until(chip, fine_time_at(cpu, clocks_left));
+    chip->now = cpu->time;
 }
 
 static void take_interrupt(struct chip *chip, const struct chip_interrupt_source *source)
@@ -95,9 +124,11 @@ static void take_interrupt(struct chip *chip, const struct chip_interrupt_source
 
     chip->now = cpu->time;
     cpu->opcode_at = cpu->pc;
-    push_pc(&(struct core){.chip = chip, .pc = cpu->pc});
+    cpu->run_start = fine_time(cpu);
+    cpu->clocks_granted = 0;
+    push_pc(&(struct core){.chip = chip, .pc = cpu->pc, .opcode_at = cpu->pc});
     cpu->pc = chip_interrupt_enter(chip, source);
-    spend_until(chip, fine_time(cpu) + INTERRUPT_ENTRY_CLOCKS * cpu->cost[0]);
+    spend_until(chip, fine_time(cpu) + INTERRUPT_ENTRY_CLOCKS * cpu->clock);
 }
 
 /* The guide promises one instruction before the handler only if that one is not aligned. */
@@ -129,7 +160,8 @@ bool chip_cpu_run(struct chip *chip, uint64_t limit)
     }
 
     uint64_t first_ends =
-        (fine_time(cpu) + cpu->cost[chip_code_byte(chip, cpu->pc)]) >> CHIP_FRACTION_BITS;
+        (fine_time(cpu) + clocks_by_opcode[chip_code_byte(chip, cpu->pc)] * cpu->clock) >>
+        CHIP_FRACTION_BITS;
     if (first_ends > limit)
         return true;
     cpu->just_woken = false;
@@ -141,6 +173,12 @@ bool chip_cpu_run(struct chip *chip, uint64_t limit)
 static uint8_t read_psw(struct chip *chip, uint16_t address)
 {
     return (uint8_t)((REG(chip, address) & 0xFE) | __builtin_parity(REG(chip, ACC)));
+}
+
+/* By way of a function, so that the instruction loop takes note of the register bank. */
+static void write_psw(struct chip *chip, uint16_t address, uint8_t value)
+{
+    REG(chip, address) = value;
 }
 
 /*
@@ -172,7 +210,7 @@ static void write_bank(struct chip *chip, uint16_t address, uint8_t value)
 {
     if (has_bank(chip, value))
         REG(chip, address) = value & 7;
-    chip->is.cpu.bank_offset = (REG(chip, FMAP) - 1U) * CHIP_BANK_SIZE;
+    map_banks(chip);
 }
 
 static uint8_t read_type(struct chip *chip, uint16_t address)
@@ -187,7 +225,7 @@ static uint8_t read_type(struct chip *chip, uint16_t address)
 const struct chip_register chip_cpu_registers[] = {
     {NAMED(ACC), 0, 0, NULL, NULL},
     {NAMED(B), 0, 0, NULL, NULL},
-    {NAMED(PSW), 0, 0, read_psw, NULL},
+    {NAMED(PSW), 0, 0, read_psw, write_psw},
     {NAMED(SP), 0x07, 0, NULL, write_sp},
     {NAMED(DPL0), 0, 0, NULL, NULL},
     {NAMED(DPH0), 0, 0, NULL, NULL},

@@ -55,12 +55,16 @@ static uint8_t level_of(const struct chip *chip, const struct chip_interrupt_sou
                      (REG(chip, IP0) >> source->group & 1));
 }
 
-/* A short cut for the usual answer, no: it may be true in vain, but is never false in error. */
+/* A short cut for the usual answer, no. It follows `sources`, a flag register at a time. */
 static bool any_enabled_flag(const struct chip *chip)
 {
-    return (REG(chip, TCON) & 0xAA) || REG(chip, S0CON) || REG(chip, S1CON) ||
-           (REG(chip, IRCON) & (REG(chip, IEN1) | (REG(chip, IEN0) & 0x20) << 2)) ||
-           (REG(chip, IRCON2) & REG(chip, IEN2) >> 1);
+    int ien0 = REG(chip, IEN0);
+    int in_tcon = (ien0 & 0x01) << 1 | (ien0 & 0x02) << 4 | (ien0 & 0x04) << 1 | (ien0 & 0x08) << 4;
+
+    return (REG(chip, TCON) & in_tcon) || (REG(chip, S0CON) && ien0 & 0x10) ||
+           (REG(chip, S1CON) && REG(chip, IEN2) & 0x01) ||
+           (REG(chip, IRCON) & (REG(chip, IEN1) | (ien0 & 0x20) << 2)) ||
+           (REG(chip, IRCON2) & ((REG(chip, IEN2) >> 1) & 0x1F));
 }
 
 const struct chip_interrupt_source *chip_interrupt_due(const struct chip *chip)

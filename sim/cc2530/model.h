@@ -52,15 +52,20 @@ static inline uint32_t chip_flash_size(const struct chip *chip)
     return chip->config.flash_kb * UINT32_C(1024);
 }
 
-/* Where an address of CODE now lies in flash. */
-static inline uint32_t chip_flat_address(const struct chip *chip, uint16_t address)
+static inline const uint8_t *chip_code(const struct chip *chip, uint16_t address)
 {
-    return address + (address >= CHIP_BANK_SIZE ? chip->is.cpu.bank_offset : 0);
+    return chip->is.cpu.halves[address / CHIP_BANK_SIZE] + address % CHIP_BANK_SIZE;
 }
 
 static inline uint8_t chip_code_byte(const struct chip *chip, uint16_t address)
 {
-    return chip->flash[chip_flat_address(chip, address)];
+    return *chip_code(chip, address);
+}
+
+/* Where an address of CODE now lies in flash. */
+static inline uint32_t chip_flat_address(const struct chip *chip, uint16_t address)
+{
+    return (uint32_t)(chip_code(chip, address) - chip->flash);
 }
 
 /* chip.c */
@@ -89,6 +94,7 @@ uint8_t chip_set_flags(struct chip *chip, uint16_t address, uint8_t bits);
 /* cpu.c */
 /* Runs the instructions that end by `limit`. False if it broke off early and wants a new limit. */
 bool chip_cpu_run(struct chip *chip, uint64_t limit);
+void chip_cpu_reset(struct chip *chip);
 void chip_cpu_set_speed(struct chip *chip);
 void chip_cpu_wake(struct chip *chip);
 /* The next instruction begins no earlier. */

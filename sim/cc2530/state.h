@@ -49,9 +49,14 @@ struct chip_cpu {
     uint16_t opcode_at; /* of the instruction being run, for messages */
     bool idle;
     bool just_woken;
-    uint8_t largest_frame; /* the most that one write has raised SP */
-    uint32_t bank_offset;  /* added to a CODE address from 0x8000 on, gives that in flash */
-    uint32_t cost[256];    /* fractions of a cycle by opcode, at the present clock */
+    uint8_t largest_frame;    /* the most that one write has raised SP */
+    const uint8_t *halves[2]; /* the banks seen in CODE, below 0x8000 and from there on */
+    uint32_t clock;           /* fractions of a cycle in one clock of the guide's table */
+
+    /* The present run of instructions, which counts clocks and not time. */
+    uint64_t run_start; /* in fractions of a cycle */
+    uint32_t run_clock;
+    int64_t clocks_granted;
 };
 
 struct chip_interrupts {
@@ -365,7 +370,7 @@ struct chip {
     struct chip_config config;
     struct chip_wiring wiring;
     struct fault fault;
-    uint8_t flash[CHIP_FLASH_SIZE];
+    uint8_t flash[CHIP_FLASH_SIZE + 2]; /* with room for a last opcode's operands */
     struct chip_wear wear;
 };
 

@@ -184,3 +184,23 @@ uint8_t fixture_idata(uint8_t address)
 {
     return fixture_get(CHIP_IDATA + address);
 }
+
+void fixture_listen(void)
+{
+    fixture_put_wide(PAN_ID, 0x0001ABCD, 4); /* and the short address */
+    fixture_put_wide(EXT_ADDR, 0x0807060504030201, 8);
+    fixture_put(RFST, 0xE3);
+    fixture_run(400 * US);
+}
+
+bool fixture_start_frame(const uint8_t *bytes, size_t size)
+{
+    uint16_t crc = 0;
+
+    fixture.air[0] = (uint8_t)(size + 2);
+    for (size_t i = 0; i < size; i++)
+        crc = chip_frame_crc(crc, fixture.air[i + 1] = bytes[i]);
+    fixture.air[size + 1] = (uint8_t)crc;
+    fixture.air[size + 2] = (uint8_t)(crc >> 8);
+    return chip_rx_sfd(fixture.chip, 11, -60);
+}

@@ -67,4 +67,9 @@ void fixture_put_wide(uint16_t address, uint64_t value, int size);
 uint64_t fixture_get_wide(uint16_t address, int size);
 uint8_t fixture_idata(uint8_t address);
 
+/* Turns the receiver on, as 0x0001 in PAN 0xABCD. */
+void fixture_listen(void);
+/* Adds the length and the FCS, and announces the SFD. */
+bool fixture_start_frame(const uint8_t *bytes, size_t size);
+
 #endif

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "tests/support/chip_fixture.h"
+#include "tests/support/scratch.h"
 
 #define RC_CLOCK 2 /* cycles a clock, before the switch to the crystal */
 #define MAIN 0x100
@@ -257,6 +258,54 @@ static void what_is_not_modelled_stops_the_chip(void **state)
     fixture_expect_stop("0xA5");
 }
 
+static void the_cycle_factor_takes_fractions(void **state)
+{
+    (void)state;
+    fixture_create(BYTES(0, 0x80, 0xFD), (struct chip_config){0});
+    for (int i = 0; i < 1000; i++)
+        fixture_run(64);
+    assert_in_range(chip_usage(fixture.chip).instructions, 9998, 10000);
+}
+
+static void a_smaller_chip_lacks_the_upper_banks(void **state)
+{
+    static const uint8_t image[0x10001];
+
+    (void)state;
+    fixture_create(BYTES(IDLE_FOREVER), (struct chip_config){.flash_kb = 64});
+    assert_int_equal(fixture_get(CHIPINFO0), 0x24);
+    fixture_put(FMAP, 2);
+    assert_int_equal(fixture_get(FMAP), 1);
+    fixture_put(FADDRH, 2 * 31); /* its lock page */
+    fixture_put(FCTL, 0x05);
+    assert_int_equal(fixture_get(FCTL), 0x24);
+    fixture_put(FADDRH, 2 * 32);
+    fixture_put(FCTL, 0x05);
+    fixture_expect_stop("has only 64 KB");
+    fixture_create(image, sizeof image, (struct chip_config){.flash_kb = 64});
+    fixture_expect_stop("does not fit");
+}
+
+static void banked_functions_are_named_and_timed(void **state)
+{
+    static const char MAP[] = "C:   00000000  s_CSEG\n     C:   00028000  _fine   a\n"
+                              "C:   00038000  _faulty   b\n      00038001  _variable   b\n";
+    static uint8_t image[0x18004] = {MOV(FMAP, 2), 0x12, 0x80, 0, MOV(FMAP, 3), 0x12, 0x80, 0};
+    struct link_map *map = link_map_beside(scratch_file("banked.map", MAP, sizeof MAP - 1));
+    struct chip_timing timing = {0};
+
+    (void)state;
+    image[0x10001] = 0x22;
+    image[0x18002] = 0xA5;
+    assert_true(link_map_address(map, "fine", &timing.address));
+    fixture_create(image, sizeof image, (struct chip_config){.cycle_factor = 1, .map = map});
+    chip_time_calls(fixture.chip, &timing, 1);
+    fixture_expect_stop("PC 0x18002 (faulty+0x2)");
+    assert_int_equal(timing.calls, 1);
+    assert_int_equal(timing.longest_cycles, 5 * RC_CLOCK);
+    link_map_destroy(map);
+}
+
 /* Random bytes may stop the chip, but never the emulator. */
 static void any_image_is_survived(void **state)
 {
@@ -290,6 +339,9 @@ int main(void)
         FIXTURE_TEST(the_quantum_changes_nothing),
         FIXTURE_TEST(a_stack_overflow_stops_the_chip),
         FIXTURE_TEST(what_is_not_modelled_stops_the_chip),
+        FIXTURE_TEST(the_cycle_factor_takes_fractions),
+        FIXTURE_TEST(a_smaller_chip_lacks_the_upper_banks),
+        FIXTURE_TEST(banked_functions_are_named_and_timed),
         FIXTURE_TEST(any_image_is_survived),
     };
 

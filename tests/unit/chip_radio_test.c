@@ -27,30 +27,9 @@ static void append(const uint8_t *bytes, size_t size)
         fixture_put(RFD, bytes[i]);
 }
 
-static void listen(void)
-{
-    fixture_put_wide(PAN_ID, 0x0001ABCD, 4); /* and the short address */
-    fixture_put_wide(EXT_ADDR, 0x0807060504030201, 8);
-    fixture_put(RFST, RXON);
-    fixture_run(400 * US);
-}
-
-/* Adds the length and the FCS. */
-static bool start_frame(const uint8_t *bytes, size_t size)
-{
-    uint16_t crc = 0;
-
-    fixture.air[0] = (uint8_t)(size + 2);
-    for (size_t i = 0; i < size; i++)
-        crc = chip_frame_crc(crc, fixture.air[i + 1] = bytes[i]);
-    fixture.air[size + 1] = (uint8_t)crc;
-    fixture.air[size + 2] = (uint8_t)(crc >> 8);
-    return chip_rx_sfd(fixture.chip, 11, -60);
-}
-
 static void receive(const uint8_t *bytes, size_t size)
 {
-    assert_true(start_frame(bytes, size));
+    assert_true(fixture_start_frame(bytes, size));
     fixture_run((size + 3) * BYTE + 300 * US);
 }
 
@@ -166,7 +145,7 @@ static void strobes_and_resets_cut_a_frame_short(void **state)
 static void cca_is_never_clear_at_its_reset_value(void **state)
 {
     (void)state;
-    listen();
+    fixture_listen();
     fixture_put(RFST, TXONCCA);
     assert_int_equal(fixture.tx_begun, 0);
     fixture_put(CCACTRL0, 0xF8);
@@ -197,15 +176,15 @@ static void cca_follows_energy_and_frames_once_valid(void **state)
         assert_int_equal((int8_t)fixture_get(RSSI), steps[i].dbm + 73);
         assert_int_equal(!!(fixture_get(FSMSTAT1) & CCA), steps[i].clear);
     }
-    assert_true(start_frame(BYTES(HEADER)));
+    assert_true(fixture_start_frame(BYTES(HEADER)));
     assert_false(fixture_get(FSMSTAT1) & CCA);
 }
 
 static void a_frame_arrives_byte_by_byte(void **state)
 {
     (void)state;
-    listen();
-    assert_true(start_frame(BYTES(HEADER, 42)));
+    fixture_listen();
+    assert_true(fixture_start_frame(BYTES(HEADER, 42)));
     assert_int_equal(fixture_get(RFIRQF0), RF0_SFD);
     fixture_run(13 * BYTE - 1);
     assert_int_equal(fixture_get(RXFIFOCNT), 12);
@@ -224,8 +203,8 @@ static void a_frame_arrives_byte_by_byte(void **state)
 static void a_damaged_frame_is_kept_and_marked(void **state)
 {
     (void)state;
-    listen();
-    assert_true(start_frame(BYTES(HEADER, 42)));
+    fixture_listen();
+    assert_true(fixture_start_frame(BYTES(HEADER, 42)));
     fixture.air[10] = 43;
     fixture_run(1000 * US);
     expect_fifo(BYTES(12, HEADER, 43, 13, 50));
@@ -240,16 +219,16 @@ static void a_damaged_frame_is_kept_and_marked(void **state)
 static void the_receiver_is_deaf_at_times(void **state)
 {
     (void)state;
-    assert_false(start_frame(BYTES(HEADER)));
-    listen();
+    assert_false(fixture_start_frame(BYTES(HEADER)));
+    fixture_listen();
     assert_false(chip_rx_sfd(fixture.chip, 12, -60));
     fixture_put(FREQCTRL, 16); /* no effect before a calibration */
-    assert_true(start_frame(BYTES(HEADER)));
-    assert_false(start_frame(BYTES(HEADER)));
+    assert_true(fixture_start_frame(BYTES(HEADER)));
+    assert_false(fixture_start_frame(BYTES(HEADER)));
     fixture_run(12 * BYTE + (192 + 64) * US - 1);
-    assert_false(start_frame(BYTES(HEADER)));
+    assert_false(fixture_start_frame(BYTES(HEADER)));
     fixture_run(1);
-    assert_true(start_frame(BYTES(HEADER)));
+    assert_true(fixture_start_frame(BYTES(HEADER)));
 
     fixture_put(RFST, FLUSHRX);
     assert_int_equal(fixture_get(RFERRF), RFERR_RX_ABORT);
@@ -279,7 +258,7 @@ static bool passes(const uint8_t *bytes, size_t size)
 static void the_address_filter(void **state)
 {
     (void)state;
-    listen();
+    fixture_listen();
     assert_true(passes(BYTES(0x41, 0x88, 0, 0xCD, 0xAB, 1, 0, 2, 0)));
     assert_true(passes(BYTES(0x41, 0x88, 0, 0xFF, 0xFF, 1, 0, 2, 0)));
     assert_false(passes(BYTES(0x41, 0x88, 0, 0xCD, 0xAB, 1, 1, 2, 0)));
@@ -310,11 +289,11 @@ static void a_rejected_frame_still_takes_the_capture(void **state)
 {
     (void)state;
     fixture_put(T2CTRL, 0x09);
-    listen();
+    fixture_listen();
     receive(BYTES(HEADER));
     assert_int_equal(capture(), 400 * US);
     fixture_put(RFIRQF0, 0);
-    assert_true(start_frame(BYTES(0x41, 0x88, 0, 0xCD, 0xAB, 9, 9, 2, 0, 0, 0, 0, 0)));
+    assert_true(fixture_start_frame(BYTES(0x41, 0x88, 0, 0xCD, 0xAB, 9, 9, 2, 0, 0, 0, 0, 0)));
     assert_int_equal(capture(), 700 * US + 12 * BYTE);
     fixture_run(7 * BYTE);
     assert_int_equal(fixture_get(RXFIFOCNT), 12 + 7);
@@ -323,15 +302,15 @@ static void a_rejected_frame_still_takes_the_capture(void **state)
     assert_false(fixture_get(FSMSTAT1) & SFD);
     assert_int_equal(fixture_get(RFIRQF0), RF0_SFD);
     fixture_run(7 * BYTE);
-    assert_false(start_frame(BYTES(HEADER)));
+    assert_false(fixture_start_frame(BYTES(HEADER)));
     fixture_run(BYTE + 64 * US);
-    assert_true(start_frame(BYTES(HEADER)));
+    assert_true(fixture_start_frame(BYTES(HEADER)));
 }
 
 static void fifop_marks_the_threshold_and_each_frame(void **state)
 {
     (void)state;
-    listen();
+    fixture_listen();
     receive(BYTES(HEADER));
     receive(BYTES(HEADER));
     fixture_put(RFIRQF0, 0);
@@ -342,7 +321,7 @@ static void fifop_marks_the_threshold_and_each_frame(void **state)
     expect_fifo(BYTES(11, HEADER, 13, 0xEE));
 
     fixture_put(FIFOPCTRL, 2); /* the header counts only once it has passed */
-    assert_true(start_frame(BYTES(HEADER)));
+    assert_true(fixture_start_frame(BYTES(HEADER)));
     fixture_run(7 * BYTE);
     assert_false(fixture_get(FSMSTAT1) & FIFOP);
     fixture_run(BYTE);
@@ -352,14 +331,14 @@ static void fifop_marks_the_threshold_and_each_frame(void **state)
 static void an_overflow_stops_reception_until_a_flush(void **state)
 {
     (void)state;
-    listen();
+    fixture_listen();
     for (int i = 0; i < 11; i++)
         receive(BYTES(HEADER));
     assert_int_equal(fixture_get(RFERRF), RFERR_RX_OVERFLOW);
     assert_int_equal(fixture_get(FSMSTAT1), FIFOP);
     expect_fifo(BYTES(11, HEADER));
-    listen();
-    assert_false(start_frame(BYTES(HEADER)));
+    fixture_listen();
+    assert_false(fixture_start_frame(BYTES(HEADER)));
     fixture_put(RFST, FLUSHRX);
     fixture_run(300 * US);
     assert_true(passes(BYTES(HEADER)));
@@ -369,7 +348,7 @@ static void flags_ask_once_and_again_when_another_is_cleared(void **state)
 {
     (void)state;
     fixture_put(RFIRQM0, RF0_SFD | RF0_RX_DONE);
-    listen();
+    fixture_listen();
     receive(BYTES(HEADER));
     assert_int_equal(fixture_get(S1CON), 3);
     fixture_put(S1CON, 0);
@@ -395,7 +374,7 @@ static void noise_needs_the_receiver(void **state)
     for (int on = 0; on < 2; on++) {
         for (int i = 0; i < 1000; i++)
             ones[on] += fixture_get(RFRND) & 1;
-        listen();
+        fixture_listen();
     }
     assert_int_equal(ones[0], 0);
     assert_in_range(ones[1], 440, 560);
@@ -412,7 +391,7 @@ static void pins_show_sfd_and_the_amplifiers(void **state)
     (void)state;
     fixture_put_wide(RFC_OBS_CTRL0, 0x0F6A68, 3);
     fixture_put_wide(OBSSEL0, 0xFDFBFC, 3);
-    listen();
+    fixture_listen();
     assert_true(fixture.pin_high[LNA_PIN] && !fixture.pin_high[PA_PIN] &&
                 !fixture.pin_high[SFD_PIN]);
     append(BYTES(3, 1));
@@ -424,7 +403,7 @@ static void pins_show_sfd_and_the_amplifiers(void **state)
     fixture_run(400 * US);
     assert_true(fixture.pin_high[LNA_PIN] && !fixture.pin_high[PA_PIN]);
     assert_int_equal(fixture.pin_changed_at[SFD_PIN], fixture.tx_end_at + 2 * US);
-    assert_true(start_frame(BYTES(HEADER)));
+    assert_true(fixture_start_frame(BYTES(HEADER)));
     assert_true(fixture.pin_high[SFD_PIN]);
 }
 

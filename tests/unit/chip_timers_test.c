@@ -47,7 +47,7 @@ static void the_radio_and_the_adc_need_the_crystal(void **state)
     (void)state;
     fixture_load(BYTES(MOV(RFST, 0xE3)), 1);
     fixture_expect_stop("the radio needs the 32 MHz crystal");
-    fixture_load(BYTES(MOV(ADCCON3, 0x3F)), 1);
+    fixture_load(BYTES(MOV(ADCCON3, 0x3C)), 1);
     fixture_expect_stop("the ADC needs");
 }
 
