@@ -2,6 +2,7 @@
 
 #include "common/bytes.h"
 #include "common/journal.h"
+#include "common/wire/crc.h"
 
 MODULE_STATE struct station this_station;
 static MODULE_STATE bool activity_lit;
@@ -24,9 +25,9 @@ static uint8_t effects_of(const struct settings XDATA *before, const struct sett
         if (before->value[key] == after->value[key])
             continue;
         effects |= CONFIG_CHANGED;
-        if (key <= SETTING_RELAY)
+        if (key < SETTINGS_IN_PROFILE || key == SETTING_SLEEP)
             effects |= CONFIG_NEW_SYNC;
-        if (key == SETTING_TICK || key == SETTING_STAMPS)
+        if (key == SETTING_TICK || key == SETTING_STAMPS || key == SETTING_SLEEP)
             effects |= CONFIG_NEW_STAMPS;
         if (key == SETTING_RUN_LOW || key == SETTING_RUN_HIGH)
             effects |= CONFIG_NEW_RUN;
@@ -66,9 +67,11 @@ void station_local_now(int64_t XDATA *local_ns)
 
 uint32_t station_nonce(void)
 {
+    SCRATCH uint8_t ieee[8];
     uint32_t nonce = (uint32_t)hal_random() << 16;
 
-    nonce = (nonce | hal_random()) ^ settings_run(&SETTINGS);
+    hal_ieee(ieee);
+    nonce = (nonce | hal_random()) ^ settings_run(&SETTINGS) ^ crc_32(ieee, sizeof ieee);
     return nonce ? nonce : 1;
 }
 

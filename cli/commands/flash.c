@@ -40,20 +40,19 @@ static bool check_room(struct hex_image *image, struct fault *fault)
                 image->size - 1, SETTINGS_START, SETTINGS_END, image->size - SETTINGS_START);
 }
 
-static struct image_block *prepare(const struct flash_options *request, struct hex_image *image,
-                                   struct fault *fault)
+static bool prepare(const struct flash_options *request, struct hex_image *image,
+                    struct image_block *block, struct fault *fault)
 {
-    struct image_block *block = load(request, image, fault) ? image_block_find(image, fault) : NULL;
-
-    if (!block || !check_room(image, fault))
-        return NULL;
-    if (block->role != request->role) {
-        fault_format(fault, "the image is a %s's; run 'motesync flash %s', or give another",
-                     FLASH_ROLES[block->role], FLASH_ROLES[block->role]);
-        return NULL;
-    }
+    if (!load(request, image, fault) || !image_block_read(image, block, fault) ||
+        !check_room(image, fault))
+        return false;
+    if (block->role != request->role)
+        return FAIL(fault, "the image is a %s's; run 'motesync flash %s', or give another",
+                    FLASH_ROLES[block->role], FLASH_ROLES[block->role]);
     flash_options_apply(request, block);
-    return block;
+
+    const struct settings settings = block->settings;
+    return image_block_write(image, &block->board, &settings, fault);
 }
 
 /* Flashers that take a binary write whole blocks, so it ends with a page. */
@@ -105,20 +104,21 @@ int command_flash(int argc, char **argv)
 {
     static struct hex_image image;
     struct flash_options request;
+    struct image_block block;
     struct fault fault;
 
     flash_options_parse(&request, argc, argv);
-    const struct image_block *block = prepare(&request, &image, &fault);
-    if (!block || (request.output && !save(&request, &image, &fault)) ||
+    if (!prepare(&request, &image, &block, &fault) ||
+        (request.output && !save(&request, &image, &fault)) ||
         (!request.output && !request.dry_run && !cc_tool_program(&image, request.device, &fault)))
         return command_fail(&fault);
 
-    print_block(block, image.size, (enum format)request.format);
-    if (block->role == IMAGE_NODE && !block->board.id)
+    print_block(&block, image.size, (enum format)request.format);
+    if (block.role == IMAGE_NODE && !block.board.id)
         text_complain("with no --id the node takes one from its IEEE address");
     if (request.output)
         text_complain("wrote %s; erase the whole chip before you program it", request.output);
     else if (!request.dry_run)
-        text_complain("programmed and verified; the %s is running", FLASH_ROLES[block->role]);
+        text_complain("programmed and verified; the %s is running", FLASH_ROLES[block.role]);
     return EXIT_SUCCESS;
 }

@@ -185,5 +185,6 @@ void flash_options_apply(const struct flash_options *request, struct image_block
     if (flash_board_spare_amplifier(board, !isnan(request->power_dbm)))
         text_complain("--power: that would overdrive the amplifier; using %g dBm",
                       flash_board_power_dbm(board));
-    image_block_write(block, board, &edit.settings);
+    image_block_set_token(board, &edit.settings);
+    block->settings = edit.settings;
 }

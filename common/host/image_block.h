@@ -5,15 +5,25 @@
 #include "common/host/hex.h"
 #include "common/wire/settings.h"
 
-/* Points into the image, to read or patch. NULL unless it holds exactly one of our version. */
-struct image_block *image_block_find(struct hex_image *image, struct fault *fault);
+/*
+ * Copies the block out, with defaults for what an older image has no room for; `board_size` and
+ * `setting_count` tell how much it holds. Fails unless there is exactly one that we can read.
+ */
+bool image_block_read(const struct hex_image *image, struct image_block *block,
+                      struct fault *fault);
 
 /*
- * Patches a block, for `motesync flash` and the simulator alike. The run token that it writes is
- * made from the settings, the channel and the PAN: boards that are flashed alike share it, and
- * other settings begin another run. The defaults give 0.
+ * Sets the run token, for `motesync flash` and the simulator alike. It is made from the settings,
+ * the channel and the PAN: boards that are flashed alike share it, and other settings begin another
+ * run. The defaults give 0.
  */
-void image_block_write(struct image_block *block, const struct board *board,
-                       const struct settings *settings);
+void image_block_set_token(const struct board *board, struct settings *settings);
+
+/* Patches the image. Fails, and changes nothing, on a value that it has no room for. */
+bool image_block_write(struct hex_image *image, const struct board *board,
+                       const struct settings *settings, struct fault *fault);
+
+/* Points into the image. NULL unless its block is as large as ours. */
+struct image_block *image_block_find(struct hex_image *image, struct fault *fault);
 
 #endif

@@ -10,51 +10,42 @@
 #include "common/host/text.h"
 
 #define COUNT_S 31.25e-9
-#define PROFILE_KEYS (SETTING_RELAY + 1)
 
-const struct setting_name SETTING_NAMES[SETTING_NAME_COUNT] = {
-    {"method", SETTING_METHOD, "direct, lr, mle-paper, mle or auto"},
-    {"period", SETTING_PERIOD_S, "between floods, 2s to 20m"},
-    {"burst", SETTING_BURST, "N, frames in a burst, 1 to 20"},
-    {"window", SETTING_WINDOW, "W, rounds in the window, 2 to 16"},
-    {"tick", SETTING_TICK, "the stamps' resolution, a multiple of 31.25ns up to 32us"},
-    {"stamps", SETTING_STAMPS, "interrupt or capture"},
-    {"delay", SETTING_DELAY_NS, "a hop's delay, such as 3us, or measured"},
-    {"relay", SETTING_RELAY, "on to pass floods on; off if only the root sends"},
-    {"root", SETTING_ROOT, "the id of the node that leads whenever it can"},
-    {"probe_interval", SETTING_PROBE_S, "between the sink's probes, 1s to 60s"},
-    {"neighbours", SETTING_NEIGHBOUR, "up to 8 ids whose sync frames count, or any"},
+static const char *const STAMPS_NAMES[] = {"interrupt", "capture", NULL};
+static const char *const SWITCH_NAMES[] = {"off", "on", NULL};
+const char *const SLEEP_NAMES[] = {"off", "radio", "deep", NULL};
+
+const struct setting_name SETTING_NAMES[] = {
+    {"method", SETTING_METHOD, "direct, lr, mle-paper, mle or auto", METHOD_NAMES, 0},
+    {"period", SETTING_PERIOD_S, "between floods, 2s to 20m", NULL, 1},
+    {"burst", SETTING_BURST, "N, frames in a burst, 1 to 20", NULL, 0},
+    {"window", SETTING_WINDOW, "W, rounds in the window, 2 to 16", NULL, 0},
+    {"tick", SETTING_TICK, "the stamps' resolution, a multiple of 31.25ns up to 32us", NULL,
+     COUNT_S},
+    {"stamps", SETTING_STAMPS, "interrupt or capture", STAMPS_NAMES, 0},
+    {"delay", SETTING_DELAY_NS, "a hop's delay, such as 3us, or measured", NULL, 1e-9},
+    {"relay", SETTING_RELAY, "on to pass floods on; off if only the root sends", SWITCH_NAMES, 0},
+    {"root", SETTING_ROOT, "the id of the node that leads whenever it can", NULL, 0},
+    {"probe_interval", SETTING_PROBE_S, "between the sink's probes, 1s to 60s", NULL, 1},
+    {"neighbours", SETTING_NEIGHBOUR, "up to 8 ids whose sync frames count, or any", NULL, 0},
+    {"sleep", SETTING_SLEEP, "off, radio (only the radio sleeps) or deep", SLEEP_NAMES, 0},
 };
+const size_t SETTING_NAME_COUNT = COUNT_OF(SETTING_NAMES);
 
-const char *const PROFILE_NAMES[] = {"precise", "mle", "pulsesync", "mle-pulsesync", NULL};
+const char *const PROFILE_NAMES[] = {"precise",       "mle",     "pulsesync",
+                                     "mle-pulsesync", "battery", NULL};
 
 static const struct settings PROFILES[] = {
     SETTINGS_DEFAULT,
     {{METHOD_MLE, 200, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0}},
     {{METHOD_LR, 30, 1, 8, 32, STAMPS_INTERRUPT, 3000, 1}},
     {{METHOD_MLE_PAPER, 50, 5, 8, 32, STAMPS_INTERRUPT, 3000, 1}},
+    {{METHOD_AUTO, 31, 3, 8, 1, STAMPS_CAPTURE, DELAY_MEASURED, 1, [SETTING_SLEEP] = SLEEP_DEEP}},
 };
 
-static const char *const STAMPS_NAMES[] = {"interrupt", "capture", NULL};
-static const char *const SWITCH_NAMES[] = {"off", "on", NULL};
-
-static const char *const *choices_of(enum setting key)
+static bool is_in_profile(int key)
 {
-    if (key == SETTING_METHOD)
-        return METHOD_NAMES;
-    if (key == SETTING_STAMPS)
-        return STAMPS_NAMES;
-    return key == SETTING_RELAY ? SWITCH_NAMES : NULL;
-}
-
-/* Seconds in one step of a setting that is a time, or 0. */
-static double step_s_of(enum setting key)
-{
-    if (key == SETTING_PERIOD_S || key == SETTING_PROBE_S)
-        return 1;
-    if (key == SETTING_TICK)
-        return COUNT_S;
-    return key == SETTING_DELAY_NS ? 1e-9 : 0;
+    return key < SETTINGS_IN_PROFILE || key == SETTING_SLEEP;
 }
 
 struct setting_edit setting_edit_begin(void)
@@ -64,16 +55,19 @@ struct setting_edit setting_edit_begin(void)
 
 void setting_edit_profile(struct setting_edit *edit, int profile)
 {
-    for (int key = 0; key < PROFILE_KEYS; key++) {
+    for (int key = 0; key < SETTING_COUNT; key++) {
+        if (!is_in_profile(key))
+            continue;
         edit->settings.value[key] = PROFILES[profile].value[key];
         edit->given[key] = true;
     }
 }
 
-static bool read_steps(enum setting key, const char *text, int64_t *value, struct fault *fault)
+static bool read_steps(const struct setting_name *name, const char *text, int64_t *value,
+                       struct fault *fault)
 {
-    const double step_s = step_s_of(key);
-    const struct setting_range range = SETTING_RANGES[key];
+    const double step_s = name->step_s;
+    const struct setting_range range = SETTING_RANGES[name->key];
     double time_s;
 
     if (!parse_time(text, -HUGE_VAL, HUGE_VAL, &time_s, fault))
@@ -84,7 +78,7 @@ static bool read_steps(enum setting key, const char *text, int64_t *value, struc
     *value = llround(steps);
     if (fabs(steps - (double)*value) > 1e-6)
         return FAIL(fault, "'%s' is not a whole number of %s", text,
-                    key == SETTING_TICK ? "31.25ns" : (step_s < 1 ? "ns" : "seconds"));
+                    name->key == SETTING_TICK ? "31.25ns" : (step_s < 1 ? "ns" : "seconds"));
     return true;
 }
 
@@ -94,8 +88,8 @@ static bool read_value(const struct setting_name *name, const char *text, int64_
     const struct setting_range range = SETTING_RANGES[name->key];
     int choice;
 
-    if (choices_of(name->key)) {
-        if (!parse_choice(text, choices_of(name->key), &choice, fault))
+    if (name->choices) {
+        if (!parse_choice(text, name->choices, &choice, fault))
             return false;
         *value = choice;
         return choice <= range.most ||
@@ -105,10 +99,9 @@ static bool read_value(const struct setting_name *name, const char *text, int64_
         *value = DELAY_MEASURED;
         return true;
     }
-    if (step_s_of(name->key) == 0)
+    if (name->step_s == 0)
         return parse_integer(text, range.least, range.most, value, fault);
-    return read_steps(name->key, text, value, fault) ||
-           FAIL(fault, "%s (%s)", fault->text, name->help);
+    return read_steps(name, text, value, fault) || FAIL(fault, "%s (%s)", fault->text, name->help);
 }
 
 static bool assign_neighbours(struct setting_edit *edit, const char *text, struct fault *fault)
@@ -178,8 +171,26 @@ bool setting_edit_assign(struct setting_edit *edit, const char *assignment, stru
     return ok;
 }
 
+size_t setting_edit_changes(const struct setting_edit *edit, struct config_change *changes)
+{
+    const bool whole_profile = !memchr(edit->given, false, SETTINGS_IN_PROFILE);
+    size_t count = 0;
+
+    for (int key = 0; key < SETTING_COUNT; key++) {
+        const uint16_t value = edit->settings.value[key];
+
+        if (edit->given[key] && !(key == SETTING_SLEEP && value == SLEEP_OFF && whole_profile))
+            changes[count++] = (struct config_change){(uint8_t)key, value};
+    }
+    return count;
+}
+
 bool setting_check(const struct settings *settings, struct fault *fault)
 {
+    if (settings->value[SETTING_SLEEP] != SLEEP_OFF &&
+        settings->value[SETTING_DELAY_NS] != DELAY_MEASURED)
+        return FAIL(fault, "nodes can sleep only between scheduled floods, which need "
+                           "delay=measured; give that, or sleep=off");
     return settings_valid(settings) ||
            FAIL(fault, "a node running mle-paper has room for window x burst up to %d; lower one",
                 HISTORY_PAIRS_MAX);
@@ -200,16 +211,20 @@ const char *setting_format(const struct settings *settings, enum setting key,
                            char text[SETTING_TEXT_MAX])
 {
     const uint16_t value = settings->value[key];
-    const double time_ns = value * step_s_of(key) * 1e9;
+    const struct setting_name *name = SETTING_NAMES;
 
+    while (name->key != key)
+        name++;
+
+    const double time_ns = value * name->step_s * 1e9;
     if (key == SETTING_NEIGHBOUR)
         format_neighbours(&settings->value[key], text);
-    else if (choices_of(key) && value <= SETTING_RANGES[key].most)
-        snprintf(text, SETTING_TEXT_MAX, "%s", choices_of(key)[value]);
+    else if (name->choices && value <= SETTING_RANGES[key].most)
+        snprintf(text, SETTING_TEXT_MAX, "%s", name->choices[value]);
     else if (key == SETTING_DELAY_NS && value == DELAY_MEASURED)
         snprintf(text, SETTING_TEXT_MAX, "measured");
-    else if (step_s_of(key) == 0 || step_s_of(key) == 1)
-        snprintf(text, SETTING_TEXT_MAX, "%u%s", value, step_s_of(key) == 1 ? "s" : "");
+    else if (name->step_s == 0 || name->step_s == 1)
+        snprintf(text, SETTING_TEXT_MAX, "%u%s", value, name->step_s == 1 ? "s" : "");
     else if (time_ns < 999.5)
         snprintf(text, SETTING_TEXT_MAX, "%.10gns", time_ns);
     else
@@ -220,7 +235,8 @@ const char *setting_format(const struct settings *settings, enum setting key,
 const char *setting_profile_of(const struct settings *settings)
 {
     for (size_t i = 0; i < COUNT_OF(PROFILES); i++)
-        if (memcmp(settings, &PROFILES[i], PROFILE_KEYS * sizeof *settings->value) == 0)
+        if (memcmp(settings, &PROFILES[i], SETTINGS_IN_PROFILE * sizeof *settings->value) == 0 &&
+            settings->value[SETTING_SLEEP] == PROFILES[i].value[SETTING_SLEEP])
             return PROFILE_NAMES[i];
     return NULL;
 }

@@ -3,19 +3,22 @@
 #define COMMON_HOST_SETTING_TEXT_H
 
 #include "common/host/fault.h"
-#include "common/wire/settings.h"
+#include "common/wire/radio.h"
 
 struct setting_name {
     const char *name;
     enum setting key; /* `neighbours` stands for NEIGHBOURS_MAX keys */
     const char *help;
+    const char *const *choices; /* the values' names, ended by NULL; or NULL for a number */
+    double step_s;              /* what 1 stands for, if it is a time */
 };
 
-#define SETTING_NAME_COUNT 11
-extern const struct setting_name SETTING_NAMES[SETTING_NAME_COUNT];
+extern const struct setting_name SETTING_NAMES[];
+extern const size_t SETTING_NAME_COUNT;
 
 /* Ended by NULL; the first is the default. */
 extern const char *const PROFILE_NAMES[];
+extern const char *const SLEEP_NAMES[];
 
 /* Settings, and which of them were asked for. */
 struct setting_edit {
@@ -26,11 +29,17 @@ struct setting_edit {
 /* The defaults, with nothing given. */
 struct setting_edit setting_edit_begin(void);
 
-/* Gives every setting that a profile names: all but root, probe interval and neighbours. */
+/* Gives every setting that a profile names: those up to `relay`, and `sleep`. */
 void setting_edit_profile(struct setting_edit *edit, int profile);
 
 /* Takes "KEY=VALUE" or "profile=NAME". The fault names the key. */
 bool setting_edit_assign(struct setting_edit *edit, const char *assignment, struct fault *fault);
+
+/*
+ * Lists what was given as a config's changes, and returns how many. A profile that does not sleep
+ * names no setting that the first release lacks.
+ */
+size_t setting_edit_changes(const struct setting_edit *edit, struct config_change *changes);
 
 /* Checks what no single value shows. */
 bool setting_check(const struct settings *settings, struct fault *fault);

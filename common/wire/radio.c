@@ -23,6 +23,8 @@ bool config_apply(struct settings XDATA *settings, const struct config XDATA *co
 {
     SCRATCH struct settings changed;
     const struct config_change XDATA *change = config->changes;
+    uint8_t profile_keys = 0; /* a bit for each */
+    bool names_sleep = false;
 
     if (size > sizeof *config)
         return false;
@@ -31,7 +33,14 @@ bool config_apply(struct settings XDATA *settings, const struct config XDATA *co
         if (change->key >= SETTING_COUNT)
             return false;
         changed.value[change->key] = change->value;
+        if (change->key < SETTINGS_IN_PROFILE)
+            profile_keys |= (uint8_t)(1 << change->key);
+        else if (change->key == SETTING_SLEEP)
+            names_sleep = true;
     }
+    /* So a profile wakes a node without a key that the first release would refuse. */
+    if (profile_keys == (1 << SETTINGS_IN_PROFILE) - 1 && !names_sleep)
+        changed.value[SETTING_SLEEP] = SLEEP_OFF;
     if (!settings_valid(&changed))
         return false;
     bytes_copy(settings, &changed, sizeof changed);

@@ -22,7 +22,22 @@ enum setting {
     SETTING_RUN_LOW,  /* a token for the experiment; a new one starts a new run */
     SETTING_RUN_HIGH,
     SETTING_NEIGHBOUR, /* the only ids whose sync frames count; all 0 for anyone's */
-    SETTING_COUNT = SETTING_NEIGHBOUR + NEIGHBOURS_MAX
+    SETTING_SLEEP = SETTING_NEIGHBOUR + NEIGHBOURS_MAX, /* enum sleep_mode */
+    SETTING_SAMPLE_RATE,                                /* in hundredths of a hertz; 0 for none */
+    SETTING_EVENT_HOLDOFF_MS, /* after an edge, in which others are ignored */
+    SETTING_EVENT_LIMIT,      /* edges a second */
+    SETTING_COUNT
+};
+
+/* Release 0.1.0 knows this many, and refuses a config that names another. */
+#define SETTINGS_FIRST_RELEASE 20
+/* A profile is the settings below this, and `sleep`. */
+#define SETTINGS_IN_PROFILE (SETTING_RELAY + 1)
+
+enum sleep_mode {
+    SLEEP_OFF,
+    SLEEP_RADIO, /* the receiver is on only when a frame is due */
+    SLEEP_DEEP   /* and the chip is in PM2 between deadlines */
 };
 
 enum stamps {
@@ -40,11 +55,12 @@ struct settings {
 };
 
 /* The `precise` profile with node 1 as root. */
-#define SETTINGS_DEFAULT                                                       \
-    {                                                                          \
-        {                                                                      \
-            METHOD_AUTO, 31, 3, 8, 1, STAMPS_CAPTURE, DELAY_MEASURED, 1, 1, 10 \
-        }                                                                      \
+#define SETTINGS_DEFAULT                                                    \
+    {                                                                       \
+        {                                                                   \
+            METHOD_AUTO, 31, 3, 8, 1, STAMPS_CAPTURE, DELAY_MEASURED, 1, 1, \
+                10, [SETTING_EVENT_LIMIT] = 20                              \
+        }                                                                   \
     }
 
 struct setting_range {
@@ -52,8 +68,7 @@ struct setting_range {
     uint16_t most;
 };
 
-/* Indexed by enum setting, up to the first neighbour. */
-extern const struct setting_range SETTING_RANGES[SETTING_NEIGHBOUR + 1];
+extern const struct setting_range SETTING_RANGES[SETTING_COUNT];
 
 bool settings_valid(const struct settings XDATA *settings);
 uint32_t settings_run(const struct settings XDATA *settings);
@@ -73,6 +88,13 @@ enum sfd_priority {
     SFD_PRIORITY_LOWEST
 };
 
+enum event_edge {
+    EDGE_RISING,
+    EDGE_FALLING,
+    EDGE_BOTH
+};
+
+/* Images of earlier releases hold the start of this: add new members at the end. */
 struct PACKED board {
     uint16_t id; /* 0: take one from the IEEE address */
     uint16_t pan;
@@ -90,18 +112,25 @@ struct PACKED board {
     uint8_t sfd_pin; /* P1.0 to P1.5 */
     uint8_t pulse_pin;
     uint8_t sfd_priority;
+    uint8_t event_pin;
+    uint8_t analog_pin;
+    uint8_t pps_pin;
+    uint8_t event_edge;
+    uint16_t usb_vendor; /* 0: the UART */
+    uint16_t usb_product;
 };
 
 /* Channel 25, 4.5 dBm, 115,200 baud on P0.2 and P0.3, and no other pin touched. */
-#define BOARD_DEFAULT                                                                        \
-    {                                                                                        \
-        0, 0x4D53, 25, 0xF5, 1, 0, 216, 11, PIN_NONE, PIN_NONE, 0, FRONT_END_NONE, PIN_NONE, \
-            PIN_NONE, PIN_NONE, SFD_PRIORITY_HIGHEST                                         \
+#define BOARD_DEFAULT                                                                            \
+    {                                                                                            \
+        0, 0x4D53, 25, 0xF5, 1, 0, 216, 11, PIN_NONE, PIN_NONE, 0, FRONT_END_NONE, PIN_NONE,     \
+            PIN_NONE, PIN_NONE, SFD_PRIORITY_HIGHEST, PIN_NONE, PIN_NONE, PIN_NONE, EDGE_RISING, \
+            0, 0                                                                                 \
     }
 
 /* The block in a firmware image that `motesync flash` finds by its magic and patches. */
 #define IMAGE_MAGIC "motesync"
-#define IMAGE_VERSION 1
+#define IMAGE_VERSION 2
 
 enum image_role {
     IMAGE_NODE,
@@ -113,13 +142,16 @@ struct PACKED image_block {
     char magic[9];
     uint8_t version;
     uint8_t role;
+    uint8_t board_size; /* these two are not in version 1 */
+    uint8_t setting_count;
     struct board board;
     struct settings settings;
 };
 
-#define IMAGE_BLOCK(role)                                                 \
-    {                                                                     \
-        IMAGE_MAGIC, IMAGE_VERSION, role, BOARD_DEFAULT, SETTINGS_DEFAULT \
+#define IMAGE_BLOCK(role)                                                                     \
+    {                                                                                         \
+        IMAGE_MAGIC, IMAGE_VERSION, role, sizeof(struct board), SETTING_COUNT, BOARD_DEFAULT, \
+            SETTINGS_DEFAULT                                                                  \
     }
 
 #endif

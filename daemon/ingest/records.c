@@ -1,5 +1,7 @@
 #include "daemon/ingest/records.h"
 
+#include "common/host/record_settings.h"
+
 #define UPLOAD_START (offsetof(struct serial_upload, upload) + UPLOAD_HEADER_SIZE)
 #define PAIRS_START offsetof(struct record_pairs, pairs)
 #define STAMPS_START offsetof(struct record_beacon, stamps)
@@ -31,7 +33,7 @@ uint8_t records_type(const struct record_header *record)
     static const struct layout {
         size_t least, item, most;
     } LAYOUTS[UINT8_MAX + 1] = {
-        [RECORD_SETTINGS] = {.least = sizeof(struct record_settings)},
+        [RECORD_SETTINGS] = {.least = RECORD_SETTINGS_LEAST},
         [RECORD_SAMPLE] = {.least = sizeof(struct record_sample)},
         [RECORD_PAIRS] = {PAIRS_START, sizeof(struct record_pair), sizeof(struct record_pairs)},
         [RECORD_ROUND] = {.least = sizeof(struct record_round)},

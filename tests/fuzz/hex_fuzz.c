@@ -14,7 +14,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     if (!hex_parse((const char *)data, size, &image, &fault))
         return 0;
-    image_block_find(&image, &fault);
+    image_block_read(&image, &(struct image_block){0}, &fault);
 
     FILE *out = open_memstream(&text, &length);
     hex_write(out, &image);

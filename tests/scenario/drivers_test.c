@@ -21,7 +21,7 @@ static void boot(const char *name, struct board board, double cycle_factor)
     struct hex_image *image = built_image(name);
     struct fault fault;
 
-    image_block_find(image, &fault)->board = board;
+    assert_true(image_block_write(image, &board, &(struct settings)SETTINGS_DEFAULT, &fault));
     fixture_load(image->bytes, image->size, cycle_factor);
     fixture.air_dbm = -100;
     fixture_run(100 * MS);

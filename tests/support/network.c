@@ -123,14 +123,10 @@ void network_configure(struct network *network, uint16_t target, const char *set
     struct serial_frame frame = {{.version = SERIAL_VERSION, .type = SERIAL_CONFIG},
                                  .body.config = {.target = target, .request = ++network->requests}};
     uint8_t line[SERIAL_LINE_MAX];
-    size_t count = 0;
 
     edit.given[SETTING_RUN_LOW] = target == ADDRESS_ALL;
     edit.settings.value[SETTING_RUN_LOW] = network->requests;
-    for (uint8_t key = 0; key < (uint8_t)SETTING_COUNT; key++)
-        if (edit.given[key])
-            frame.body.config.changes[count++] =
-                (struct config_change){key, edit.settings.value[key]};
+    const size_t count = setting_edit_changes(&edit, frame.body.config.changes);
     const size_t size = CONFIG_HEADER_SIZE + count * sizeof(struct config_change);
     testbed_hear(network->testbed, line, serial_encode(line, &frame, (uint8_t)size));
 }

@@ -48,9 +48,11 @@ static const char *image_of(enum image_role role)
 
 static const struct image_block *block_in(const char *path)
 {
+    static struct image_block block;
+
     assert_true(hex_load(path, &patched, &fault));
-    assert_non_null(image_block_find(&patched, &fault));
-    return image_block_find(&patched, &fault);
+    assert_true(image_block_read(&patched, &block, &fault));
+    return &block;
 }
 
 /* It is alone on the PATH, so that no test can reach a real debugger. NULL leaves nothing there. */
@@ -85,6 +87,8 @@ static void only_the_block_changes(void **state)
                  "--set=front_end=rfx2401", "--set=lna_pin=P2.0", "--set=sfd_pin=p1_3",
                  "--set=pulse_pin=P0.6", "--set=sfd_priority=lowest", "--format=json"));
     struct image_block *block = generate(IMAGE_NODE, 0x2000);
+    struct settings settings = {
+        {METHOD_MLE, 60, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0, 1, 10, [SETTING_EVENT_LIMIT] = 20}};
 
     (void)state;
     block->board = (struct board){.id = 300,
@@ -101,10 +105,12 @@ static void only_the_block_changes(void **state)
                                   .lna_pin = 16,
                                   .sfd_pin = 11,
                                   .pulse_pin = 6,
-                                  .sfd_priority = SFD_PRIORITY_LOWEST};
-    image_block_write(
-        block, &block->board,
-        &(struct settings){{METHOD_MLE, 60, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0, 1, 10}});
+                                  .sfd_priority = SFD_PRIORITY_LOWEST,
+                                  .event_pin = PIN_NONE,
+                                  .analog_pin = PIN_NONE,
+                                  .pps_pin = PIN_NONE};
+    image_block_set_token(&block->board, &settings);
+    block->settings = settings;
     block_in(output);
     assert_int_equal(patched.size, image.size);
     assert_memory_equal(patched.bytes, image.bytes, image.size);

@@ -120,8 +120,9 @@ static void an_entry_of_version_1_is_read(void **state)
     static const uint8_t ENTRY[64] = {5,  0, 0,  0, 1, 20, 3,    0,           200,  0,    5,   0,
                                       2,  0, 32, 0, 0, 0,  0xB8, 0x0B,        0,    0,    7,   0,
                                       10, 0, 1,  2, 3, 4,  9,    [60] = 0x17, 0x86, 0x6C, 0x68};
-    static const struct settings EXPECTED = {
-        {METHOD_MLE, 200, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0, 7, 10, 0x0201, 0x0403, 9}};
+    static const struct settings EXPECTED = {{METHOD_MLE, 200, 5, 2, 32, STAMPS_INTERRUPT, 3000, 0,
+                                              7, 10, 0x0201, 0x0403,
+                                              9, [SETTING_EVENT_LIMIT] = 20}};
     struct settings settings = DEFAULTS;
 
     (void)state;

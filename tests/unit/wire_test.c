@@ -114,7 +114,9 @@ static void released_layouts_do_not_move(void **state)
         {sizeof(struct serial_header), 18},
         {offsetof(struct serial_status, waiting), 23},
         {offsetof(struct serial_truth, nodes[1]), 16},
-        {offsetof(struct image_block, settings), 29},
+        {offsetof(struct image_block, role), 10},
+        {offsetof(struct board, sfd_priority), 17},
+        {SETTING_SLEEP, 20},
     };
 
     (void)state;
