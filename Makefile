@@ -20,7 +20,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 # Without fused multiply-add, a seed gives the same simulated data on every processor.
 LANGUAGE := -std=c11 -ffp-contract=off -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
             -DMOTESYNC_VERSION='"$(VERSION)"' -I. -I$(BUILD)/gen
-LDLIBS := -Wl,--as-needed -lserialport -lsqlite3 -luv -lcjson -lcsv -lz -lnettle -lm
+LDLIBS := -Wl,--as-needed -lserialport -lsqlite3 -luv -lsystemd -lcjson -lcsv -lz -lnettle -lm
 SANITIZE := -O1 -fno-lto -fsanitize=address,undefined -fno-sanitize-recover=all
 
 find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))

@@ -37,6 +37,7 @@ static const struct command commands[] = {
     {"config", command_config, "read or change the nodes' settings over the air"},
     {"check", command_check, "check that a database is sound"},
     {"backup", command_backup, "copy a database, even while it is written"},
+    {"prune", command_prune, "remove old records or a run, and give the space back"},
     {"help", command_help, "show this list, or a command's flags"},
 };
 

@@ -3,70 +3,109 @@
 #include "common/host/text.h"
 #include "daemon/control/handler.h"
 #include "daemon/ingest/housekeeping.h"
+#include "daemon/ingest/pacing.h"
 #include "daemon/serial/acks.h"
 #include "daemon/serial/capture.h"
 
 #include <signal.h>
 #include <stdlib.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-/* A commit begins when the port falls idle, and at the latest at the next tick. */
-#define IDLE_MS 5
 #define TICK_MS 100
-#define BATCH_BYTES (32 << 10) /* or at this much, which only a simulator sends so fast */
+#define WATCHDOG_PINGS 4 /* in the time that systemd allows */
 
-static const int STOP_SIGNALS[] = {SIGTERM, SIGINT};
+static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
 
 struct collector {
     uv_loop_t loop;
-    uv_timer_t idle, tick;
-    uv_signal_t signals[COUNT_OF(STOP_SIGNALS)];
+    uv_timer_t commit, tick;
+    uv_signal_t signals[COUNT_OF(SIGNALS)];
 
     struct link link;
-    struct writer writer;
+    struct writer *writer;
     struct handler handler;
     struct capture capture;
     struct housekeeping housekeeping;
+    struct pacing pacing;
 
     struct acks acks, durable_acks;
-    bool uncommitted;
-    size_t batch_bytes;
+    uint64_t watchdog_us; /* 0 without one */
+    uint64_t ping_at_ms;
 };
+
+static void keep_house(struct collector *collector)
+{
+    const struct housekeeping_need need =
+        housekeeping_run(&collector->housekeeping, writer_store(collector->writer));
+    struct serial_frame frame;
+
+    if (handler_is_configuring(&collector->handler))
+        return;
+    if (need.new_run) {
+        text_complain("a node's settings have changed, so a new run begins");
+        link_send(&collector->link, &frame, config_job_token_frame(&frame, need.token));
+    } else if (need.ask != ADDRESS_SINK) {
+        link_send(&collector->link, &frame,
+                  config_job_asking_frame(&frame, need.ask, CONFIG_JOB_ID_HOUSEKEEPING));
+    }
+}
 
 static void commit(struct collector *collector)
 {
     struct serial_frame ack;
 
-    collector->batch_bytes = 0;
-    if (!collector->uncommitted)
+    if (pacing_due_ms(&collector->pacing) == PACING_NEVER)
         return;
-    collector->uncommitted = false;
+    pacing_note_commit(&collector->pacing);
     /* After a failure nothing is acknowledged, so the sink sends it all again. */
-    if (!writer_commit(&collector->writer))
+    if (!writer_commit(collector->writer))
         collector->acks = collector->durable_acks;
     while (acks_take(&collector->acks, &ack))
         link_send(&collector->link, &ack, sizeof ack.body.ack);
     collector->durable_acks = collector->acks;
+    if (writer_is_current(collector->writer))
+        keep_house(collector);
 }
 
 static void on_event(void *context, enum serial_event event, const struct serial_decoder *decoder)
 {
     struct collector *collector = context;
     const struct serial_frame *frame = &decoder->as.frame;
+    const bool sound =
+        event == SERIAL_GOOD && frame->header.now.session && frame->header.type < SERIAL_HELLO;
 
-    writer_event(&collector->writer, event, decoder);
-    collector->uncommitted = true;
-    if (event != SERIAL_GOOD || !frame->header.now.session)
+    writer_event(collector->writer, event, frame, decoder->body_size);
+    pacing_note(&collector->pacing, sound ? &frame->header : NULL, uv_now(&collector->loop));
+    if (!sound)
         return;
     /* Even an upload that makes no sense: it is counted, and must not block those behind it. */
     if (frame->header.type == SERIAL_UPLOAD)
         acks_add(&collector->acks, &frame->header);
-    if (frame->header.type == SERIAL_STATUS && decoder->body_size >= sizeof frame->body.status)
-        housekeeping_take_status(&collector->housekeeping, frame);
+    housekeeping_take_frame(&collector->housekeeping, frame, decoder->body_size);
     handler_take_frame(&collector->handler, frame, decoder->body_size);
 }
 
-static void on_idle(uv_timer_t *timer)
+static bool is_between_frames(const struct collector *collector)
+{
+    return !collector->link.decoder.size && !collector->link.decoder.escaped;
+}
+
+/* A run's name joins the sink's stream, so that the spool and the capture have it too. */
+static void store_name(struct collector *collector)
+{
+    struct serial_frame note;
+    uint8_t line[SERIAL_LINE_MAX];
+    const uint8_t size = handler_take_name(&collector->handler, &note);
+
+    if (!size)
+        return;
+    writer_event(collector->writer, SERIAL_GOOD, &note, size);
+    pacing_note(&collector->pacing, &note.header, uv_now(&collector->loop));
+    capture_write(&collector->capture, line, serial_encode(line, &note, size));
+}
+
+static void on_commit_due(uv_timer_t *timer)
 {
     commit(timer->data);
 }
@@ -76,32 +115,45 @@ static void on_bytes(void *context, const uint8_t *bytes, size_t size)
     struct collector *collector = context;
 
     capture_write(&collector->capture, bytes, size);
-    collector->batch_bytes += size;
-    if (collector->batch_bytes >= BATCH_BYTES)
+    if (is_between_frames(collector)) {
+        store_name(collector);
+        capture_follow(&collector->capture);
+    }
+    const uint64_t now_ms = uv_now(&collector->loop), due_ms = pacing_due_ms(&collector->pacing);
+    if (due_ms <= now_ms)
         commit(collector);
-    uv_update_time(&collector->loop);
-    uv_timer_start(&collector->idle, on_idle, IDLE_MS, 0);
+    else if (due_ms != PACING_NEVER)
+        uv_timer_start(&collector->commit, on_commit_due, due_ms - now_ms, 0);
+}
+
+static void ping_watchdog(struct collector *collector)
+{
+    if (!collector->watchdog_us || uv_now(&collector->loop) < collector->ping_at_ms)
+        return;
+    sd_notify(0, "WATCHDOG=1");
+    collector->ping_at_ms =
+        uv_now(&collector->loop) + collector->watchdog_us / 1000 / WATCHDOG_PINGS;
 }
 
 static void on_tick(uv_timer_t *timer)
 {
     struct collector *collector = timer->data;
 
-    commit(collector);
-    writer_tick(&collector->writer);
+    if (handler_is_configuring(&collector->handler))
+        commit(collector);
+    writer_tick(collector->writer);
     link_tick(&collector->link);
     handler_tick(&collector->handler);
-    if (!writer_is_current(&collector->writer))
-        return;
-    const uint16_t target = housekeeping_run(&collector->housekeeping, collector->writer.store);
-    if (target != ADDRESS_SINK)
-        handler_ask_settings(&collector->handler, target);
+    if (is_between_frames(collector))
+        capture_follow(&collector->capture);
+    ping_watchdog(collector);
 }
 
+/* SIGHUP asks for the files to be opened afresh if they have moved, which each tick does anyway. */
 static void on_signal(uv_signal_t *signal, int number)
 {
-    (void)number;
-    uv_stop(signal->loop);
+    if (number != SIGHUP)
+        uv_stop(signal->loop);
 }
 
 /* Outside the loop they are held back, so that neither the start nor the flush is cut short. */
@@ -110,32 +162,35 @@ static void mask_signals(int how)
     sigset_t set;
 
     sigemptyset(&set);
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++)
-        sigaddset(&set, STOP_SIGNALS[i]);
-    sigprocmask(how, &set, NULL);
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
+        sigaddset(&set, SIGNALS[i]);
+    pthread_sigmask(how, &set, NULL);
 }
 
-static void serve(struct collector *collector)
+static void serve(struct collector *collector, double keep_s)
 {
-    handler_open(&collector->handler, &collector->link, &collector->writer);
-    uv_timer_init(&collector->loop, &collector->idle);
+    handler_open(&collector->handler, &collector->link, collector->writer, keep_s);
+    uv_timer_init(&collector->loop, &collector->commit);
     uv_timer_init(&collector->loop, &collector->tick);
-    collector->idle.data = collector->tick.data = collector;
+    collector->commit.data = collector->tick.data = collector;
     uv_timer_start(&collector->tick, on_tick, TICK_MS, TICK_MS);
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         uv_signal_init(&collector->loop, &collector->signals[i]);
-        uv_signal_start(&collector->signals[i], on_signal, STOP_SIGNALS[i]);
+        uv_signal_start(&collector->signals[i], on_signal, SIGNALS[i]);
     }
+    sd_watchdog_enabled(0, &collector->watchdog_us);
+    sd_notify(0, "READY=1");
 
     mask_signals(SIG_UNBLOCK);
     uv_run(&collector->loop, UV_RUN_DEFAULT);
     mask_signals(SIG_BLOCK);
 
+    sd_notify(0, "STOPPING=1");
     commit(collector);
     handler_close(&collector->handler);
-    uv_close((uv_handle_t *)&collector->idle, NULL);
+    uv_close((uv_handle_t *)&collector->commit, NULL);
     uv_close((uv_handle_t *)&collector->tick, NULL);
-    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++)
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
         uv_close((uv_handle_t *)&collector->signals[i], NULL);
 }
 
@@ -153,7 +208,8 @@ static bool open_files(struct collector *collector, const struct collector_setup
 {
     return (!setup->capture ||
             capture_open(&collector->capture, setup->capture, setup->database, fault)) &&
-           writer_open(&collector->writer, setup->database, setup->log_limit_bytes, fault);
+           (collector->writer =
+                writer_open(&collector->loop, setup->database, setup->log_limit_bytes, fault));
 }
 
 /* A refused port should leave no new database, and a refused database should not reset a sink. */
@@ -179,12 +235,14 @@ static bool run_with_loop(struct collector *collector, const struct collector_se
         text_complain("collecting from %s into %s", setup->port.path, setup->database);
         if (collector->link.state == LINK_WAITING)
             text_complain("%s (waiting for it)", collector->link.trouble.text);
-        serve(collector);
+        serve(collector, setup->keep_s);
     }
     link_close(&collector->link);
+    if (collector->writer)
+        writer_interrupt_task(collector->writer);
     uv_run(&collector->loop, UV_RUN_DEFAULT);
+    const bool flushed = writer_close(collector->writer, opened ? fault : &second);
     uv_loop_close(&collector->loop);
-    const bool flushed = writer_close(&collector->writer, opened ? fault : &second);
     capture_close(&collector->capture);
     return opened && flushed;
 }

@@ -13,9 +13,10 @@ struct collector_setup {
     bool no_wait;        /* for a port that is absent at the start */
     double patience_s;   /* of silence, before the port is opened afresh */
     int64_t log_limit_bytes;
+    double keep_s; /* records older than this are pruned; 0 keeps all */
 };
 
-/* Collects until SIGTERM or SIGINT, and leaves those blocked. */
+/* Collects until SIGTERM or SIGINT, and leaves those and SIGHUP blocked. */
 bool collector_run(const struct collector_setup *setup, struct fault *fault);
 
 #endif

@@ -2,6 +2,7 @@
 #include "common/host/options.h"
 #include "common/host/text.h"
 #include "daemon/collector.h"
+#include "daemon/control/request.h"
 #include "daemon/ingest/replay.h"
 #include "daemon/store/store.h"
 
@@ -30,6 +31,8 @@ static const char *read_flags(int argc, char **argv, struct collector_setup *set
          .time_s = &setup->patience_s, .min = 0.1, .max = 86400},
         {"--wal-limit", "MB", "how far a stalled reader may grow the log (default 32)",
          .integer = &log_limit_mb, .min = 1, .max = 65536},
+        {"--keep", "T", "prune records older than this, such as 90d (default: keep all)",
+         .time_s = &setup->keep_s, .min = 1, .max = REQUEST_AGE_MAX_S},
         {"--capture", "FILE", "also append the raw stream to this file", .text = &setup->capture},
         {"--replay", "CAPTURE", "ingest a saved stream (- for standard input), then exit",
          .text = &replay},
@@ -42,6 +45,8 @@ static const char *read_flags(int argc, char **argv, struct collector_setup *set
     options_parse(&options, argc, argv);
     if (replay && (setup->port.path || setup->capture))
         options_refuse("--replay reads a file in place of a port; leave out --port and --capture");
+    if (replay && setup->keep_s > 0)
+        options_refuse("--keep is for collecting; after a replay, run `motesync prune`");
     setup->port.baud = (int)baud;
     setup->port.dtr = dtr;
     setup->port.rts = rts;

@@ -2,7 +2,25 @@
 #include "cli/commands/commands.h"
 #include "cli/output/spinner.h"
 #include "cli/results/snapshot.h"
+#include "daemon/ingest/replay.h"
+#include "daemon/ingest/spool.h"
 #include "daemon/store/maintenance.h"
+
+struct backup {
+    FILE *spool; /* or NULL */
+    struct totals totals;
+};
+
+/* What waits in the spool has been acknowledged, so a copy without it would lose records. */
+static bool add_spool(void *context, struct store *copy, struct fault *fault)
+{
+    struct backup *backup = context;
+
+    if (!replay_stream(copy, backup->spool, "the spool", fault))
+        return false;
+    backup->totals = store_totals(copy);
+    return store_ok(copy, fault);
+}
 
 int command_backup(int argc, char **argv)
 {
@@ -23,17 +41,23 @@ int command_backup(int argc, char **argv)
         options_refuse("name one file for the copy, as in: motesync backup copy.db");
     if (!snapshot_open(&snapshot))
         return snapshot_end(&snapshot);
-    const struct totals totals = store_totals(snapshot.store);
+    struct backup backup = {.spool = spool_open_reader(snapshot.store)};
+    const struct backup_amendment amendment = {add_spool, &backup};
+
+    backup.totals = store_totals(snapshot.store);
     struct spinner *spinner = spinner_start("copying");
     const bool ok = store_ok(snapshot.store, &snapshot.fault) &&
-                    store_backup(snapshot.store, named ? named : output, &snapshot.fault);
+                    store_backup(snapshot.store, named ? named : output,
+                                 backup.spool ? &amendment : NULL, &snapshot.fault);
     spinner_stop(&spinner);
+    if (backup.spool)
+        fclose(backup.spool);
     if (!ok)
         return snapshot_end(&snapshot);
 
     cJSON *document = cJSON_CreateObject();
     document_text(document, "file", named ? named : output);
-    document_integer(document, "runs", totals.runs);
-    document_integer(document, "records", totals.records);
+    document_integer(document, "runs", backup.totals.runs);
+    document_integer(document, "records", backup.totals.records);
     return snapshot_print(&snapshot, document);
 }

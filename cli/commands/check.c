@@ -1,6 +1,7 @@
 /* motesync check: whether a database is sound. */
 #include "cli/commands/commands.h"
 #include "cli/output/spinner.h"
+#include "cli/results/health.h"
 #include "cli/results/snapshot.h"
 #include "daemon/store/maintenance.h"
 
@@ -30,9 +31,10 @@ int command_check(int argc, char **argv)
     struct spinner *spinner = spinner_start("checking");
     const bool sound = store_check(snapshot.store, add_problem, problems) == 0;
     spinner_stop(&spinner);
+    cJSON_AddBoolToObject(document, "sound", sound);
+    health_add_spool(document, snapshot.store);
     store_close(snapshot.store);
 
-    cJSON_AddBoolToObject(document, "sound", sound);
     cJSON_AddItemToObject(document, "problems", problems);
     document_print(stdout, (enum format)snapshot.format, document);
     cJSON_Delete(document);

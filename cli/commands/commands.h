@@ -28,5 +28,6 @@ int command_experiment(int argc, char **argv);
 int command_config(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_backup(int argc, char **argv);
+int command_prune(int argc, char **argv);
 
 #endif

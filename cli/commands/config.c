@@ -6,8 +6,10 @@
 #include "daemon/control/client.h"
 #include "daemon/control/request.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Past any timeout of the daemon's, which has two steps at most. */
 #define DAEMON_LONGEST_S 360
@@ -17,6 +19,7 @@ struct order {
     struct options_list assignments;
     int64_t node; /* 0 for all */
     double timeout_s;
+    const char *name; /* or NULL */
 };
 
 static const char *summary_with_keys(void)
@@ -38,6 +41,7 @@ static void read_flags(int argc, char **argv, struct snapshot *snapshot, struct 
         {"--set", "KEY=VALUE", "the same", .list = &order->assignments},
         {"--node", "ID", "only this node (default: all)", .integer = &order->node, .min = 1,
          .max = NODE_ID_MAX},
+        {"--name", "TEXT", "begin a new run with this name", .text = &order->name},
         {"--timeout", "T", "how long to wait for answers (default: six probes)",
          .time_s = &order->timeout_s, .min = 0.1, .max = REQUEST_TIMEOUT_MAX_S},
         snapshot_db_option(snapshot),
@@ -47,12 +51,26 @@ static void read_flags(int argc, char **argv, struct snapshot *snapshot, struct 
 
     options_parse(&(struct options){"motesync config", summary_with_keys(),
                                     "motesync config profile=mle period=100s\n"
+                                    "motesync config --name 'roof, second night'\n"
                                     "motesync config --node 3 neighbours=2,4",
                                     entries, COUNT_OF(entries)},
                   argc, argv);
     for (size_t i = 0; i < order->assignments.count; i++)
         if (!setting_edit_assign(&edit, order->assignments.items[i], &snapshot->fault))
             options_refuse("%s", snapshot->fault.text);
+    if (order->name && (!*order->name || strlen(order->name) > REQUEST_NAME_MAX))
+        options_refuse("--name: give 1 to %d bytes", REQUEST_NAME_MAX);
+}
+
+/* The daemon sees the socket close. What has gone over the air cannot be called back. */
+static void tell_cancelled(int number)
+{
+    static const char TEXT[] = "\nmotesync: cancelled; a node that had already heard the change "
+                               "keeps it, and `motesync config` shows which\n";
+    const ssize_t written = write(STDERR_FILENO, TEXT, sizeof TEXT - 1);
+
+    (void)written;
+    raise(number);
 }
 
 static void show_waiting(void *progress)
@@ -71,6 +89,12 @@ static cJSON *ask(struct snapshot *snapshot, const struct order *order)
     cJSON_AddNumberToObject(request, "timeout_s", order->timeout_s);
     if (order->node)
         cJSON_AddNumberToObject(request, "node", (double)order->node);
+    if (order->name)
+        cJSON_AddStringToObject(request, "name", order->name);
+    if (order->assignments.count)
+        sigaction(SIGINT,
+                  &(struct sigaction){.sa_handler = tell_cancelled, .sa_flags = (int)SA_RESETHAND},
+                  NULL);
     cJSON *set = document_array(request, "set");
     for (size_t i = 0; i < order->assignments.count; i++)
         document_text(set, NULL, order->assignments.items[i]);
@@ -104,6 +128,9 @@ static bool judge(cJSON *document, cJSON *reply, bool changes, struct fault *fau
     const int confirmed = list_nodes(document, nodes, "confirmed");
     const int refused = list_nodes(document, nodes, "refused");
     const int silent = list_nodes(document, nodes, "silent");
+    const cJSON *count = cJSON_GetObjectItem(reply, "unnamed");
+    const int unnamed = count ? count->valueint : 0;
+    document_integer(document, "unnamed", unnamed);
     cJSON_AddItemToObject(document, "nodes", nodes);
     if (refused)
         return FAIL(fault,
@@ -113,6 +140,12 @@ static bool judge(cJSON *document, cJSON *reply, bool changes, struct fault *fau
     if (silent)
         return FAIL(fault, "%d of the nodes did not answer; check them, and run this again",
                     silent);
+    if (unnamed)
+        return FAIL(
+            fault,
+            "the sink knows %d more nodes, which did not answer; check them and run this again, "
+            "or restart the sink if they are gone for good",
+            unnamed);
     if (!confirmed)
         return FAIL(fault, "no node was heard; switch them on, and check their channel and PAN");
     return new_run || !changes || FAIL(fault, "the sink did not begin a new run; run this again");
@@ -148,6 +181,7 @@ static void narrow_for_terminal(cJSON *document)
         cJSON_Delete(cJSON_DetachItemViaPointer(document, shared));
     cJSON_AddItemToObject(document, "nodes", nodes);
     cJSON_DeleteItemFromObject(document, "confirmed");
+    cJSON_DeleteItemFromObject(document, "unnamed");
 }
 
 int command_config(int argc, char **argv)
@@ -165,7 +199,7 @@ int command_config(int argc, char **argv)
         return snapshot_end(&snapshot);
     }
     cJSON *document = results_label(&snapshot.run);
-    const bool whole = judge(document, reply, order.assignments.count, &shortfall);
+    const bool whole = judge(document, reply, order.assignments.count || order.name, &shortfall);
     cJSON_Delete(reply);
     if (snapshot.format == FORMAT_TABLE)
         narrow_for_terminal(document);

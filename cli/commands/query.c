@@ -63,7 +63,8 @@ int command_query(int argc, char **argv)
         return snapshot_end(&snapshot);
     const struct totals totals = store_totals(snapshot.store);
     struct query *query = query_begin(
-        snapshot.store, text, snapshot.run_id ? snapshot.run_id : totals.runs, &snapshot.fault);
+        snapshot.store, text, snapshot.run_id ? snapshot.run_id : store_latest_run(snapshot.store),
+        &snapshot.fault);
     if (!query)
         return snapshot_end(&snapshot);
 

@@ -52,14 +52,14 @@ int command_runs(int argc, char **argv)
     if (!snapshot_open(&snapshot))
         return snapshot_end(&snapshot);
     cJSON *runs = cJSON_CreateArray();
-    const int64_t count = store_run_count(snapshot.store);
-    for (int64_t id = 1; id <= count; id++) {
+    const int64_t first = store_next_run(snapshot.store, 0);
+    for (int64_t id = first; id; id = store_next_run(snapshot.store, id)) {
         if (!store_load_run(snapshot.store, id, &snapshot.run, &snapshot.fault))
             break;
         results_run(document_object(runs, NULL), &snapshot.run);
         store_free_run(&snapshot.run);
     }
-    if (!count)
+    if (!first)
         text_complain("%s holds no run yet; `motesync status` shows whether a sink is heard",
                       snapshot.path);
     if (snapshot.format == FORMAT_TABLE)

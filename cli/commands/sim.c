@@ -23,7 +23,7 @@ static bool run(const struct sim_options *request, struct progress *progress, st
     progress_clear(progress);
     if (ok && isatty(STDERR_FILENO))
         text_complain("stored run %" PRId64 "; see `motesync errors --db %s`",
-                      store_run_count(store), request->db);
+                      store_latest_run(store), request->db);
     store_close(store);
     return ok;
 }

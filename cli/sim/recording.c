@@ -41,7 +41,7 @@ bool recording_to_store(const struct testbed_plan *plan, struct store *store,
                         struct progress *progress, struct fault *fault)
 {
     /* The salt makes a new run even of a plan that the database has seen. */
-    const uint64_t salt = (uint64_t)store_run_count(store);
+    const uint64_t salt = (uint64_t)store_latest_run(store);
     struct ingest *ingest = ingest_create(store);
     const bool ok =
         record(plan, salt, to_ingest, ingest, progress, fault) && ingest_finish(ingest, fault);

@@ -57,7 +57,7 @@ cJSON *live_status_take(const char *database, struct fault *fault)
 
     results_daemon(live_status, store);
     store_begin(store);
-    const bool ok = (!store_run_count(store) || add_run(live_status, store, fault)) &&
+    const bool ok = (!store_latest_run(store) || add_run(live_status, store, fault)) &&
                     store_commit(store, fault);
 
     store_close(store);

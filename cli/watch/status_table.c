@@ -3,6 +3,7 @@
 #include "cli/output/duration.h"
 #include "cli/output/rows.h"
 #include "cli/report/findings.h"
+#include "cli/results/health.h"
 #include "common/host/text.h"
 
 #include <math.h>
@@ -10,7 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SILENT_PROBES 6 /* without a word from a node */
 #define GAP 2
 #define SHORT_STATE 6 /* characters, on a narrow terminal */
 #define NARROW 60
@@ -177,7 +177,7 @@ static void fill_line(struct entry *line, const cJSON *live_status, const cJSON 
     const double unheard_s =
         fmax(number_at(cJSON_GetObjectItem(live_status, "daemon"), "frame_age_s"), 0);
     const double age_s = number_at(node, "age_s") + unheard_s;
-    const bool silent = age_s > SILENT_PROBES * number_at(live_status, "probe_interval_s");
+    const bool silent = age_s > HEALTH_SILENT_PROBES * number_at(live_status, "probe_interval_s");
     const char *state = state_of(node, silent);
     const bool well = strcmp(state, "synchronised") == 0;
     const bool lossy = number_at(node, "loss") > FINDINGS_HEAVY_LOSS;

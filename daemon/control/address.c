@@ -12,7 +12,8 @@ bool control_address_of(const struct store *store, struct control_address *addre
 {
     const int room = sizeof address->socket.sun_path;
 
-    *address = (struct control_address){{.sun_family = AF_UNIX}, store_sibling(store, ".sock"), -1};
+    *address =
+        (struct control_address){{.sun_family = AF_UNIX}, store_sibling(store, CONTROL_SUFFIX), -1};
     if (snprintf(address->socket.sun_path, (size_t)room, "%s", address->path) < room)
         return true;
 

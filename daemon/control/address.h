@@ -6,6 +6,8 @@
 
 #include <sys/un.h>
 
+#define CONTROL_SUFFIX ".sock"
+
 struct control_address {
     struct sockaddr_un socket;
     char *path;

@@ -6,10 +6,15 @@
 
 #define ANSWERS_MAX (4 * NODES_MAX) /* a run may have outlived several sets of nodes */
 
+/* Nodes that boot together join one by one, so after a newcomer the others get this long. */
+#define JOINING_PROBES 2
+
 struct answer {
     uint16_t node;
     uint16_t id; /* of the last request of this job that it echoed, or 0 */
     bool refused;
+    uint16_t tag; /* of the board that gave it */
+    bool shared;  /* another board with this id has echoed that request too */
     struct settings settings;
 };
 
@@ -20,7 +25,10 @@ struct config_job {
 
     /* A change to one node has a second step, which gives all of them the new run's token. */
     uint16_t target, id;
-    bool new_run; /* the sink has taken the token */
+    bool new_run;              /* the sink has taken the token */
+    struct serial_status sink; /* all zero until there is one */
+    struct probe_id now;       /* the sink's */
+    int64_t joining_s;         /* how much longer more nodes may turn up */
     size_t count;
     struct answer answers[ANSWERS_MAX]; /* in order of node */
 };
@@ -32,6 +40,7 @@ struct config_job *config_job_create(const struct request *request, uint64_t ent
     job->request = *request;
     for (int key = 0; key < SETTING_COUNT; key++)
         job->changes |= request->edit.given[key];
+    job->changes |= *request->name != '\0';
     job->token = (uint32_t)entropy;
     job->target = request->target;
     job->id = (uint16_t)(1 + (entropy >> 32) % (CONFIG_JOB_ID_HOUSEKEEPING - 2));
@@ -73,6 +82,21 @@ uint8_t config_job_asking_frame(struct serial_frame *frame, uint16_t target, uin
     return CONFIG_HEADER_SIZE;
 }
 
+static size_t add_token(struct config_change *changes, uint32_t token)
+{
+    changes[0] = (struct config_change){SETTING_RUN_LOW, (uint16_t)token};
+    changes[1] = (struct config_change){SETTING_RUN_HIGH, (uint16_t)(token >> 16)};
+    return 2;
+}
+
+uint8_t config_job_token_frame(struct serial_frame *frame, uint32_t token)
+{
+    const uint8_t size = config_job_asking_frame(frame, ADDRESS_ALL, CONFIG_JOB_ID_HOUSEKEEPING);
+
+    return (uint8_t)(size +
+                     add_token(frame->body.config.changes, token) * sizeof(struct config_change));
+}
+
 uint8_t config_job_frame(const struct config_job *job, struct serial_frame *frame)
 {
     const struct setting_edit *edit = &job->request.edit;
@@ -83,24 +107,46 @@ uint8_t config_job_frame(const struct config_job *job, struct serial_frame *fram
     for (int key = 0; job->target == job->request.target && key < SETTING_COUNT; key++)
         if (edit->given[key])
             changes[count++] = (struct config_change){(uint8_t)key, edit->settings.value[key]};
-    if (job->changes && job->target == ADDRESS_ALL) {
-        changes[count++] = (struct config_change){SETTING_RUN_LOW, (uint16_t)job->token};
-        changes[count++] = (struct config_change){SETTING_RUN_HIGH, (uint16_t)(job->token >> 16)};
-    }
+    if (job->changes && job->target == ADDRESS_ALL)
+        count += add_token(changes + count, job->token);
     return (uint8_t)(size + count * sizeof *changes);
 }
 
-static bool take_settings(struct config_job *job, struct answer *answer,
+static bool take_settings(struct config_job *job, struct answer *answer, uint16_t tag,
                           const struct record_settings *record)
 {
     if (record->request != job->id)
         return false;
-    *answer = (struct answer){answer->node, job->id, record->refused, record->settings};
+    const bool shared = answer->id == job->id && (answer->shared || answer->tag != tag);
+
+    *answer =
+        (struct answer){answer->node, job->id, record->refused, tag, shared, record->settings};
     if (answer->node != job->target || !job->changes || answer->refused)
         return false;
     job->target = ADDRESS_ALL;
     job->id++;
     return true;
+}
+
+static void expect_newcomers(struct config_job *job)
+{
+    job->joining_s = JOINING_PROBES * (int64_t)job->sink.probe_s;
+}
+
+void config_job_take_status(struct config_job *job, const struct serial_status *status)
+{
+    const bool grown = job->sink.probe_s && status->nodes > job->sink.nodes;
+
+    job->sink = *status;
+    if (grown)
+        expect_newcomers(job);
+}
+
+static void follow_clock(struct config_job *job, struct probe_id now)
+{
+    if (now.session == job->now.session && now.time_s > job->now.time_s)
+        job->joining_s -= now.time_s - job->now.time_s;
+    job->now = now;
 }
 
 bool config_job_take_frame(struct config_job *job, const struct serial_frame *frame,
@@ -110,13 +156,20 @@ bool config_job_take_frame(struct config_job *job, const struct serial_frame *fr
     bool moved_on = false;
 
     job->new_run |= job->changes && frame->header.run == job->token;
+    follow_clock(job, frame->header.now);
     if (frame->header.type != SERIAL_UPLOAD || !records_open(&records, frame, body_size))
         return false;
 
-    struct answer *answer = answer_of(job, frame->body.upload.upload.node);
+    const struct upload *upload = &frame->body.upload.upload;
+    const size_t known = job->count;
+    struct answer *answer = answer_of(job, upload->node);
+
+    if (job->count > known)
+        expect_newcomers(job);
     for (const struct record_header *record; answer && (record = records_next(&records));)
         if (records_type(record) == RECORD_SETTINGS)
-            moved_on |= take_settings(job, answer, (const struct record_settings *)record);
+            moved_on |=
+                take_settings(job, answer, upload->tag, (const struct record_settings *)record);
     return moved_on;
 }
 
@@ -125,12 +178,27 @@ static bool is_asked(const struct config_job *job, const struct answer *answer)
     return job->target == ADDRESS_ALL || job->target == answer->node;
 }
 
+bool config_job_began_run(const struct config_job *job)
+{
+    return job->new_run;
+}
+
+/* Boards that the sink knows, and that have said nothing by which to name them. */
+static int count_unnamed(const struct config_job *job)
+{
+    int unnamed = job->target == ADDRESS_ALL ? job->sink.nodes : 0;
+
+    for (size_t i = 0; i < job->count; i++)
+        unnamed -= 1 + job->answers[i].shared;
+    return unnamed > 0 ? unnamed : 0;
+}
+
 bool config_job_is_done(const struct config_job *job)
 {
     for (size_t i = 0; i < job->count; i++)
         if (is_asked(job, &job->answers[i]) && job->answers[i].id != job->id)
             return false;
-    return job->count;
+    return job->count && !count_unnamed(job) && (job->target != ADDRESS_ALL || job->joining_s <= 0);
 }
 
 static void add_answer(cJSON *nodes, const struct answer *answer)
@@ -155,6 +223,7 @@ cJSON *config_job_reply(const struct config_job *job)
     cJSON *reply = cJSON_CreateObject();
 
     cJSON_AddBoolToObject(reply, "new_run", job->new_run);
+    cJSON_AddNumberToObject(reply, "unnamed", count_unnamed(job));
     cJSON *nodes = cJSON_AddArrayToObject(reply, "nodes");
     for (size_t i = 0; i < job->count; i++)
         if (is_asked(job, &job->answers[i]))

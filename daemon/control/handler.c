@@ -21,7 +21,7 @@ static void add_text(cJSON *reply, const char *key, const char *text)
 static void tell_state(const struct handler *handler, struct connection *connection)
 {
     const struct link *link = handler->link;
-    const char *trouble = handler->writer->trouble.text;
+    const char *trouble = writer_trouble(handler->writer);
     cJSON *reply = cJSON_CreateObject();
 
     add_text(reply, "port", link->setup.path);
@@ -47,44 +47,32 @@ static void begin_step(struct handler *handler)
     send_job(handler);
 }
 
-/* The latest run in which a node was heard, or a zeroed one. */
-static struct run last_run_with_nodes(struct store *store)
-{
-    struct run run = {0};
-    struct fault ignored;
-
-    for (int64_t id = store_run_count(store); id && !run.nodes; id--) {
-        store_free_run(&run);
-        store_load_run(store, id, &run, &ignored);
-    }
-    return run;
-}
-
 static void start_job(struct handler *handler, const struct request *request, int64_t run,
                       uint16_t probe_s)
 {
     const double usual_s = fmax(TIMEOUT_LEAST_S, TIMEOUT_PROBES * probe_s);
     uint64_t entropy = uv_hrtime();
     size_t count;
-    struct stored_node *nodes = store_nodes(handler->writer->store, run, &count);
+    struct stored_node *nodes = store_nodes(writer_store(handler->writer), run, &count);
 
     uv_random(NULL, NULL, &entropy, sizeof entropy, 0, NULL);
     handler->job = config_job_create(request, entropy);
     for (size_t i = 0; i < count; i++)
         config_job_expect(handler->job, nodes[i].id);
     free(nodes);
+    config_job_take_status(handler->job, &handler->status);
     handler->step_ms = (uint64_t)(1000 * (request->timeout_s > 0 ? request->timeout_s : usual_s));
     begin_step(handler);
 }
 
-static bool take_config(struct handler *handler, const struct request *request, struct fault *fault)
+static bool start_config(struct handler *handler, struct store *store, struct fault *fault)
 {
-    if (handler->job)
-        return FAIL(fault, "another `motesync config` is under way; wait for it to end");
-    if (handler->link->state == LINK_WAITING || *handler->link->trouble.text)
-        return FAIL(fault, "%s", handler->link->trouble.text);
+    const struct request *request = &handler->request;
+    const int64_t id = store_latest_run_with_nodes(store);
+    struct run run = {0};
 
-    struct run run = last_run_with_nodes(handler->writer->store);
+    if (id && !store_load_run(store, id, &run, fault))
+        return false;
     struct settings settings = run.has_settings ? run.settings : setting_edit_begin().settings;
     for (int key = 0; key < SETTING_COUNT; key++)
         if (request->edit.given[key])
@@ -98,69 +86,130 @@ static bool take_config(struct handler *handler, const struct request *request, 
     return ok;
 }
 
+/* With NULL for `refusal`, it replies with the job as it stands. */
+static void end_config(struct handler *handler, const char *refusal)
+{
+    if (refusal)
+        server_refuse(handler->connection, refusal);
+    else
+        server_reply(handler->connection, config_job_reply(handler->job));
+    config_job_destroy(handler->job);
+    handler->job = NULL;
+    handler->connection = NULL;
+}
+
+static void notice_cancelling(struct handler *handler)
+{
+    if (!handler->connection || !server_caller_has_left(handler->connection))
+        return;
+    text_complain("a config was cancelled");
+    end_config(handler, "cancelled");
+}
+
+static void take_config(struct handler *handler, struct connection *connection,
+                        const struct request *request)
+{
+    notice_cancelling(handler);
+    if (handler->connection) {
+        server_refuse(connection, "another `motesync config` is under way; wait for it to end");
+    } else if (handler->link->state == LINK_WAITING || *handler->link->trouble.text) {
+        server_refuse(connection, handler->link->trouble.text);
+    } else {
+        handler->connection = connection;
+        handler->request = *request;
+    }
+}
+
 static void on_request(void *context, struct connection *connection, const struct request *request)
 {
     struct handler *handler = context;
-    struct fault fault;
 
     if (request->kind == REQUEST_STATE)
         tell_state(handler, connection);
-    else if (take_config(handler, request, &fault))
-        handler->connection = connection;
+    else if (request->kind == REQUEST_CONFIG)
+        take_config(handler, connection, request);
     else
-        server_refuse(connection, fault.text);
+        pruner_take_request(&handler->pruner, connection, request->prune);
 }
 
-void handler_open(struct handler *handler, struct link *link, struct writer *writer)
+void handler_open(struct handler *handler, struct link *link, struct writer *writer, double keep_s)
 {
-    struct fault fault;
-
-    *handler = (struct handler){.link = link, .writer = writer};
-    handler->server = server_create(link->loop, writer->store, on_request, handler, &fault);
-    if (!handler->server)
-        text_complain("%s (collecting without `motesync config`)", fault.text);
-}
-
-static void end_job(struct handler *handler)
-{
-    server_reply(handler->connection, config_job_reply(handler->job));
-    config_job_destroy(handler->job);
-    handler->job = NULL;
+    *handler = (struct handler){link, writer, server_create(link->loop, on_request, handler),
+                                .pruner = {link->loop, writer, keep_s}};
+    server_tick(handler->server, writer_store(writer));
 }
 
 void handler_close(struct handler *handler)
 {
-    if (handler->job)
-        end_job(handler);
+    if (handler->connection)
+        end_config(handler, handler->job ? NULL : "motesyncd is stopping; nothing was changed");
+    pruner_close(&handler->pruner);
     server_close(handler->server);
 }
 
 void handler_take_frame(struct handler *handler, const struct serial_frame *frame,
                         uint8_t body_size)
 {
+    const bool status = frame->header.type == SERIAL_STATUS && body_size >= sizeof handler->status;
+
+    handler->header = frame->header;
+    if (status) {
+        handler->status = frame->body.status;
+        notice_cancelling(handler);
+    }
     if (!handler->job)
         return;
+    const bool moved_on = config_job_take_frame(handler->job, frame, body_size);
+    if (status)
+        config_job_take_status(handler->job, &handler->status);
     /* Repeats cost a node nothing: it answers once, after the next probe. */
-    if (config_job_take_frame(handler->job, frame, body_size))
+    if (moved_on)
         begin_step(handler);
-    else if (frame->header.type == SERIAL_STATUS && !config_job_is_done(handler->job))
+    else if (status && !config_job_is_done(handler->job))
         send_job(handler);
+}
+
+uint8_t handler_take_name(struct handler *handler, struct serial_frame *note)
+{
+    char *name = handler->request.name;
+
+    if (!handler->job || !*name || !config_job_began_run(handler->job))
+        return 0;
+    *note = (struct serial_frame){.header = handler->header};
+    note->header.type = SERIAL_NOTE;
+    note->header.sequence = 0;
+    const int size = snprintf(note->body.note, sizeof note->body.note, "name=%s", name);
+    *name = '\0';
+    return (uint8_t)size;
+}
+
+bool handler_is_configuring(const struct handler *handler)
+{
+    return handler->connection;
+}
+
+/* The caller reads the run from the database, so the reply waits for a spool to drain. */
+static void advance_config(struct handler *handler)
+{
+    struct store *store = writer_store(handler->writer);
+    struct fault fault;
+
+    if (!handler->job) {
+        if (store && !start_config(handler, store, &fault))
+            end_config(handler, fault.text);
+    } else if ((config_job_is_done(handler->job) && writer_is_current(handler->writer)) ||
+               uv_now(handler->link->loop) >= handler->deadline_ms) {
+        end_config(handler, NULL);
+    }
 }
 
 void handler_tick(struct handler *handler)
 {
-    if (handler->job &&
-        (config_job_is_done(handler->job) || uv_now(handler->link->loop) >= handler->deadline_ms))
-        end_job(handler);
-    if (handler->server)
-        server_tick(handler->server);
-}
+    const bool heard = handler->link->state == LINK_RECEIVING;
 
-void handler_ask_settings(struct handler *handler, uint16_t target)
-{
-    struct serial_frame frame;
-
-    if (!handler->job)
-        link_send(handler->link, &frame,
-                  config_job_asking_frame(&frame, target, CONFIG_JOB_ID_HOUSEKEEPING));
+    notice_cancelling(handler);
+    if (handler->connection)
+        advance_config(handler);
+    server_tick(handler->server, writer_store(handler->writer));
+    pruner_tick(&handler->pruner, heard ? handler->header.now : (struct probe_id){0});
 }

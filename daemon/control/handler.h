@@ -3,32 +3,41 @@
 #define DAEMON_CONTROL_HANDLER_H
 
 #include "daemon/control/config_job.h"
-#include "daemon/control/server.h"
-#include "daemon/ingest/writer.h"
+#include "daemon/control/pruner.h"
 #include "daemon/serial/link.h"
 
 struct handler {
     struct link *link;
     struct writer *writer;
-    struct server *server; /* NULL if there can be no socket */
+    struct server *server;
+    struct pruner pruner;
 
-    struct config_job *job; /* one at a time */
-    struct connection *connection;
+    struct serial_header header; /* of the sink's last frame */
+    struct serial_status status; /* its last, or all zero */
+
+    struct connection *connection; /* of the one config at a time, or NULL */
+    struct request request;
+    struct config_job *job; /* NULL while the request waits for the database */
     uint64_t step_ms, deadline_ms;
 };
 
-/* Collecting matters more than control, so a failure is only logged. */
-void handler_open(struct handler *handler, struct link *link, struct writer *writer);
+/* `keep_s` is how long records are kept, or 0 for ever. */
+void handler_open(struct handler *handler, struct link *link, struct writer *writer, double keep_s);
 void handler_close(struct handler *handler);
 
 /* Takes each sound frame from the sink. */
 void handler_take_frame(struct handler *handler, const struct serial_frame *frame,
                         uint8_t body_size);
 
-/* Call it several times a second, after a commit, so that what it confirms is stored. */
-void handler_tick(struct handler *handler);
+/* Once for a config that names its run: fills in the note to store, and returns its size. Else 0.
+ */
+uint8_t handler_take_name(struct handler *handler, struct serial_frame *note);
 
-/* Asks a node, or ADDRESS_ALL, for its settings, unless a job is under way. */
-void handler_ask_settings(struct handler *handler, uint16_t target);
+/* Whether a config is under way. Then commit before each tick, so that what it confirms is stored.
+ */
+bool handler_is_configuring(const struct handler *handler);
+
+/* Call it several times a second. */
+void handler_tick(struct handler *handler);
 
 #endif

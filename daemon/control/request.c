@@ -15,14 +15,30 @@ static bool read_number(const cJSON *item, double least, double most, double *va
     return true;
 }
 
+static bool read_whole(const cJSON *item, double most, int64_t *value, struct fault *fault)
+{
+    double number;
+
+    if (!read_number(item, 1, most, &number, fault))
+        return false;
+    *value = (int64_t)number;
+    return (double)*value == number || FAIL(fault, "\"%s\" must be a whole number", item->string);
+}
+
 static bool read_target(const cJSON *item, uint16_t *target, struct fault *fault)
 {
-    double id;
+    int64_t id = 0;
+    const bool ok = read_whole(item, NODE_ID_MAX, &id, fault);
 
-    if (!read_number(item, 1, NODE_ID_MAX, &id, fault))
-        return false;
     *target = (uint16_t)id;
-    return *target == id || FAIL(fault, "\"node\" must be a whole number");
+    return ok;
+}
+
+static bool read_name(const cJSON *item, char name[REQUEST_NAME_MAX + 1], struct fault *fault)
+{
+    return (cJSON_IsString(item) &&
+            snprintf(name, REQUEST_NAME_MAX + 1, "%s", item->valuestring) <= REQUEST_NAME_MAX) ||
+           FAIL(fault, "\"name\" must be a string of at most %d bytes", REQUEST_NAME_MAX);
 }
 
 static bool read_assignments(const cJSON *list, struct setting_edit *edit, struct fault *fault)
@@ -45,6 +61,12 @@ static bool read_member(const cJSON *item, struct request *request, struct fault
         return read_number(item, 0, REQUEST_TIMEOUT_MAX_S, &request->timeout_s, fault);
     if (strcmp(item->string, "set") == 0)
         return read_assignments(item, &request->edit, fault);
+    if (strcmp(item->string, "name") == 0)
+        return read_name(item, request->name, fault);
+    if (request->kind == REQUEST_PRUNE && strcmp(item->string, "run") == 0)
+        return read_whole(item, INT32_MAX, &request->prune.run, fault);
+    if (request->kind == REQUEST_PRUNE && strcmp(item->string, "older_than_s") == 0)
+        return read_number(item, 1, 2 * REQUEST_AGE_MAX_S, &request->prune.older_than_s, fault);
     return strcmp(item->string, "command") == 0 ||
            FAIL(fault, "\"%.80s\" is unknown; restart motesyncd if it is older than its client",
                 item->string);
@@ -52,7 +74,7 @@ static bool read_member(const cJSON *item, struct request *request, struct fault
 
 static bool read_object(const cJSON *object, struct request *request, struct fault *fault)
 {
-    static const char *const COMMANDS[] = {"state", "config", NULL};
+    static const char *const COMMANDS[] = {"state", "config", "prune", NULL};
     const char *command = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, "command"));
     int kind;
 
@@ -64,7 +86,8 @@ static bool read_object(const cJSON *object, struct request *request, struct fau
     for (const cJSON *item = object->child; item; item = item->next)
         if (!read_member(item, request, fault))
             return false;
-    return true;
+    return kind != REQUEST_PRUNE || (request->prune.run > 0) != (request->prune.older_than_s > 0) ||
+           FAIL(fault, "a prune takes one of \"run\" and \"older_than_s\"");
 }
 
 bool request_parse(const char *line, size_t size, struct request *request, struct fault *fault)

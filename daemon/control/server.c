@@ -1,9 +1,11 @@
 #include "daemon/control/server.h"
 
+#include "common/host/files.h"
 #include "common/host/text.h"
 #include "daemon/control/address.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
@@ -25,8 +27,11 @@ struct connection {
 };
 
 struct server {
-    uv_pipe_t pipe;
-    struct control_address address;
+    uv_loop_t *loop;
+    uv_pipe_t *listener; /* or NULL */
+    char *path;          /* of its socket */
+    struct stat socket;
+    bool complained;
     server_handler *handler;
     void *context;
     LIST_HEAD(, connection) connections;
@@ -76,6 +81,29 @@ void server_refuse(struct connection *connection, const char *reason)
     cJSON_AddStringToObject(reply, "error", text);
     free(text);
     server_reply(connection, reply);
+}
+
+static int descriptor_of(const struct connection *connection)
+{
+    int fd = -1;
+
+    uv_fileno((const uv_handle_t *)&connection->pipe, &fd);
+    return fd;
+}
+
+bool server_caller_has_left(const struct connection *connection)
+{
+    /* With no event asked for, only a hang-up or an error is reported. */
+    return poll(&(struct pollfd){.fd = descriptor_of(connection)}, 1, 0) > 0;
+}
+
+bool server_caller_is_owner(const struct connection *connection)
+{
+    struct ucred caller;
+    socklen_t size = sizeof caller;
+
+    return getsockopt(descriptor_of(connection), SOL_SOCKET, SO_PEERCRED, &caller, &size) == 0 &&
+           (caller.uid == 0 || caller.uid == geteuid());
 }
 
 static void offer_room(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
@@ -150,33 +178,67 @@ static int bind_socket(const struct control_address *address, const struct store
     return fd;
 }
 
-static void free_server(struct server *server)
-{
-    control_address_free(&server->address);
-    free(server);
-}
-
-struct server *server_create(uv_loop_t *loop, const struct store *store, server_handler *handler,
-                             void *context, struct fault *fault)
+struct server *server_create(uv_loop_t *loop, server_handler *handler, void *context)
 {
     struct server *server = must_allocate(1, sizeof *server);
+
+    *server = (struct server){.loop = loop, .handler = handler, .context = context};
+    return server;
+}
+
+static void free_listener(uv_handle_t *handle)
+{
+    free(handle);
+}
+
+static void stop_listening(struct server *server)
+{
+    if (!server->listener)
+        return;
+    files_unlink_same(server->path, &server->socket);
+    uv_close((uv_handle_t *)server->listener, free_listener);
+    free(server->path);
+    server->listener = NULL;
+}
+
+static bool start_listening(struct server *server, const struct store *store, struct fault *fault)
+{
+    struct control_address address;
     int fd = -1;
 
-    if (control_address_of(store, &server->address, fault) &&
-        (fd = bind_socket(&server->address, store)) < 0)
+    if (control_address_of(store, &address, fault) && (fd = bind_socket(&address, store)) < 0)
         fault_format(fault, "cannot make the socket %s: %s; check that path and its file system",
-                     server->address.path, strerror(errno));
-    if (fd < 0) {
-        free_server(server);
-        return NULL;
+                     address.path, strerror(errno));
+    if (fd >= 0) {
+        server->path = must_format("%s", address.path);
+        stat(server->path, &server->socket);
+        server->listener = must_allocate(1, sizeof *server->listener);
+        uv_pipe_init(server->loop, server->listener, 0);
+        server->listener->data = server;
+        uv_pipe_open(server->listener, fd);
+        uv_listen((uv_stream_t *)server->listener, CONNECTIONS_MAX, on_connection);
     }
-    server->handler = handler;
-    server->context = context;
-    uv_pipe_init(loop, &server->pipe, 0);
-    server->pipe.data = server;
-    uv_pipe_open(&server->pipe, fd);
-    uv_listen((uv_stream_t *)&server->pipe, CONNECTIONS_MAX, on_connection);
-    return server;
+    control_address_free(&address);
+    return fd >= 0;
+}
+
+static void keep_socket(struct server *server, const struct store *store)
+{
+    char *path = store_sibling(store, CONTROL_SUFFIX);
+    const bool had_one = server->listener;
+    const bool in_place = had_one && files_is_same(path, &server->socket);
+    struct fault fault;
+
+    free(path);
+    if (in_place)
+        return;
+    stop_listening(server);
+    const bool ok = start_listening(server, store, &fault);
+    if (ok && (had_one || server->complained))
+        text_complain("made the socket %s anew", server->path);
+    if (!ok && !server->complained)
+        text_complain("%s (collecting without `motesync config`)", fault.text);
+    server->complained = !ok;
 }
 
 static void drop_connections(struct server *server, uint64_t now_ms)
@@ -189,21 +251,16 @@ static void drop_connections(struct server *server, uint64_t now_ms)
     }
 }
 
-void server_tick(struct server *server)
+void server_tick(struct server *server, const struct store *store)
 {
-    drop_connections(server, uv_now(server->pipe.loop));
-}
-
-static void on_server_closed(uv_handle_t *handle)
-{
-    free_server(handle->data);
+    drop_connections(server, uv_now(server->loop));
+    if (store)
+        keep_socket(server, store);
 }
 
 void server_close(struct server *server)
 {
-    if (!server)
-        return;
     drop_connections(server, UINT64_MAX);
-    unlink(server->address.path);
-    uv_close((uv_handle_t *)&server->pipe, on_server_closed);
+    stop_listening(server);
+    free(server);
 }

@@ -15,14 +15,23 @@ struct connection;
 typedef void server_handler(void *context, struct connection *connection,
                             const struct request *request);
 
-/* The store must be open for writing: that shows any socket found there to be stale. */
-struct server *server_create(uv_loop_t *loop, const struct store *store, server_handler *handler,
-                             void *context, struct fault *fault);
+/* It has no socket until its first tick. */
+struct server *server_create(uv_loop_t *loop, server_handler *handler, void *context);
 
-/* Call it now and then. It drops callers that neither ask nor read. */
-void server_tick(struct server *server);
+/*
+ * Call it several times a second. It drops callers that neither ask nor read, and makes the socket
+ * whenever that is not beside the store. The store is NULL or open for writing, which shows any
+ * other socket found there to be stale. Collecting matters more, so a failure is only logged.
+ */
+void server_tick(struct server *server, const struct store *store);
 
-/* Removes the socket. The server is freed when the loop next runs. Takes NULL. */
+/* Whether the caller has closed its end, and not only finished writing. */
+bool server_caller_has_left(const struct connection *connection);
+
+/* Whether the caller is root or the daemon's own user, who could write the database anyway. */
+bool server_caller_is_owner(const struct connection *connection);
+
+/* Removes the socket. The loop must run once more. */
 void server_close(struct server *server);
 
 /* Sends the reply, frees it, and hangs up. */

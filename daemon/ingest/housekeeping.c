@@ -1,21 +1,37 @@
 #include "daemon/ingest/housekeeping.h"
 
 #include "common/host/text.h"
+#include "daemon/ingest/records.h"
 #include "daemon/store/write.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/timex.h>
-#include <time.h>
 
 #define STEP_LEAST_S 3
 #define PROBES_BETWEEN_ASKING 3
 
-void housekeeping_take_status(struct housekeeping *housekeeping, const struct serial_frame *frame)
+static void read_clock(struct housekeeping *housekeeping, uint32_t time_s)
+{
+    const struct pc_clock before = housekeeping->began;
+    struct pc_clock began = pc_clock_read();
+    const int64_t step_s = (began.unix_s - began.boot_s) - (before.unix_s - before.boot_s);
+
+    if (housekeeping->now.session && llabs(step_s) >= STEP_LEAST_S) {
+        text_complain("the PC's clock stepped by %" PRId64 " s; only the run's date depends on it",
+                      step_s);
+        housekeeping->stepped = true;
+    }
+    began.unix_s -= time_s;
+    began.boot_s -= time_s;
+    housekeeping->began = began;
+}
+
+static void take_status(struct housekeeping *housekeeping, const struct serial_frame *frame)
 {
     const struct serial_status *status = &frame->body.status;
 
+    read_clock(housekeeping, frame->header.now.time_s);
     if (frame->header.now.session != housekeeping->now.session) {
         if (housekeeping->now.session)
             text_complain("the sink has restarted, or begun a new run");
@@ -31,41 +47,23 @@ void housekeeping_take_status(struct housekeeping *housekeeping, const struct se
     housekeeping->fresh = true;
 }
 
-static int64_t clock_s(clockid_t clock)
+void housekeeping_take_frame(struct housekeeping *housekeeping, const struct serial_frame *frame,
+                             uint8_t body_size)
 {
-    struct timespec now;
+    struct records records;
 
-    clock_gettime(clock, &now);
-    return now.tv_sec;
-}
-
-/* The date is only a label, so when the PC's clock is set right it is simply written again. */
-static void date_session(struct housekeeping *housekeeping, struct store *store)
-{
-    const int64_t wall_s = clock_s(CLOCK_REALTIME), offset_s = wall_s - clock_s(CLOCK_BOOTTIME);
-    const int64_t step_s =
-        housekeeping->dated_session ? offset_s - housekeeping->clock_offset_s : 0;
-    struct ntptimeval discipline;
-    const int state = ntp_gettime(&discipline);
-    const bool trusted = state >= 0 && state != TIME_ERROR;
-    struct fault fault;
-
-    housekeeping->clock_offset_s = offset_s;
-    if (llabs(step_s) >= STEP_LEAST_S)
-        text_complain("the PC's clock stepped by %" PRId64 " s; only the run's date depends on it",
-                      step_s);
-    else if (housekeeping->dated_session == housekeeping->now.session &&
-             (housekeeping->dated_trusted || !trusted))
+    if (frame->header.type == SERIAL_STATUS && body_size >= sizeof frame->body.status)
+        take_status(housekeeping, frame);
+    if (frame->header.type != SERIAL_UPLOAD || !records_open(&records, frame, body_size))
         return;
-    store_date_session(store, housekeeping->now.session, wall_s - housekeeping->now.time_s,
-                       trusted);
-    housekeeping->dated_session = store_ok(store, &fault) ? housekeeping->now.session : 0;
-    housekeeping->dated_trusted = trusted;
+    for (const struct record_header *record; (record = records_next(&records));)
+        if (records_type(record) == RECORD_SETTINGS)
+            housekeeping->settings_reviewed = false;
 }
 
 static void tell_clashes(struct housekeeping *housekeeping, struct store *store)
 {
-    const int64_t run = store_run_count(store);
+    const int64_t run = store_latest_run(store);
     size_t count;
     struct stored_node *nodes = store_nodes(store, run, &count);
 
@@ -84,14 +82,10 @@ static void tell_clashes(struct housekeeping *housekeeping, struct store *store)
     free(nodes);
 }
 
-uint16_t housekeeping_run(struct housekeeping *housekeeping, struct store *store)
+static uint16_t whom_to_ask(struct housekeeping *housekeeping, struct store *store)
 {
     uint16_t node;
 
-    if (!housekeeping->fresh)
-        return ADDRESS_SINK;
-    housekeeping->fresh = false;
-    date_session(housekeeping, store);
     if (housekeeping->now.time_s < housekeeping->ask_at_s)
         return ADDRESS_SINK;
     housekeeping->ask_at_s =
@@ -102,4 +96,25 @@ uint16_t housekeeping_run(struct housekeeping *housekeeping, struct store *store
     if (!lacking)
         return ADDRESS_SINK;
     return lacking == 1 ? node : ADDRESS_ALL;
+}
+
+struct housekeeping_need housekeeping_run(struct housekeeping *housekeeping, struct store *store)
+{
+    /* One token for a session, so that asking twice begins one run. */
+    struct housekeeping_need need = {.ask = ADDRESS_SINK, .token = ~housekeeping->now.session};
+    struct fault fault;
+
+    if (!housekeeping->fresh)
+        return need;
+    housekeeping->fresh = false;
+    store_date_session(store, housekeeping->now.session, housekeeping->began,
+                       housekeeping->stepped);
+    need.ask = whom_to_ask(housekeeping, store);
+    need.new_run = !housekeeping->settings_reviewed &&
+                   store_settings_change(store, housekeeping->now.session) != SETTINGS_KEPT;
+    if (store_ok(store, &fault)) {
+        housekeeping->stepped = false;
+        housekeeping->settings_reviewed = !need.new_run;
+    }
+    return need;
 }

@@ -1,7 +1,8 @@
-/* What the daemon looks after besides uploads: missing settings, warnings and the run's date. */
+/* What the daemon looks after besides uploads: the nodes' settings, warnings and the run's date. */
 #ifndef DAEMON_INGEST_HOUSEKEEPING_H
 #define DAEMON_INGEST_HOUSEKEEPING_H
 
+#include "common/host/pc_clock.h"
 #include "daemon/store/runs.h"
 
 /* All zero to begin. */
@@ -10,19 +11,28 @@ struct housekeeping {
     uint16_t probe_s;
     bool fresh; /* a status has come since the last pass */
     bool warned_full;
+    bool settings_reviewed; /* since a node last reported any */
     int64_t ask_at_s;
 
-    uint32_t dated_session;
-    bool dated_trusted;
-    int64_t clock_offset_s; /* the wall clock less the time since boot */
+    struct pc_clock began; /* the session, going by that status */
+    bool stepped;          /* since the session was dated */
 
     int64_t clash_run;
     uint8_t clash_told[(UINT16_MAX + 1) / 8];
 };
 
-void housekeeping_take_status(struct housekeeping *housekeeping, const struct serial_frame *frame);
+/* Takes each sound frame from the sink. */
+void housekeeping_take_frame(struct housekeeping *housekeeping, const struct serial_frame *frame,
+                             uint8_t body_size);
 
-/* Call it between commits. Returns the address to ask for settings, or ADDRESS_SINK for none. */
-uint16_t housekeeping_run(struct housekeeping *housekeeping, struct store *store);
+/* What the sink should be told. */
+struct housekeeping_need {
+    uint16_t ask;   /* the address to ask for settings, or ADDRESS_SINK for none */
+    bool new_run;   /* a node's settings have changed without one, as by flashing */
+    uint32_t token; /* for that run */
+};
+
+/* Call it after a commit that reached the database. */
+struct housekeeping_need housekeeping_run(struct housekeeping *housekeeping, struct store *store);
 
 #endif

@@ -3,6 +3,7 @@
 #include "daemon/analysis/derived.h"
 #include "daemon/ingest/records.h"
 #include "daemon/ingest/streams.h"
+#include "daemon/store/true_errors.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,6 +19,7 @@ struct ingest {
     struct streams *streams;
     struct session sink;  /* of the latest frame */
     struct session other; /* the last other one that a record named */
+    int64_t identified;   /* the last session whose sink was compared with its run's */
     uint16_t probe_s;
     int64_t scored_at_s; /* the sink's time when probes were last scored */
     struct damage damage;
@@ -97,6 +99,9 @@ static bool take_upload(struct ingest *ingest, const struct serial_frame *frame,
 
         reach(session, when.time_s);
         streams_add(ingest->streams, upload, sequence, record, session->id, when.time_s);
+        if (records_type(record) == RECORD_SETTINGS && session == &ingest->sink &&
+            store_settings_change(ingest->store, session->token) == SETTINGS_CHANGED_BEFORE)
+            store_split_run(ingest->store, session);
     }
     return !records.left;
 }
@@ -107,6 +112,9 @@ static bool take_status(struct ingest *ingest, const struct serial_frame *frame,
         return false;
     ingest->probe_s = frame->body.status.probe_s;
     store_put_status(ingest->store, ingest->sink.id, frame->header.now.time_s, &frame->body.status);
+    if (ingest->identified != ingest->sink.id && store_sink_changed(ingest->store, &ingest->sink))
+        store_split_run(ingest->store, &ingest->sink);
+    ingest->identified = ingest->sink.id;
     return true;
 }
 
@@ -134,6 +142,14 @@ static bool take_truth(struct ingest *ingest, const struct serial_frame *frame, 
     return true;
 }
 
+static bool take_true_errors(struct ingest *ingest, const struct serial_frame *frame, size_t size)
+{
+    if (size < sizeof frame->body.true_errors)
+        return false;
+    store_put_true_errors(ingest->store, ingest->sink.id, &frame->body.true_errors);
+    return true;
+}
+
 /* False if the frame passed its check and yet makes no sense. */
 static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, size_t size)
 {
@@ -147,6 +163,8 @@ static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, 
         return take_note(ingest, frame, size);
     case SERIAL_TRUTH:
         return take_truth(ingest, frame, size);
+    case SERIAL_TRUE_ERRORS:
+        return take_true_errors(ingest, frame, size);
     default:
         return true; /* from a later release */
     }
@@ -213,12 +231,24 @@ static bool commit(struct ingest *ingest, bool ending, struct fault *fault)
     streams_destroy(ingest->streams);
     ingest->streams = streams_create(ingest->store);
     ingest->sink = ingest->other = (struct session){0};
+    ingest->identified = 0;
     return false;
 }
 
 bool ingest_commit(struct ingest *ingest, struct fault *fault)
 {
     return commit(ingest, false, fault);
+}
+
+void ingest_decode(struct ingest *ingest, struct serial_decoder *decoder, const uint8_t *bytes,
+                   size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        const enum serial_event event = serial_decode(decoder, bytes[i]);
+
+        if (event != SERIAL_PENDING)
+            ingest_event(ingest, event, decoder);
+    }
 }
 
 bool ingest_bytes(struct ingest *ingest, const uint8_t *bytes, size_t size, struct fault *fault)

@@ -62,6 +62,15 @@ static bool feed(struct ingest *ingest, FILE *in, const char *name, struct fault
     return ok;
 }
 
+bool replay_stream(struct store *store, FILE *in, const char *name, struct fault *fault)
+{
+    struct ingest *ingest = ingest_create(store);
+    const bool ok = feed(ingest, in, name, fault) && ingest_finish(ingest, fault);
+
+    ingest_destroy(ingest);
+    return ok;
+}
+
 static void log_clashes(struct store *store, int64_t run)
 {
     size_t count;
@@ -77,6 +86,7 @@ static bool ingest_files(struct store *store, FILE *head, FILE *rest, const char
                          struct fault *fault)
 {
     const struct totals before = store_totals(store);
+    const int64_t first_new = store_latest_run(store) + 1;
     struct ingest *ingest = ingest_create(store);
     const bool ok = feed(ingest, head, name, fault) && feed(ingest, rest, name, fault) &&
                     ingest_finish(ingest, fault);
@@ -85,8 +95,8 @@ static bool ingest_files(struct store *store, FILE *head, FILE *rest, const char
     if (!ok)
         return false;
     const struct totals after = store_totals(store);
-    for (int64_t run = before.runs < after.runs ? before.runs + 1 : after.runs; run <= after.runs;
-         run++)
+    const int64_t latest = store_latest_run(store);
+    for (int64_t run = first_new < latest ? first_new : latest; run <= latest; run++)
         log_clashes(store, run);
     text_complain("stored %" PRId64 " new records; the database has %" PRId64 ", with %" PRId64
                   " missing and %" PRId64 " bad frames",

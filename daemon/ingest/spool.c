@@ -1,11 +1,15 @@
 #include "daemon/ingest/spool.h"
 
+#include "common/host/files.h"
+#include "common/host/text.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#define SUFFIX "-spool"
 #define DRAIN_BYTES (128 << 10)
 
 struct spool {
@@ -13,8 +17,6 @@ struct spool {
     int fd; /* -1 while there is no file */
     off_t size, drained;
     struct serial_decoder decoder; /* as it was at `drained` */
-    uint8_t *held;                 /* not yet committed */
-    size_t held_size;
 };
 
 static bool fail(const struct spool *spool, struct fault *fault)
@@ -23,15 +25,50 @@ static bool fail(const struct spool *spool, struct fault *fault)
                 strerror(errno));
 }
 
+static void forget_file(struct spool *spool)
+{
+    if (spool->fd >= 0)
+        close(spool->fd);
+    *spool = (struct spool){.path = spool->path, .fd = -1};
+}
+
+/* Opens what is at the path, or makes it, and adds what the file in hand has not yet drained. */
+static bool take_path(struct spool *spool, struct fault *fault)
+{
+    files_make_folders(spool->path);
+    const int fd = open(spool->path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0644);
+
+    if (fd < 0)
+        return fail(spool, fault);
+    if (files_is_database(fd)) {
+        close(fd);
+        return FAIL(fault, "%s is a database, where the spool belongs; move it away", spool->path);
+    }
+    /* From the start of a frame that was drained in part. One that comes twice does no harm. */
+    const off_t from = spool->drained - (off_t)SERIAL_LINE_MAX;
+    const off_t found = lseek(fd, 0, SEEK_END);
+    if (found < 0 || (spool->fd >= 0 && !files_copy(fd, spool->fd, from > 0 ? from : 0))) {
+        fail(spool, fault);
+        if (found >= 0 && ftruncate(fd, found) != 0)
+            fail(spool, fault);
+        close(fd);
+        return false;
+    }
+    store_sync_folder(spool->path);
+    forget_file(spool);
+    spool->fd = fd;
+    spool->size = lseek(fd, 0, SEEK_END);
+    return true;
+}
+
 struct spool *spool_open(const struct store *store, struct fault *fault)
 {
     struct spool *spool = must_allocate(1, sizeof *spool);
+    struct stat status;
 
-    spool->path = store_sibling(store, "-spool");
-    spool->fd = open(spool->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
-    if (spool->fd < 0 ? errno == ENOENT : (spool->size = lseek(spool->fd, 0, SEEK_END)) >= 0)
+    *spool = (struct spool){.path = store_sibling(store, SUFFIX), .fd = -1};
+    if (lstat(spool->path, &status) != 0 || take_path(spool, fault))
         return spool;
-    fail(spool, fault);
     spool_close(spool);
     return NULL;
 }
@@ -40,9 +77,7 @@ void spool_close(struct spool *spool)
 {
     if (!spool)
         return;
-    if (spool->fd >= 0)
-        close(spool->fd);
-    free(spool->held);
+    forget_file(spool);
     free(spool->path);
     free(spool);
 }
@@ -52,50 +87,39 @@ bool spool_in_use(const struct spool *spool)
     return spool->fd >= 0;
 }
 
-void spool_event(struct spool *spool, enum serial_event event, const struct serial_decoder *decoder)
+bool spool_keep(struct spool *spool, const struct store *store, struct fault *fault)
 {
-    spool->held = must_resize(spool->held, spool->held_size + SERIAL_LINE_MAX, 1);
-
-    uint8_t *line = spool->held + spool->held_size;
-    const bool good = event == SERIAL_GOOD;
-    spool->held_size += serial_encode(line, &decoder->as.frame, good ? decoder->body_size : 0);
-    /* What was damaged stays so, and is counted when it is drained. */
-    if (event == SERIAL_DAMAGED)
-        line[1] = line[1] ? 0 : 1;
-}
-
-static bool create(struct spool *spool)
-{
-    spool->fd = open(spool->path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0644);
-    if (spool->fd >= 0)
-        store_sync_folder(spool->path);
-    return spool->fd >= 0;
-}
-
-bool spool_commit(struct spool *spool, struct fault *fault)
-{
-    const ssize_t size = (ssize_t)spool->held_size;
-
-    spool->held_size = 0;
-    if (!size)
+    if (store) {
+        free(spool->path);
+        spool->path = store_sibling(store, SUFFIX);
+    }
+    if (spool->fd < 0)
         return true;
-    if (spool->fd < 0 && !create(spool))
-        return fail(spool, fault);
-    errno = ENOSPC; /* what a short write means */
-    if (pwrite(spool->fd, spool->held, (size_t)size, spool->size) != size ||
-        fdatasync(spool->fd) != 0)
-        return fail(spool, fault);
-    spool->size += size;
+    if (files_is_at(spool->fd, spool->path)) {
+        const off_t size = lseek(spool->fd, 0, SEEK_END);
+
+        if (size >= spool->size)
+            return true;
+        text_complain("%s was cut short, which destroyed what it held", spool->path);
+        forget_file(spool);
+        return take_path(spool, fault);
+    }
+    if (!take_path(spool, fault))
+        return false;
+    text_complain("the spool was removed, moved or replaced; what it held is in %s again",
+                  spool->path);
     return true;
 }
 
-static void remove_file(struct spool *spool)
+bool spool_append(struct spool *spool, const uint8_t *bytes, size_t size, struct fault *fault)
 {
-    unlink(spool->path);
-    close(spool->fd);
-    spool->fd = -1;
-    spool->size = spool->drained = 0;
-    spool->decoder = (struct serial_decoder){0};
+    if (spool->fd < 0 && !take_path(spool, fault))
+        return false;
+    errno = ENOSPC; /* what a short write means */
+    if (pwrite(spool->fd, bytes, size, spool->size) != (ssize_t)size || fdatasync(spool->fd) != 0)
+        return fail(spool, fault);
+    spool->size += (off_t)size;
+    return spool_keep(spool, NULL, fault);
 }
 
 bool spool_drain(struct spool *spool, struct ingest *ingest, struct fault *fault)
@@ -108,17 +132,38 @@ bool spool_drain(struct spool *spool, struct ingest *ingest, struct fault *fault
 
     if (size < 0)
         return fail(spool, fault);
-    for (ssize_t i = 0; i < size; i++) {
-        const enum serial_event event = serial_decode(&decoder, bytes[i]);
-
-        if (event != SERIAL_PENDING)
-            ingest_event(ingest, event, &decoder);
-    }
+    ingest_decode(ingest, &decoder, bytes, (size_t)size);
     if (!ingest_commit(ingest, fault))
         return false;
     spool->decoder = decoder;
     spool->drained += size;
-    if (size < DRAIN_BYTES)
-        remove_file(spool);
+    if (size == DRAIN_BYTES)
+        return true;
+    if (files_is_at(spool->fd, spool->path))
+        unlink(spool->path);
+    forget_file(spool);
     return true;
+}
+
+FILE *spool_open_reader(const struct store *store)
+{
+    char *path = store_sibling(store, SUFFIX);
+    FILE *file = fopen(path, "rbe");
+
+    free(path);
+    return file;
+}
+
+int64_t spool_count_uploads(FILE *file)
+{
+    struct serial_decoder decoder = {0};
+    int64_t count = 0;
+
+    if (!file)
+        return 0;
+    for (int byte; (byte = getc_unlocked(file)) != EOF;)
+        count += serial_decode(&decoder, (uint8_t)byte) == SERIAL_GOOD &&
+                 decoder.as.frame.header.type == SERIAL_UPLOAD;
+    fclose(file);
+    return count;
 }

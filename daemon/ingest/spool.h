@@ -13,12 +13,25 @@ void spool_close(struct spool *spool);
 /* Whether it holds frames, which must reach the database before any later one. */
 bool spool_in_use(const struct spool *spool);
 
-/* These two are as ingest_event() and ingest_commit(). */
-void spool_event(struct spool *spool, enum serial_event event,
-                 const struct serial_decoder *decoder);
-bool spool_commit(struct spool *spool, struct fault *fault);
+/*
+ * Puts the frames back if their file was removed, moved or replaced. With a store, their place is
+ * beside that from now on.
+ */
+bool spool_keep(struct spool *spool, const struct store *store, struct fault *fault);
 
-/* Ingests and commits a part, and removes the file after the last. All must be committed first. */
+/* Once this is true, the bytes survive a power cut. */
+bool spool_append(struct spool *spool, const uint8_t *bytes, size_t size, struct fault *fault);
+
+/* Ingests and commits a part, and removes the file after the last. */
 bool spool_drain(struct spool *spool, struct ingest *ingest, struct fault *fault);
+
+/*
+ * For readers: the spool as a capture, or NULL if there is none. Open it before the database is
+ * read, and whatever is drained meanwhile is in one or the other.
+ */
+FILE *spool_open_reader(const struct store *store);
+
+/* The uploads in such a file, which may be NULL. It closes the file. */
+int64_t spool_count_uploads(FILE *file);
 
 #endif

@@ -16,6 +16,7 @@ struct stream {
     struct received range; /* the one last used */
     bool range_grew;
     struct presence presence; /* not yet saved */
+    int64_t sampled_session;  /* of its last sample */
     int64_t stale_round;      /* the first whose estimates must be made again, or INT64_MAX */
     struct derived_stream derived;
 };
@@ -57,7 +58,7 @@ static void save_range(struct store *store, struct stream *stream)
         store_put_received(store, stream->id, &stream->range);
     /* Joined to the next range, it is no longer what the store has. */
     if (stream->range.beyond == stream->range.next)
-        stream->range = (struct received){-1, -1, -1, 0};
+        stream->range = (struct received){-1, -1, -1, 0, 0};
     stream->range_grew = false;
 }
 
@@ -90,15 +91,16 @@ static struct stream *find_stream(struct streams *streams, const struct upload *
     **slot = (struct stream){.id = store_stream(streams->store, upload),
                              .node = upload->node,
                              .boot = upload->boot,
-                             .range = {-1, -1, -1, 0},
+                             .range = {-1, -1, -1, 0, 0},
                              .presence = NO_PRESENCE,
                              .stale_round = INT64_MAX};
     return *slot;
 }
 
 /* Notes a sequence number as received; false if it already was. */
-static bool receive(struct store *store, struct stream *stream, int64_t sequence, int64_t session)
+static bool receive(struct store *store, struct stream *stream, const struct place *place)
 {
+    const int64_t sequence = place->sequence;
     struct received *range = &stream->range;
 
     if (sequence < range->first || sequence > range->beyond || sequence == range->next) {
@@ -107,8 +109,10 @@ static bool receive(struct store *store, struct stream *stream, int64_t sequence
     }
     if (sequence < range->beyond)
         return false;
-    if (range->first == range->beyond)
-        range->session = session;
+    if (range->first == range->beyond) {
+        range->session = place->session;
+        range->time_s = place->time_s;
+    }
     range->beyond++;
     stream->range_grew = true;
     return true;
@@ -125,6 +129,9 @@ static void add_sample(struct streams *streams, struct stream *stream, const str
 {
     struct stale_probe *marked = &streams->marked[place->time_s % MARKED_SLOTS];
 
+    if (stream->sampled_session != place->session)
+        store_bridge_outage(streams->store, place, record->local_ns);
+    stream->sampled_session = place->session;
     store_put_sample(streams->store, place, record);
     stream->presence.samples++;
     raise_to(&stream->presence.last_sample_s, place->time_s);
@@ -180,7 +187,7 @@ void streams_add(struct streams *streams, const struct upload *upload, int64_t s
     struct stream *stream = find_stream(streams, upload);
     const struct place place = {stream->id, sequence, session, time_s, upload->node};
 
-    if (!receive(streams->store, stream, sequence, session))
+    if (!receive(streams->store, stream, &place))
         return;
     if (stream->presence.session != session)
         save_presence(streams->store, stream);

@@ -1,73 +1,301 @@
 #include "daemon/ingest/writer.h"
 
+#include "common/host/files.h"
 #include "common/host/text.h"
+#include "daemon/ingest/spool.h"
+#include "daemon/store/maintenance.h"
+#include "daemon/store/rescue.h"
 
-#include <uv.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
 
-#define QUIET_NS UINT64_C(10000000000)
+#define QUIET_MS 10000
+#define SETTLE_MS 1000 /* for which a path must be left alone, since cp may be writing to it */
+#define QUICK_REBUILD_BYTES (16 << 20)
 
-bool writer_open(struct writer *writer, const char *path, int64_t log_limit_bytes,
-                 struct fault *fault)
+struct writer {
+    uv_loop_t *loop;
+    const char *path;
+    int64_t log_limit_bytes;
+
+    struct store *store;   /* NULL from a rescue until the path is opened again */
+    struct ingest *ingest; /* NULL while the store cannot be used */
+    struct spool *spool;
+    uint8_t *held; /* not yet committed */
+    size_t held_size;
+    bool blocked; /* by a reader */
+    bool owes_rebuild;
+
+    uv_work_t work;
+    struct writer_task task; /* all NULL if there is none */
+    bool task_ok;
+    struct fault task_fault;
+
+    uint64_t retry_at_ms; /* the rescue, or the opening after it */
+    struct stat at_path;  /* when it was last looked at */
+
+    struct fault trouble;      /* why the last commit failed, or "" */
+    struct fault path_trouble; /* why the last rescue or opening did */
+    bool complained;
+    uint64_t quiet_until_ms;
+};
+
+static void stop_ingest(struct writer *writer)
 {
-    *writer = (struct writer){.store = store_open_writer(path, fault),
-                              .log_limit_bytes = log_limit_bytes};
-    if (!writer->store || !(writer->spool = spool_open(writer->store, fault)))
+    ingest_destroy(writer->ingest);
+    writer->ingest = NULL;
+}
+
+static void do_task(uv_work_t *work)
+{
+    struct writer *writer = work->data;
+
+    writer->task_ok = writer->task.work(writer->task.context, writer->store, &writer->task_fault);
+}
+
+static void end_task(uv_work_t *work, int status)
+{
+    struct writer *writer = work->data;
+    const struct writer_task task = writer->task;
+
+    (void)status;
+    writer->task = (struct writer_task){0};
+    store_interrupt(writer->store, false);
+    writer->ingest = ingest_create_live(writer->store);
+    task.done(task.context, writer->task_ok, &writer->task_fault);
+}
+
+/* The ingest begins afresh afterwards, since it remembers rows that the task may remove. */
+void writer_start_task(struct writer *writer, struct writer_task task)
+{
+    sigset_t all, before;
+
+    stop_ingest(writer);
+    writer->task = task;
+    writer->work.data = writer;
+    /* libuv starts its threads here, and they must leave every signal to the loop's. */
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    uv_queue_work(writer->loop, &writer->work, do_task, end_task);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+static bool rebuild(void *context, struct store *store, struct fault *fault)
+{
+    (void)context;
+    return store_rebuild(store, fault);
+}
+
+static void end_rebuild(void *context, bool ok, const struct fault *fault)
+{
+    const struct writer *writer = context;
+
+    if (ok)
+        text_complain("rebuilt %s with small pages, to spare the disk", writer->path);
+    else
+        text_complain("%s (it keeps its large pages until the next start, and so writes more)",
+                      fault->text);
+}
+
+static void take_store(struct writer *writer, struct store *store)
+{
+    struct fault fault;
+
+    writer->store = store;
+    writer->blocked = false;
+    writer->ingest = ingest_create_live(store);
+    if (!store_needs_rebuild(store))
+        return;
+    writer->owes_rebuild = store_bytes(store) > QUICK_REBUILD_BYTES;
+    if (!writer->owes_rebuild)
+        end_rebuild(writer, store_rebuild(store, &fault), &fault);
+}
+
+struct writer *writer_open(uv_loop_t *loop, const char *path, int64_t log_limit_bytes,
+                           struct fault *fault)
+{
+    struct store *store = store_open_collector(path, fault);
+    struct spool *spool = store ? spool_open(store, fault) : NULL;
+
+    if (!spool) {
+        store_close(store);
+        return NULL;
+    }
+    struct writer *writer = must_allocate(1, sizeof *writer);
+    *writer = (struct writer){loop, path, log_limit_bytes, .spool = spool};
+    take_store(writer, store);
+    return writer;
+}
+
+static void note_path_trouble(struct writer *writer, const char *text)
+{
+    if (*text && strcmp(text, writer->path_trouble.text) != 0)
+        text_complain("%s (uploads wait in the spool meanwhile)", text);
+    fault_format(&writer->path_trouble, "%s", text);
+    writer->retry_at_ms = uv_now(writer->loop) + SETTLE_MS;
+}
+
+static bool rescue(void *context, struct store *store, struct fault *fault)
+{
+    (void)context;
+    return store_rescue(store, fault);
+}
+
+static void end_rescue(void *context, bool ok, const struct fault *fault)
+{
+    struct writer *writer = context;
+
+    stop_ingest(writer);
+    note_path_trouble(writer, ok ? "" : fault->text);
+    if (!ok)
+        return;
+    store_close(writer->store);
+    writer->store = NULL;
+}
+
+void writer_interrupt_task(struct writer *writer)
+{
+    if (writer->task.work && writer->task.work != rescue)
+        store_interrupt(writer->store, true);
+}
+
+/* False if the database is no longer at its path. Its rescue then begins. */
+static bool confirm_place(struct writer *writer)
+{
+    if (store_is_in_place(writer->store))
+        return true;
+    writer_start_task(writer, (struct writer_task){rescue, end_rescue, writer});
+    return false;
+}
+
+static bool has_settled(struct writer *writer)
+{
+    struct stat found = {0};
+    const struct stat *known = &writer->at_path;
+
+    stat(writer->path, &found);
+    if (found.st_ino != known->st_ino || found.st_size != known->st_size)
+        writer->retry_at_ms = uv_now(writer->loop) + SETTLE_MS;
+    writer->at_path = found;
+    return uv_now(writer->loop) >= writer->retry_at_ms;
+}
+
+static struct store *reopen(struct writer *writer, struct fault *fault)
+{
+    files_make_folders(writer->path);
+    struct store *store = store_open_collector(writer->path, fault);
+
+    if (store)
+        text_complain("collecting into %s again", writer->path);
+    return store;
+}
+
+static void watch_path(struct writer *writer)
+{
+    struct fault fault;
+
+    if (writer->ingest) {
+        if (confirm_place(writer) && writer->owes_rebuild)
+            writer_start_task(writer, (struct writer_task){rebuild, end_rebuild, writer});
+        writer->owes_rebuild = false;
+    } else if (writer->store) {
+        if (!writer->task.work && uv_now(writer->loop) >= writer->retry_at_ms)
+            writer_start_task(writer, (struct writer_task){rescue, end_rescue, writer});
+    } else if (has_settled(writer)) {
+        struct store *store = reopen(writer, &fault);
+
+        note_path_trouble(writer, store ? "" : fault.text);
+        if (store)
+            take_store(writer, store);
+    }
+}
+
+static bool flush(struct writer *writer, struct fault *fault)
+{
+    stop_ingest(writer);
+    if (writer->store && !store_is_in_place(writer->store)) {
+        if (!store_rescue(writer->store, fault))
+            return false;
+        store_close(writer->store);
+        writer->store = NULL;
+    }
+    if (!writer->store && !(writer->store = reopen(writer, fault)))
         return false;
     writer->ingest = ingest_create_live(writer->store);
-    return true;
+    while (spool_in_use(writer->spool))
+        if (!spool_drain(writer->spool, writer->ingest, fault))
+            return false;
+    return ingest_finish(writer->ingest, fault);
 }
 
 bool writer_close(struct writer *writer, struct fault *fault)
 {
-    bool ok = true;
+    struct fault later;
 
-    while (ok && writer->ingest && spool_in_use(writer->spool))
-        ok = spool_drain(writer->spool, writer->ingest, fault);
-    ok = ok && (!writer->ingest || ingest_finish(writer->ingest, fault));
-    ingest_destroy(writer->ingest);
+    if (!writer)
+        return true;
+    const bool ok = flush(writer, fault);
+    spool_keep(writer->spool, NULL, &later);
+    stop_ingest(writer);
     spool_close(writer->spool);
     store_close(writer->store);
+    free(writer->held);
+    free(writer);
     return ok;
+}
+
+struct store *writer_store(const struct writer *writer)
+{
+    return writer->ingest ? writer->store : NULL;
 }
 
 static bool is_spooling(const struct writer *writer)
 {
-    return writer->blocked || spool_in_use(writer->spool);
+    return !writer->ingest || writer->blocked || spool_in_use(writer->spool);
+}
+
+const char *writer_trouble(const struct writer *writer)
+{
+    return *writer->trouble.text ? writer->trouble.text : writer->path_trouble.text;
 }
 
 bool writer_is_current(const struct writer *writer)
 {
-    return !is_spooling(writer) && !*writer->trouble.text;
+    return !is_spooling(writer) && !*writer_trouble(writer);
 }
 
 const char *writer_state_name(const struct writer *writer)
 {
-    if (*writer->trouble.text)
+    if (*writer_trouble(writer))
         return "failing";
     return is_spooling(writer) ? "spooling" : "storing";
 }
 
-void writer_event(struct writer *writer, enum serial_event event,
-                  const struct serial_decoder *decoder)
+void writer_event(struct writer *writer, enum serial_event event, const struct serial_frame *frame,
+                  uint8_t body_size)
 {
-    if (is_spooling(writer))
-        spool_event(writer->spool, event, decoder);
-    else
-        ingest_event(writer->ingest, event, decoder);
+    writer->held = must_resize(writer->held, writer->held_size + SERIAL_LINE_MAX, 1);
+
+    uint8_t *line = writer->held + writer->held_size;
+    writer->held_size += serial_encode(line, frame, event == SERIAL_GOOD ? body_size : 0);
+    /* What was damaged stays so, and is counted when it is ingested. */
+    if (event == SERIAL_DAMAGED)
+        line[1] = line[1] ? 0 : 1;
 }
 
 /* On a nearly full disk small commits may pass while large ones fail, so the log is rationed. */
 static bool note_outcome(struct writer *writer, bool ok, const struct fault *fault)
 {
-    const uint64_t now_ns = uv_hrtime();
+    const uint64_t now_ms = uv_now(writer->loop);
 
     if (ok && writer->complained) {
         text_complain("storing again");
         writer->complained = false;
-    } else if (!ok && !writer->complained && now_ns >= writer->quiet_until_ns) {
+    } else if (!ok && !writer->complained && now_ms >= writer->quiet_until_ms) {
         text_complain("%s (the sink and the nodes keep what they can meanwhile)", fault->text);
         writer->complained = true;
-        writer->quiet_until_ns = now_ns + QUIET_NS;
+        writer->quiet_until_ms = now_ms + QUIET_MS;
     }
     fault_format(&writer->trouble, "%s", ok ? "" : fault->text);
     return ok;
@@ -84,13 +312,14 @@ static void watch_log(struct writer *writer)
                       "will show once it lets go");
 }
 
-bool writer_commit(struct writer *writer)
+static bool commit_to_store(struct writer *writer, size_t size)
 {
     struct fault fault;
 
-    if (is_spooling(writer))
-        return note_outcome(writer, spool_commit(writer->spool, &fault), &fault);
+    ingest_decode(writer->ingest, &(struct serial_decoder){0}, writer->held, size);
     const bool ok = note_outcome(writer, ingest_commit(writer->ingest, &fault), &fault);
+    if (!confirm_place(writer))
+        return false;
     /* On a full disk the log's own space may be all that there is to win back. */
     if (ok)
         watch_log(writer);
@@ -99,13 +328,28 @@ bool writer_commit(struct writer *writer)
     return ok;
 }
 
+bool writer_commit(struct writer *writer)
+{
+    const size_t size = writer->held_size;
+    struct fault fault;
+
+    writer->held_size = 0;
+    if (!is_spooling(writer) && confirm_place(writer))
+        return commit_to_store(writer, size);
+    return note_outcome(writer, spool_append(writer->spool, writer->held, size, &fault), &fault);
+}
+
 void writer_tick(struct writer *writer)
 {
     struct fault fault;
 
-    if (!is_spooling(writer))
+    watch_path(writer);
+    if (!spool_keep(writer->spool, writer_store(writer), &fault))
+        note_outcome(writer, false, &fault);
+    if (!writer->ingest || !is_spooling(writer))
         return;
     watch_log(writer);
-    if (!writer->blocked && spool_in_use(writer->spool))
-        note_outcome(writer, spool_drain(writer->spool, writer->ingest, &fault), &fault);
+    if (!writer->blocked && spool_in_use(writer->spool) &&
+        !note_outcome(writer, spool_drain(writer->spool, writer->ingest, &fault), &fault))
+        store_trim_log(writer->store);
 }

@@ -1,42 +1,60 @@
 #include "daemon/serial/capture.h"
 
+#include "common/host/files.h"
 #include "common/host/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static bool is_database(int fd, const char *database)
 {
-    static const char MAGIC[] = "SQLite format 3";
-    char start[sizeof MAGIC] = "";
-    struct stat ours, other;
+    return files_is_database(fd) || files_is_at(fd, database);
+}
 
-    if (pread(fd, start, sizeof start, 0) > 0 && memcmp(start, MAGIC, sizeof MAGIC) == 0)
+static bool open_file(struct capture *capture, struct fault *fault)
+{
+    const char *path = capture->path;
+
+    capture->fd = open(path, O_RDWR | O_CREAT | O_APPEND | O_NONBLOCK | O_NOCTTY | O_CLOEXEC, 0666);
+    if (capture->fd < 0)
+        return FAIL(fault, "cannot write %s: %s; name another --capture", path, strerror(errno));
+    if (!is_database(capture->fd, capture->database))
         return true;
-    return fstat(fd, &ours) == 0 && stat(database, &other) == 0 && ours.st_dev == other.st_dev &&
-           ours.st_ino == other.st_ino;
+    capture_close(capture);
+    return FAIL(fault, "%s is a database; give --capture a file of its own", path);
 }
 
 bool capture_open(struct capture *capture, const char *path, const char *database,
                   struct fault *fault)
 {
-    const int fd =
-        open(path, O_RDWR | O_CREAT | O_APPEND | O_NONBLOCK | O_NOCTTY | O_CLOEXEC, 0666);
+    *capture = (struct capture){.path = path, .database = database};
+    return open_file(capture, fault);
+}
 
-    if (fd < 0)
-        return FAIL(fault, "cannot write %s: %s; name another --capture", path, strerror(errno));
-    *capture = (struct capture){path, fd, false};
-    return !is_database(fd, database) ||
-           FAIL(fault, "%s is a database; give --capture a file of its own", path);
+void capture_follow(struct capture *capture)
+{
+    const bool was_open = capture->fd >= 0;
+    struct fault fault;
+
+    if (!capture->path || (was_open && files_is_at(capture->fd, capture->path) &&
+                           !is_database(capture->fd, capture->database)))
+        return;
+    capture_close(capture);
+    if (open_file(capture, &fault))
+        text_complain("the capture was removed, moved or replaced; it goes on in %s",
+                      capture->path);
+    else if (was_open)
+        text_complain("%s (the capture has a gap meanwhile)", fault.text);
 }
 
 void capture_write(struct capture *capture, const uint8_t *bytes, size_t size)
 {
+    if (!capture->path || capture->fd < 0)
+        return;
     errno = ENOSPC; /* what a short write means */
-    const bool failing = capture->path && write(capture->fd, bytes, size) != (ssize_t)size;
+    const bool failing = write(capture->fd, bytes, size) != (ssize_t)size;
 
     if (failing && !capture->failing)
         text_complain("cannot write %s: %s; the capture has a gap until there is room",
@@ -46,6 +64,7 @@ void capture_write(struct capture *capture, const uint8_t *bytes, size_t size)
 
 void capture_close(struct capture *capture)
 {
-    if (capture->path)
+    if (capture->path && capture->fd >= 0)
         close(capture->fd);
+    capture->fd = -1;
 }

@@ -105,16 +105,63 @@ static bool is_pty(const struct stat *device)
     return major(device->st_rdev) >= PTY_MAJOR_FIRST && major(device->st_rdev) <= PTY_MAJOR_LAST;
 }
 
+/*
+ * libserialport 0.1.2 locks the descriptor that it opens, and 0.1.1 does not. So ours gives up its
+ * lock, and the library's takes its place; ours closes last, or DTR would drop in between.
+ */
+static bool hand_to_library(struct port *port, const char *real)
+{
+    const int ours = port->fd;
+    struct sp_port *library = NULL;
+
+    flock(ours, LOCK_UN);
+    if (sp_get_port_by_name(real, &library) != SP_OK ||
+        sp_open(library, SP_MODE_READ_WRITE) != SP_OK) {
+        const int cause = errno;
+
+        if (library)
+            sp_free_port(library);
+        errno = cause;
+        return false;
+    }
+    port->library = library;
+    sp_get_port_handle(library, &port->fd);
+    close(ours);
+    return fcntl(port->fd, F_SETFD, FD_CLOEXEC) == 0 && flock(port->fd, LOCK_EX | LOCK_NB) == 0;
+}
+
 static bool configure(struct port *port, const char *real, const struct stat *device,
                       const struct port_setup *setup)
 {
     /* With RTS/CTS left on by another program, libserialport would refuse to set RTS. */
     if (!make_raw(port->fd, false))
         return false;
-    return is_pty(device) ||
-           (sp_get_port_by_name(real, &port->library) == SP_OK &&
-            sp_open(port->library, SP_MODE_READ_WRITE) == SP_OK && set_line(port->library, setup) &&
-            make_raw(port->fd, setup->flow) && ioctl(port->fd, TIOCEXCL) == 0);
+    return is_pty(device) || (hand_to_library(port, real) && set_line(port->library, setup) &&
+                              make_raw(port->fd, setup->flow) && ioctl(port->fd, TIOCEXCL) == 0);
+}
+
+/*
+ * systemd turns the dashes of an instance's name into slashes, so /dev/serial/by-id/usb-x arrives
+ * as /dev/serial/by/id/usb/x. A slash that follows no folder was a dash.
+ */
+static bool resolve(const char *path, char real[PATH_MAX])
+{
+    if (realpath(path, real))
+        return true;
+
+    const int cause = errno;
+    char *dashed = must_format("%s", path);
+    struct stat status;
+
+    for (char *slash = strchr(dashed, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        *slash =
+            slash == dashed || (stat(dashed, &status) == 0 && S_ISDIR(status.st_mode)) ? '/' : '-';
+    }
+    const bool found = realpath(dashed, real);
+    free(dashed);
+    errno = cause;
+    return found;
 }
 
 /* A number, never 0, that changes when any link in the chain from `path` is made anew. */
@@ -152,6 +199,8 @@ static enum port_result claim(struct port *port, const char *real, const struct 
         return refuse_in_use(setup->path, fault);
     if (configure(port, real, device, setup))
         return PORT_OPEN;
+    if (errno == EAGAIN)
+        return refuse_in_use(setup->path, fault);
     fault_format(fault, "cannot set %s to %d baud: %s; check the adapter and --baud", setup->path,
                  setup->baud, strerror(errno));
     return PORT_REFUSED;
@@ -164,7 +213,7 @@ enum port_result port_open(struct port *port, const struct port_setup *setup, st
     struct stat device = {0};
 
     port->fd = -1;
-    if (!realpath(setup->path, real) || stat(real, &device) != 0)
+    if (!resolve(setup->path, real) || stat(real, &device) != 0)
         return explain(setup->path, errno, &device, fault);
     if (is_pty(&device) && mark == port->dead_pty) {
         fault_format(fault, "%s now names another program's terminal; start the simulator again",
@@ -195,9 +244,9 @@ void port_close(struct port *port)
         ioctl(port->fd, TIOCNXCL);
         sp_close(port->library);
         sp_free_port(port->library);
-    }
-    if (port->fd >= 0)
+    } else if (port->fd >= 0) {
         close(port->fd);
+    }
     port->fd = -1;
     port->library = NULL;
 }

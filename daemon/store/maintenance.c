@@ -22,7 +22,7 @@ static const char *const CHECKS[] = {
     " WHERE first >= beyond OR first <= before HAVING count(*)",
 
     "SELECT printf('%d records were received, but the runs account for %d', a, b) FROM (SELECT"
-    " (SELECT total(beyond - first) FROM received) AS a,"
+    " (SELECT total(beyond - first) FROM received) - (SELECT total(pruned) FROM stream) AS a,"
     " (SELECT total(records) FROM presence) AS b) WHERE a <> b",
 
     "SELECT printf('%d probes have lost samples', count(*)) FROM probe WHERE heard > (SELECT"
@@ -63,21 +63,31 @@ static bool cannot_write(const char *path, const char *cause, struct fault *faul
     return FAIL(fault, "cannot write %s: %s; check its folder and the free space", path, cause);
 }
 
-static bool copy_to(struct store *store, const char *temporary, const char *path,
-                    struct fault *fault)
+/* Copies `from` unless that is NULL. The result is one file with no log, to be read anywhere. */
+static bool settle_copy(sqlite3 *from, const char *temporary, const char *path, struct fault *fault)
 {
     sqlite3 *copy;
     int code = sqlite3_open(temporary, &copy);
 
     if (code == SQLITE_OK)
         code = sqlite3_exec(copy, "PRAGMA journal_mode = OFF", NULL, NULL, NULL);
-    if (code == SQLITE_OK)
-        code = sql_copy(copy, store->db);
-    /* One file with no log, which can be read from anywhere. */
+    if (code == SQLITE_OK && from)
+        code = sql_copy(copy, from);
     if (code == SQLITE_OK)
         code = sqlite3_exec(copy, "PRAGMA journal_mode = DELETE", NULL, NULL, NULL);
     sqlite3_close(copy);
     return code == SQLITE_OK || cannot_write(path, sqlite3_errstr(code), fault);
+}
+
+static bool amend_copy(const struct backup_amendment *amendment, const char *temporary,
+                       const char *path, struct fault *fault)
+{
+    struct store *copy = store_open_writer(temporary, fault);
+    const bool ok = copy && amendment->apply(amendment->context, copy, fault);
+    struct fault later;
+
+    store_close(copy);
+    return settle_copy(NULL, temporary, path, ok ? fault : &later) && ok;
 }
 
 static bool refuse_existing(const char *path, struct fault *fault)
@@ -96,7 +106,8 @@ static bool publish(int fd, const char *temporary, const char *path, struct faul
     return true;
 }
 
-bool store_backup(struct store *store, const char *path, struct fault *fault)
+bool store_backup(struct store *store, const char *path, const struct backup_amendment *amendment,
+                  struct fault *fault)
 {
     struct stat status;
 
@@ -106,7 +117,9 @@ bool store_backup(struct store *store, const char *path, struct fault *fault)
     char *temporary = must_format("%s%s.part-XXXXXX", *path == '/' ? "" : "./", path);
     const int fd = mkstemp(temporary);
     const bool ok = (fd >= 0 || cannot_write(path, strerror(errno), fault)) &&
-                    copy_to(store, temporary, path, fault) && publish(fd, temporary, path, fault);
+                    settle_copy(store->db, temporary, path, fault) &&
+                    (!amendment || amend_copy(amendment, temporary, path, fault)) &&
+                    publish(fd, temporary, path, fault);
 
     if (ok && fstat(store->lock, &status) == 0)
         fchmod(fd, (status.st_mode & 0666) | 0200);
@@ -116,4 +129,32 @@ bool store_backup(struct store *store, const char *path, struct fault *fault)
     }
     free(temporary);
     return ok;
+}
+
+int64_t store_bytes(const struct store *store)
+{
+    struct stat status;
+
+    return (fstat(store->lock, &status) == 0 ? status.st_size : 0) + store_log_bytes(store);
+}
+
+bool store_needs_rebuild(struct store *store)
+{
+    return sql_value(store, SQL_PLAIN(store, "PRAGMA page_size")) > SMALL_PAGE_BYTES;
+}
+
+bool store_rebuild(struct store *store, struct fault *fault)
+{
+    struct fault later;
+
+    /* The size of a page can change only without a log, and so only with no other connection. */
+    if (store->collector && store_needs_rebuild(store))
+        sql_script(store, "PRAGMA journal_mode = DELETE;" SMALL_PAGES);
+    sql_script(store, "PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
+    const bool ok = store_ok(store, fault);
+
+    sql_script(store, "PRAGMA journal_mode = WAL");
+    if (store->collector)
+        pins_set(store);
+    return store_ok(store, ok ? fault : &later) && ok;
 }

@@ -61,11 +61,22 @@ static void load_sessions(struct store *store, struct run *run)
     }
 }
 
+int64_t store_next_run(struct store *store, int64_t id)
+{
+    return sql_value(store, SQL(store, "SELECT min(id) FROM run WHERE id > ?", id));
+}
+
+int64_t store_latest_run_with_nodes(struct store *store)
+{
+    return sql_value(
+        store, SQL_PLAIN(store, "SELECT max(run) FROM session JOIN presence ON session = id"));
+}
+
 bool store_load_run(struct store *store, int64_t id, struct run *run, struct fault *fault)
 {
-    const int64_t count = store_run_count(store);
+    const int64_t latest = store_latest_run(store);
 
-    *run = (struct run){.id = id ? id : count};
+    *run = (struct run){.id = id ? id : latest};
     const bool found = load_summary(store, run);
     load_settings(store, run);
     load_sessions(store, run);
@@ -73,12 +84,13 @@ bool store_load_run(struct store *store, int64_t id, struct run *run, struct fau
         store_free_run(run);
         return false;
     }
-    if (!count)
+    if (!latest)
         return FAIL(fault, "%s holds no run yet; `motesync status` shows whether a sink is heard",
                     store->path);
-    return found ||
-           FAIL(fault, "%s has no run %" PRId64 "; `motesync runs` lists its runs, 1 to %" PRId64,
-                store->path, id, count);
+    return found || FAIL(fault,
+                         "%s has no run %" PRId64 "; `motesync runs` lists its runs, %" PRId64
+                         " to %" PRId64,
+                         store->path, id, store_next_run(store, 0), latest);
 }
 
 void store_free_run(struct run *run)
@@ -190,7 +202,8 @@ struct totals store_totals(struct store *store)
 
     sql_first(store,
               SQL_PLAIN(store, "SELECT (SELECT count(*) FROM run),"
-                               " (SELECT sum(beyond - first) FROM received),"
+                               " (SELECT sum(beyond - first) FROM received)"
+                               " - (SELECT total(pruned) FROM stream),"
                                " (SELECT sum(missing) FROM gaps),"
                                " (SELECT sum(records) FROM nodes WHERE run IS NULL),"
                                " (SELECT count(*) FROM unread),"

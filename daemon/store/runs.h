@@ -27,6 +27,12 @@ struct run {
     struct run_session *sessions; /* in order of time */
 };
 
+/* The first run after `id`, or 0. */
+int64_t store_next_run(struct store *store, int64_t id);
+
+/* The latest run in which a node was heard, or 0. */
+int64_t store_latest_run_with_nodes(struct store *store);
+
 /* Loads a run, or the latest for 0. After a success the caller calls store_free_run(). */
 bool store_load_run(struct store *store, int64_t id, struct run *run, struct fault *fault);
 void store_free_run(struct run *run);

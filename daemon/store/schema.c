@@ -63,6 +63,10 @@ void schema_prepare(struct store *store)
                    found, 3))
         return;
     store->failed = !accept(store, found[0], found[1], found[2], &store->fault);
+    if (store->collector)
+        sql_script(store, SMALL_PAGES "; PRAGMA wal_autocheckpoint = 4000");
+    if (store->writer && found[2])
+        sql_script(store, "PRAGMA auto_vacuum = INCREMENTAL");
     if (store->writer)
         sql_script(store, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                           "PRAGMA journal_size_limit = 8388608; PRAGMA cache_size = -8192;"

@@ -1,6 +1,7 @@
 #include "daemon/store/sql.h"
 
 #include <assert.h>
+#include <stdarg.h>
 #include <stdio.h>
 
 static const char *cure_for(int code)
@@ -11,6 +12,8 @@ static const char *cure_for(int code)
         return "free some space on its disk, or check the disk";
     case SQLITE_CORRUPT:
         return "keep the file, and go on with a backup or a new one";
+    case SQLITE_INTERRUPT:
+        return "run it again to finish";
     case SQLITE_BUSY:
         return "close the other program that is writing to it";
     case SQLITE_READONLY:
@@ -68,6 +71,26 @@ sqlite3_stmt *sql_bind(struct store *store, const char *text, const int64_t *val
     for (size_t i = 0; statement && i < count; i++)
         sqlite3_bind_int64(statement, (int)i + 1, values[i]);
     return statement;
+}
+
+sqlite3_stmt *sql_format(struct store *store, const char *format, ...)
+{
+    sqlite3_stmt *statement = NULL;
+    va_list values;
+
+    va_start(values, format);
+    char *text = sqlite3_vmprintf(format, values);
+    va_end(values);
+    if (!store->failed && sqlite3_prepare_v2(store->db, text, -1, &statement, NULL) != SQLITE_OK)
+        sql_fail(store);
+    sqlite3_free(text);
+    return statement;
+}
+
+void sql_run_once(struct store *store, sqlite3_stmt *statement)
+{
+    sql_run(store, statement);
+    sqlite3_finalize(statement);
 }
 
 bool sql_row(struct store *store, sqlite3_stmt *statement)

@@ -5,8 +5,15 @@
 #include "daemon/store/store.h"
 
 #include <sqlite3.h>
+#include <stdatomic.h>
+#include <sys/stat.h>
 
 #define NOT_OURS "%s is not a motesync database; name another file with --db"
+#define IN_USE "%s is in use by another collector; stop that one or name another --db"
+
+/* A round changes three pages for each node, and each goes whole to the log and so to the card. */
+#define SMALL_PAGE_BYTES 1024
+#define SMALL_PAGES "PRAGMA page_size = 1024"
 
 #define SQL_CACHE_SIZE 251 /* a prime, well above the number of statements */
 
@@ -25,12 +32,24 @@ struct bulk {
     char *insert_one, *insert_many;
 };
 
+#define HEADER_BYTES 100 /* of an SQLite file */
+
+/* A collector's files as it last knew them. */
+struct pins {
+    bool set;
+    struct stat file, log, index; /* FILE, FILE-wal and FILE-shm */
+    uint8_t header[HEADER_BYTES];
+};
+
 struct store {
     sqlite3 *db;
     char *path; /* as the user gave it */
     char *real; /* with links resolved */
     int lock;   /* a descriptor of the file, or -1 */
     bool writer;
+    bool collector; /* a writer that commits often, for months */
+    struct pins pins;
+    atomic_bool interrupted;
     bool failed;
     struct fault fault;
     struct {
@@ -56,6 +75,12 @@ sqlite3_stmt *sql_bind(struct store *store, const char *text, const int64_t *val
     (const int64_t[]){__VA_ARGS__}, sizeof((const int64_t[]){__VA_ARGS__}) / sizeof(int64_t)
 #define SQL(store, text, ...) sql_bind((store), (text), SQL_VALUES(__VA_ARGS__))
 #define SQL_PLAIN(store, text) sql_bind((store), (text), NULL, 0)
+
+/* A statement made by sqlite3_mprintf(), or NULL after a failure. The caller finalizes it. */
+sqlite3_stmt *sql_format(struct store *store, const char *format, ...);
+
+/* Runs such a statement, and finalizes it. */
+void sql_run_once(struct store *store, sqlite3_stmt *statement);
 
 /* Steps to the next row. Whoever stops before this is false calls sqlite3_reset(). */
 bool sql_row(struct store *store, sqlite3_stmt *statement);
@@ -89,5 +114,15 @@ void bulk_free(struct store *store);
 
 /* Checks that the file is ours and of a version that we know, and migrates it. */
 void schema_prepare(struct store *store);
+
+/* Marks a collector's files as its own, with second names that outlast a crash. */
+void pins_set(struct store *store);
+void pins_remove(struct store *store);
+
+/* Whether the log beside the file is that of another, which lay there when a collector died. */
+bool pins_show_foreign_log(const struct store *store);
+
+/* Gives such a log, and a database that has no other name, a name of their own. */
+bool pins_recover(struct store *store, struct fault *fault);
 
 #endif

@@ -1,6 +1,9 @@
 /* Opening, locking and transactions. */
 #include "daemon/store/sql.h"
 
+#include "common/host/files.h"
+#include "daemon/store/rescue.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -35,18 +38,6 @@ const char *store_default_path(void)
     return path;
 }
 
-static void make_folders(const char *path)
-{
-    char *copy = must_format("%s", path);
-
-    for (char *slash = strchr(copy + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        mkdir(copy, 0777); /* a failure shows when the file is opened */
-        *slash = '/';
-    }
-    free(copy);
-}
-
 /* A byte that SQLite never locks. The lock is the descriptor's, and can be tested untaken. */
 static struct flock writer_lock(void)
 {
@@ -74,8 +65,7 @@ static bool open_file(struct store *store, struct fault *fault)
     if (status.st_size == 1) /* SQLite would take it for empty, and write over it */
         return FAIL(fault, NOT_OURS, store->path);
     if (store->writer && fcntl(store->lock, F_OFD_SETLK, &lock) != 0)
-        return FAIL(fault, "%s is in use by another collector; stop that one or name another --db",
-                    store->path);
+        return FAIL(fault, IN_USE, store->path);
     return true;
 }
 
@@ -109,7 +99,8 @@ static char *uri_of(const char *real, bool immutable)
 static void connect_to_file(struct store *store)
 {
     const int mode = store->writer ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY;
-    char *uri = uri_of(store->real, !store->writer && must_leave_no_log(store, store->real));
+    char *uri = uri_of(store->real, !store->writer && (must_leave_no_log(store, store->real) ||
+                                                       pins_show_foreign_log(store)));
 
     if (sqlite3_open_v2(uri, &store->db, mode | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, NULL) !=
         SQLITE_OK)
@@ -122,15 +113,25 @@ static void connect_to_file(struct store *store)
         sqlite3_file_control(store->db, "main", SQLITE_FCNTL_PERSIST_WAL, &(int){1});
 }
 
-static struct store *open_store(const char *path, bool writer, struct fault *fault)
+enum role {
+    READER,
+    WRITER,
+    COLLECTOR
+};
+
+static struct store *open_store(const char *path, enum role role, struct fault *fault)
 {
     struct store *store = must_allocate(1, sizeof *store);
 
     store->path = must_format("%s", path);
-    store->writer = writer;
+    store->writer = role != READER;
+    store->collector = role == COLLECTOR;
+    if (store->writer && strcmp(path, store_default_path()) == 0)
+        files_make_folders(path);
     if (open_file(store, fault) &&
         ((store->real = realpath(path, NULL)) ||
-         FAIL(fault, "cannot resolve %s: %s; check the path", path, strerror(errno)))) {
+         FAIL(fault, "cannot resolve %s: %s; check the path", path, strerror(errno))) &&
+        (!store->writer || pins_recover(store, fault))) {
         connect_to_file(store);
         if (store_ok(store, fault))
             return store;
@@ -141,14 +142,23 @@ static struct store *open_store(const char *path, bool writer, struct fault *fau
 
 struct store *store_open_writer(const char *path, struct fault *fault)
 {
-    if (strcmp(path, store_default_path()) == 0)
-        make_folders(path);
-    return open_store(path, true, fault);
+    return open_store(path, WRITER, fault);
+}
+
+struct store *store_open_collector(const char *path, struct fault *fault)
+{
+    struct store *store = open_store(path, COLLECTOR, fault);
+
+    if (store) {
+        store_trim_log(store); /* so that the file is a database even without its log */
+        pins_set(store);
+    }
+    return store;
 }
 
 struct store *store_open_reader(const char *path, struct fault *fault)
 {
-    return open_store(path, false, fault);
+    return open_store(path, READER, fault);
 }
 
 void store_close(struct store *store)
@@ -157,6 +167,8 @@ void store_close(struct store *store)
         return;
     sql_forget(store);
     bulk_free(store);
+    if (store->pins.set && store_is_in_place(store) && store_trim_log(store))
+        pins_remove(store);
     sqlite3_close(store->db);
     /* Last, because closing any descriptor of a file drops the process's SQLite locks on it. */
     if (store->lock >= 0)
@@ -195,9 +207,16 @@ bool store_commit(struct store *store, struct fault *fault)
     return store_ok(store, fault);
 }
 
-int64_t store_run_count(struct store *store)
+int64_t store_latest_run(struct store *store)
 {
     return sql_value(store, SQL_PLAIN(store, "SELECT max(id) FROM run"));
+}
+
+void store_interrupt(struct store *store, bool on)
+{
+    store->interrupted = on;
+    if (on)
+        sqlite3_interrupt(store->db);
 }
 
 bool store_has_writer(const struct store *store)

@@ -17,6 +17,9 @@ const char *store_default_path(void);
 /* Creates or migrates the file, and refuses it if another writer has it. NULL on failure. */
 struct store *store_open_writer(const char *path, struct fault *fault);
 
+/* The same for the daemon, with small pages in a new file, and ready for rescue.h. */
+struct store *store_open_collector(const char *path, struct fault *fault);
+
 /* Never changes the file, and is safe beside a writer. NULL on failure. */
 struct store *store_open_reader(const char *path, struct fault *fault);
 
@@ -32,7 +35,11 @@ void store_begin(struct store *store);
 /* Once this is true, what was written survives a power cut. If false, all of it was undone. */
 bool store_commit(struct store *store, struct fault *fault);
 
-int64_t store_run_count(struct store *store);
+/* The highest number of a run, or 0. Pruning leaves holes below it. */
+int64_t store_latest_run(struct store *store);
+
+/* From another thread: makes a prune or a rebuild stop soon, until this is called with false. */
+void store_interrupt(struct store *store, bool on);
 
 /* Whether another store has the file open for writing. */
 bool store_has_writer(const struct store *store);

@@ -2,6 +2,7 @@
 #ifndef DAEMON_STORE_WRITE_H
 #define DAEMON_STORE_WRITE_H
 
+#include "common/host/pc_clock.h"
 #include "common/wire/serial.h"
 #include "daemon/store/store.h"
 
@@ -21,8 +22,26 @@ void store_join_run(struct store *store, struct session *session, uint32_t run_t
 /* Saves `last_s`, and moves the run's later sessions out of its way. */
 void store_extend_session(struct store *store, const struct session *session);
 
-/* Labels a session with the PC's time at its start. */
-void store_date_session(struct store *store, uint32_t token, int64_t began_unix, bool trusted);
+/* Whether the run had another sink before this session, going by their statuses. */
+bool store_sink_changed(struct store *store, const struct session *session);
+
+enum settings_change {
+    SETTINGS_KEPT,
+    SETTINGS_CHANGED_WITHIN, /* the session */
+    SETTINGS_CHANGED_BEFORE  /* it began */
+};
+
+/* Whether a node reports other settings in a session than it did earlier in the run. */
+enum settings_change store_settings_change(struct store *store, uint32_t session_token);
+
+/* Gives the last session of the latest run a new run of its own. */
+void store_split_run(struct store *store, struct session *session);
+
+/*
+ * Labels a session with the PC's clock at its start, and leaves room for the outage before it.
+ * A date is replaced only by a more trusted one, or after a step by one that is no less so.
+ */
+void store_date_session(struct store *store, uint32_t token, struct pc_clock began, bool stepped);
 
 void store_put_status(struct store *store, int64_t session, uint32_t time_s,
                       const struct serial_status *status);
@@ -45,8 +64,8 @@ int64_t store_stream(struct store *store, const struct upload *upload);
 /* Sequence numbers that were received: `first` up to but not including `beyond`. */
 struct received {
     int64_t first, beyond;
-    int64_t next; /* where the following range begins, or INT64_MAX */
-    int64_t session;
+    int64_t next;            /* where the following range begins, or INT64_MAX */
+    int64_t session, time_s; /* of the first, for a range that is new */
 };
 
 /* The range that holds `sequence` or ends just before it; or else an empty one from there. */
@@ -74,6 +93,9 @@ struct place {
 
 void store_put_settings(struct store *store, const struct place *place,
                         const struct record_settings *record);
+/* Leaves room for the outage before a session, by the clock of a node that ran on through it. */
+void store_bridge_outage(struct store *store, const struct place *place, int64_t local_ns);
+
 void store_put_sample(struct store *store, const struct place *place,
                       const struct record_sample *record);
 void store_put_pairs(struct store *store, const struct place *place,

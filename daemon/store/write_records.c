@@ -34,8 +34,8 @@ struct received store_find_received(struct store *store, int64_t stream, int64_t
                       stream, sequence),
                   before, 3) &&
         before[1] >= sequence)
-        return (struct received){before[0], before[1], next, before[2]};
-    return (struct received){sequence, sequence, next, 0};
+        return (struct received){before[0], before[1], next, before[2], 0};
+    return (struct received){sequence, sequence, next, 0, 0};
 }
 
 void store_put_received(struct store *store, int64_t stream, const struct received *range)
@@ -48,9 +48,9 @@ void store_put_received(struct store *store, int64_t stream, const struct receiv
             SQL(store, "DELETE FROM received WHERE stream = ? AND first = ? RETURNING beyond",
                 stream, range->next));
     sql_run(store, SQL(store,
-                       "INSERT INTO received VALUES (?, ?, ?, ?)"
+                       "INSERT INTO received VALUES (?, ?, ?, ?, ?)"
                        " ON CONFLICT DO UPDATE SET beyond = ?3",
-                       stream, range->first, beyond, range->session));
+                       stream, range->first, beyond, range->session, range->time_s));
 }
 
 void store_add_presence(struct store *store, int64_t stream, const struct presence *presence)

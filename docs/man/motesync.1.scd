@@ -41,7 +41,9 @@ are in _share/doc/motesync/docs_ under /usr or /usr/local.
 
 ## status [--db FILE] [--run N] [--format F]
 
-What a database holds, what is missing, and the state of the port.
+What a database holds, what is missing, and the state of the port. *--check*
+fails with the reason unless the daemon, the port and every node are well. The
+format may also be prometheus. See _service.md_.
 
 ## runs [--db FILE] [--format F]
 
@@ -84,7 +86,8 @@ for *--count* _N_ looks.
 
 Read the nodes' settings over the air, or change them and so start a new run.
 *--set* _KEY_=_VALUE_ is the same as the bare form, *--node* _ID_ picks one
-node, and *--timeout* _T_ limits the wait. See _collector.md_.
+node, and *--timeout* _T_ limits the wait. *--name* _TEXT_ begins a run with
+that name. Ctrl-C cancels. See _collector.md_.
 
 ## check [--db FILE] [--format F]
 
@@ -93,6 +96,12 @@ Check that a database is sound.
 ## backup FILE [--db FILE] [--format F]
 
 Copy a database, even while it is written. *--output* also names the copy.
+
+## prune [--db FILE] [--format F]
+
+Remove the records *--older-than* _T_, or one *--run* _N_, and give the space
+back, even while the database is written. It says what will go, and on a
+terminal asks unless given *--yes*. *--dry-run* only says. See _collector.md_.
 
 ## flash node|sink|selftest [--format F]
 

@@ -15,7 +15,9 @@ motesyncd - collect a sensor network's timestamps from its sink
 *motesyncd* reads one sink's serial port into one SQLite database, which
 *motesync*(1) reads. It acknowledges an upload only once that is on disk, and
 waits for a port that is unplugged. It stays in the foreground, logs to standard
-error, and ends on SIGTERM or SIGINT.
+error, and ends on SIGTERM or SIGINT. SIGHUP does not end it. If the database is
+removed, moved or replaced, it logs where the records are and goes on at the
+path.
 
 # OPTIONS
 
@@ -40,8 +42,11 @@ error, and ends on SIGTERM or SIGINT.
 *--wal-limit* _MB_
 	How far a stalled reader may grow the write-ahead log; 32 by default.
 
+*--keep* _T_
+	Prune records older than this, such as 90d. By default all are kept.
+
 *--capture* _FILE_
-	Also append the raw stream to this file.
+	Also append the raw stream to this file. To rotate it, move it.
 
 *--replay* _CAPTURE_
 	Ingest a saved stream, or standard input for -, then exit.
@@ -60,6 +65,12 @@ _/var/lib/motesync/motesync.db_
 
 _FILE_.sock
 	The control socket, beside the database and open to its group.
+
+_FILE_-spool, _FILE_-pin, _FILE_-logpin
+	Uploads that wait for the database, and second names of it and its log.
+
+_FILE_.rescued-_N_
+	A database that was removed or replaced while it was being written.
 
 # EXAMPLES
 

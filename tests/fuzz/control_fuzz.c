@@ -16,7 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     assert(request.target && request.timeout_s >= 0 && request.timeout_s <= REQUEST_TIMEOUT_MAX_S);
 
-    struct job *job = config_job_create(&request, size * 0x9E3779B97F4A7C15U);
+    struct config_job *job = config_job_create(&request, size * 0x9E3779B97F4A7C15U);
     struct settings settings = setting_edit_begin().settings;
     const uint8_t body_size = config_job_frame(job, &frame);
     const bool applied = config_apply(&settings, &frame.body.config, body_size);

@@ -94,7 +94,7 @@ static void analyse(void)
     struct run run;
     size_t count;
 
-    if (!store_run_count(store))
+    if (!store_latest_run(store))
         return;
     require(store_load_run(store, 0, &run, &fault), &fault);
     errors_measure(store, &run, SPAN_WHOLE, NULL, NULL, &errors);

@@ -223,7 +223,7 @@ static void records_of_a_later_release_are_kept_and_a_cut_one_is_counted(void **
     records.longer.header =
         (struct record_header){sizeof records.longer + 3, RECORD_SAMPLE, {0, 0}};
     traffic_add_upload(traffic, traffic->nodes, &records, sizeof records, 3);
-    traffic_add_frame(traffic, SERIAL_TRUTH + 1, "new", 3);
+    traffic_add_frame(traffic, SERIAL_HELLO - 1, "new", 3);
     assert_string_equal(database_text(store_all(traffic),
                                       "SELECT records, hex(bytes), bad_frames, samples.time_s"
                                       " FROM runs, unread, damage, samples"),

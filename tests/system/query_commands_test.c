@@ -278,17 +278,13 @@ static void both_programs_agree_on_the_default_database(void **state)
 
 static void an_older_schema_is_read_as_it_is_and_migrated_by_a_writer(void **state)
 {
-    const char *old = copy_of(database);
-    char *drop = must_format("%s PRAGMA user_version = 1",
-                             database_text(old, "SELECT 'DROP VIEW ' || name || ';'"
-                                                " FROM sqlite_schema WHERE type = 'view'"));
+    const char *old = copy_of("tests/released/0.1.0.db");
 
     (void)state;
-    database_text(old, drop);
-    free(drop);
     assert_contains(program_run(MOTESYNC("errors", "--db", old)).out, "global_us");
-    assert_int_equal(database_integer(old, "PRAGMA user_version"), 1);
-    database_assert_same(database_ingest(old, NULL, 0), database);
+    assert_int_equal(database_integer(old, "PRAGMA user_version"), 2);
+    database_assert_sound(database_ingest(old, NULL, 0));
+    assert_true(database_integer(old, "PRAGMA user_version") > 2);
 }
 
 int main(void)
