@@ -68,7 +68,7 @@ static void renew_database(void)
 
 static void feed_frames(struct ingest *ingest, const uint8_t *data, size_t size)
 {
-    struct job *job = job_create(&(struct request){.target = ADDRESS_ALL}, 0);
+    struct config_job *job = config_job_create(&(struct request){.target = ADDRESS_ALL}, 0);
     struct fault fault;
 
     for (size_t at = 0; at < size;) {
@@ -80,10 +80,10 @@ static void feed_frames(struct ingest *ingest, const uint8_t *data, size_t size)
         memcpy(&frame, data + at, wanted < size - at ? wanted : size - at);
         at += wanted;
         require(ingest_bytes(ingest, line, serial_encode(line, &frame, body_size), &fault), &fault);
-        job_hear(job, &frame, body_size);
+        config_job_take_frame(job, &frame, body_size);
     }
-    cJSON_Delete(job_reply(job));
-    job_destroy(job);
+    cJSON_Delete(config_job_reply(job));
+    config_job_destroy(job);
 }
 
 static void analyse(void)
