@@ -16,7 +16,7 @@ define each_installed
 $(foreach name,motesync motesyncd,
 $(call $(1),755,$(BUILD)/$(name),$(DEST)/bin/$(name))
 $(call $(1),644,debian/completion.bash,$(DEST_COMPLETIONS)/$(name)))
-$(foreach name,node node-f64 sink selftest,
+$(foreach name,node node-f64 sink sink-usb selftest selftest-usb,
 $(call $(1),644,$(BUILD)/$(name).hex,$(DEST_IMAGES)/$(name).hex))
 $(foreach name,$(EXAMPLES),
 $(call $(1),644,$(BUILD)/$(name).hex,$(DEST_IMAGES)/examples/$(name).hex))
@@ -27,6 +27,7 @@ $(call $(2),644,$(BUILD)/man/$(name),$(DEST)/share/man/man$(subst .,,$(suffix $(
 $(call $(1),644,common/wire/motesync.lua,$(DEST_IMAGES)/motesync.lua)
 $(call $(1),644,debian/70-motesync.rules,$(DEST_DOC)/examples/70-motesync.rules)
 $(call $(1),644,debian/60-motesync-debugger.rules,$(DESTDIR)$(UDEVDIR)/60-motesync-debugger.rules)
+$(call $(1),644,debian/70-motesync-stick.rules,$(DESTDIR)$(UDEVDIR)/70-motesync-stick.rules)
 $(call $(1),644,debian/motesync.sysusers,$(DEST)/lib/sysusers.d/motesync.conf)
 $(call $(1),644,debian/motesyncd@.service.in,$(DEST_UNIT))
 endef

@@ -23,6 +23,8 @@ static bool load(const struct flash_options *request, struct hex_image *image, s
 {
     const char *name = request->image ? request->image : FLASH_ROLES[request->role];
 
+    if (!request->image && flash_options_want_usb(request))
+        name = request->role == IMAGE_SINK ? "sink-usb" : "selftest-usb";
     if (request->image && (strpbrk(name, "/.") || access(name, F_OK) == 0))
         return hex_load(name, image, fault);
     return image_load_shipped(name, image, fault);

@@ -3,7 +3,6 @@
 #include "cli/flash/board.h"
 #include "cli/output/format.h"
 #include "common/host/image_block.h"
-#include "common/host/parse.h"
 #include "common/host/setting_text.h"
 #include "common/host/text.h"
 
@@ -33,22 +32,6 @@ static void write_summary(char text[SUMMARY_SIZE])
     for (size_t i = 0; i < SETTING_NAME_COUNT; i++)
         fprintf(out, "\n  %-16s%s", SETTING_NAMES[i].name, SETTING_NAMES[i].help);
     fclose(out);
-}
-
-/* In any letter case, since the makers write SmartRF05EB and E18. */
-static int find_preset(const char *typed)
-{
-    const char *names[FLASH_PRESET_COUNT + 1] = {0};
-    struct fault fault;
-    int preset;
-
-    for (preset = 0; preset < FLASH_PRESET_COUNT; preset++) {
-        names[preset] = FLASH_PRESETS[preset].name;
-        if (strcasecmp(typed, names[preset]) == 0)
-            return preset;
-    }
-    parse_choice(typed, names, &preset, &fault);
-    options_refuse("--board: %s", fault.text);
 }
 
 static bool is_binary(const char *path)
@@ -87,6 +70,7 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
 {
     char summary[SUMMARY_SIZE];
     const char *board = NULL;
+    struct fault fault;
     const struct options_entry entries[] = {
         {"node|sink|selftest", NULL, "what the board will be", .choice = &request->role,
          .choices = FLASH_ROLES, .required = true},
@@ -121,8 +105,8 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
         .id = -1, .channel = -1, .pan = -1, .power_dbm = NAN, .preset = -1, .profile = -1};
     write_summary(summary);
     options_parse(&options, argc, argv);
-    if (board)
-        request->preset = find_preset(board);
+    if (board && !flash_board_find_preset(board, &request->preset, &fault))
+        options_refuse("--board: %s", fault.text);
     request->binary = request->output && is_binary(request->output);
     check(request);
 }
@@ -159,9 +143,34 @@ static void assign(struct board *board, struct setting_edit *edit, const char *a
     options_refuse("--set %s", fault.text);
 }
 
+bool flash_options_want_usb(const struct flash_options *request)
+{
+    struct board board = BOARD_DEFAULT;
+    struct setting_edit edit = setting_edit_begin();
+
+    if (request->preset >= 0)
+        flash_board_preset(&board, &FLASH_PRESETS[request->preset]);
+    for (size_t i = 0; i < request->assignments.count; i++)
+        if (flash_board_key(request->assignments.items[i]))
+            assign(&board, &edit, request->assignments.items[i]);
+    return board.usb_vendor && request->role != IMAGE_NODE;
+}
+
+/* An image has one way to the PC or the other, and shows which by the id that it was built with. */
+static void check_port(const struct flash_options *request, struct board *board, bool has_usb)
+{
+    if (request->role == IMAGE_NODE)
+        board->usb_vendor = board->usb_product = 0;
+    else if (has_usb != (board->usb_vendor != 0))
+        options_refuse("--image: it talks over %s; leave it out, or give %s",
+                       has_usb ? "USB" : "the UART",
+                       has_usb ? "--board cc2531" : "a board with no usb_id");
+}
+
 void flash_options_apply(const struct flash_options *request, struct image_block *block)
 {
     struct board *board = &block->board;
+    const bool has_usb = board->usb_vendor;
     struct setting_edit edit = {.settings = block->settings};
     struct fault fault;
 
@@ -182,6 +191,7 @@ void flash_options_apply(const struct flash_options *request, struct image_block
     if (!setting_check(&edit.settings, &fault) ||
         !flash_board_check(board, (enum image_role)request->role, &fault))
         options_refuse("%s", fault.text);
+    check_port(request, board, has_usb);
     if (flash_board_spare_amplifier(board, !isnan(request->power_dbm)))
         text_complain("--power: that would overdrive the amplifier; using %g dBm",
                       flash_board_power_dbm(board));

@@ -26,4 +26,7 @@ extern const char *const FLASH_ROLES[];
 void flash_options_parse(struct flash_options *request, int argc, char **argv);
 void flash_options_apply(const struct flash_options *request, struct image_block *block);
 
+/* Whether the board talks to the PC over USB. Ends the process on bad usage. */
+bool flash_options_want_usb(const struct flash_options *request);
+
 #endif

@@ -22,6 +22,8 @@ const struct flash_preset FLASH_PRESETS[FLASH_PRESET_COUNT] = {
     {"cc2592", "a module with a CC2592", "front_end=cc2592"},
     {"rfx2401", "a module with an RFX2401; some need lna_pin=P2.0",
      "front_end=rfx2401 lna_pin=P1.4"},
+    {"cc2531", "a CC2531 USB stick; as the sink it needs no wiring",
+     "usb_id=1209:0001 led=P0.0 activity_led=P1.1 led_active=low"},
 };
 
 static const char *const LOCATIONS[] = {"1", "2", NULL};
@@ -45,6 +47,8 @@ const struct flash_key FLASH_KEYS[FLASH_KEY_COUNT] = {
      LOCATIONS, 1},
     {"flow", "RTS and CTS, on or off; an unwired CTS blocks sending", AT(uart_flow), SWITCHES, 0},
     {"baud", "9600 to 2000000; give motesyncd the same", AT(baud_mantissa), BAUDS, 0},
+    {"usb_id", "VENDOR:PRODUCT for a CC2531's USB in place of the UART, or none", AT(usb_vendor),
+     NULL, 0},
     {"led", "lit while synchronised, or while a PC answers the sink", AT(led_pin), NULL, 0},
     {"activity_led", "changes at each probe", AT(activity_pin), NULL, 0},
     {"led_active", "the level that lights an LED, high or low", AT(leds_active_low), LEVELS, 0},
@@ -81,12 +85,31 @@ static bool read_pin(const char *text, uint8_t *pin, struct fault *fault)
     return true;
 }
 
+static bool read_usb_id(const char *text, struct board *board, struct fault *fault)
+{
+    static const char DIGITS[] = "0123456789abcdefABCDEF";
+
+    if (strcmp(text, "none") == 0) {
+        board->usb_vendor = board->usb_product = 0;
+        return true;
+    }
+    if (strlen(text) != 9 || strspn(text, DIGITS) != 4 || text[4] != ':' ||
+        strspn(text + 5, DIGITS) != 4 || strtoul(text, NULL, 16) == 0)
+        return FAIL(fault, "usb_id: '%.80s' is no USB id; write it as lsusb does, like 1209:0001",
+                    text);
+    board->usb_vendor = (uint16_t)strtoul(text, NULL, 16);
+    board->usb_product = (uint16_t)strtoul(text + 5, NULL, 16);
+    return true;
+}
+
 bool flash_board_assign(struct board *board, const struct flash_key *key, const char *value,
                         struct fault *fault)
 {
     uint8_t *byte = (uint8_t *)board + key->offset;
     int choice = 0;
 
+    if (key->offset == AT(usb_vendor))
+        return read_usb_id(value, board, fault);
     if (key->choices ? !parse_choice(value, key->choices, &choice, fault)
                      : !read_pin(value, byte, fault))
         return FAIL(fault, "%s: %s", key->name, fault->text);
@@ -95,6 +118,18 @@ bool flash_board_assign(struct board *board, const struct flash_key *key, const 
     else if (key->choices)
         *byte = (uint8_t)(key->first + choice);
     return true;
+}
+
+bool flash_board_find_preset(const char *name, int *preset, struct fault *fault)
+{
+    const char *names[FLASH_PRESET_COUNT + 1] = {0};
+
+    for (*preset = 0; *preset < FLASH_PRESET_COUNT; ++*preset) {
+        names[*preset] = FLASH_PRESETS[*preset].name;
+        if (strcasecmp(name, names[*preset]) == 0)
+            return true;
+    }
+    return parse_choice(name, names, preset, fault);
 }
 
 void flash_board_preset(struct board *board, const struct flash_preset *preset)
@@ -118,6 +153,10 @@ const char *flash_board_format(const struct board *board, const struct flash_key
 {
     const uint8_t *byte = (const uint8_t *)board + key->offset;
 
+    if (key->offset == AT(usb_vendor)) {
+        snprintf(text, FLASH_TEXT_SIZE, "%04x:%04x", board->usb_vendor, board->usb_product);
+        return board->usb_vendor ? text : "none";
+    }
     if (!key->choices) {
         snprintf(text, FLASH_TEXT_SIZE, "P%d.%d", *byte / 8, *byte % 8);
         return *byte == PIN_NONE ? "none" : text;
@@ -156,7 +195,7 @@ static bool check_claims(const struct claim *claims, size_t count, struct fault 
 
 bool flash_board_check(const struct board *board, enum image_role role, struct fault *fault)
 {
-    const bool uart = role != IMAGE_NODE, flow = uart && board->uart_flow;
+    const bool uart = role != IMAGE_NODE && !board->usb_vendor, flow = uart && board->uart_flow;
     const bool moved = board->uart_location == 2, rfx = board->front_end == FRONT_END_RFX2401;
     const bool ti = board->front_end == FRONT_END_CC2591 || board->front_end == FRONT_END_CC2592;
     const struct claim claims[] = {
@@ -166,6 +205,7 @@ bool flash_board_check(const struct board *board, enum image_role role, struct f
         {pin_if(uart, moved ? PIN(1, 5) : PIN(0, 3)), "the uart's TX"},
         {pin_if(flow, moved ? PIN(1, 2) : PIN(0, 4)), "CTS for flow"},
         {pin_if(flow, moved ? PIN(1, 3) : PIN(0, 5)), "RTS for flow"},
+        {pin_if(board->usb_vendor, PIN(1, 0)), "USB's pull-up"},
         {pin_if(ti || rfx, PIN(1, 1)), "the front_end's transmit enable"},
         {pin_if(ti, board->front_end == FRONT_END_CC2591 ? PIN(1, 4) : PIN(1, 0)),
          "the front_end's receive enable"},

@@ -11,24 +11,27 @@ struct flash_preset {
     const char *keys; /* that differ from the generic board's, between spaces */
 };
 
-#define FLASH_PRESET_COUNT 7
+#define FLASH_PRESET_COUNT 8
 extern const struct flash_preset FLASH_PRESETS[FLASH_PRESET_COUNT];
 
 struct flash_key {
     const char *name;
     const char *help;
     size_t offset;              /* of its byte in struct board */
-    const char *const *choices; /* NULL for a pin */
+    const char *const *choices; /* NULL for a pin or the USB id */
     uint8_t first;              /* the byte's value for the first choice */
 };
 
-#define FLASH_KEY_COUNT 11
+#define FLASH_KEY_COUNT 12
 extern const struct flash_key FLASH_KEYS[FLASH_KEY_COUNT];
 
 #define FLASH_TEXT_SIZE 16
 
 /* Sets every key, and leaves the id, PAN, channel and power. */
 void flash_board_preset(struct board *board, const struct flash_preset *preset);
+
+/* In any letter case, since the makers write SmartRF05EB and E18. Gives an index. */
+bool flash_board_find_preset(const char *name, int *preset, struct fault *fault);
 
 /* The key that "KEY=VALUE" names, or NULL. */
 const struct flash_key *flash_board_key(const char *assignment);

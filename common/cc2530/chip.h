@@ -24,7 +24,11 @@ extern volatile __data uint8_t chip_may_idle;
 void radio_isr(void) __interrupt(RF_VECTOR);
 void radio_error_isr(void) __interrupt(RFERR_VECTOR);
 void timer_isr(void) __interrupt(T2_VECTOR);
+#ifdef SERIAL_OVER_USB
+void usb_isr(void) __interrupt(P2INT_VECTOR);
+#else
 void uart_receive_isr(void) __interrupt(URX0_VECTOR);
 void uart_send_isr(void) __interrupt(UTX0_VECTOR);
+#endif
 
 #endif

@@ -120,12 +120,20 @@ struct PACKED board {
     uint16_t usb_product;
 };
 
+/* What a CC2531 calls itself. We own no USB id: the images for it start with pid.codes' test id. */
+#define USB_PRODUCT_NAME "motesync CC2531"
+#ifdef SERIAL_OVER_USB
+#define BOARD_USB_ID 0x1209, 0x0001
+#else
+#define BOARD_USB_ID 0, 0
+#endif
+
 /* Channel 25, 4.5 dBm, 115,200 baud on P0.2 and P0.3, and no other pin touched. */
 #define BOARD_DEFAULT                                                                            \
     {                                                                                            \
         0, 0x4D53, 25, 0xF5, 1, 0, 216, 11, PIN_NONE, PIN_NONE, 0, FRONT_END_NONE, PIN_NONE,     \
             PIN_NONE, PIN_NONE, SFD_PRIORITY_HIGHEST, PIN_NONE, PIN_NONE, PIN_NONE, EDGE_RISING, \
-            0, 0                                                                                 \
+            BOARD_USB_ID                                                                         \
     }
 
 /* The block in a firmware image that `motesync flash` finds by its magic and patches. */
