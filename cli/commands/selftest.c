@@ -12,7 +12,7 @@
 
 struct request {
     struct port_setup port;
-    bool emulate;
+    bool emulate, usb;
     int64_t frames;
     struct options_list only;
     int format;
@@ -37,6 +37,7 @@ static void parse(struct request *request, int argc, char **argv)
     const struct options_entry entries[] = {
         {"--port", "DEVICE", "the serial port of the board to test", .text = &request->port.path},
         {"--emulate", NULL, "test two emulated chips instead", .on = &request->emulate},
+        {"--usb", NULL, "with --emulate, they are CC2531 sticks", .on = &request->usb},
         {"--baud", "N", "the port's speed (default 115200)", .integer = &baud, .min = 300,
          .max = 2000000},
         {"--flow", NULL, "use RTS and CTS", .on = &request->port.flow},
@@ -56,6 +57,8 @@ static void parse(struct request *request, int argc, char **argv)
     options_parse(&options, argc, argv);
     if (request->emulate == (request->port.path != NULL))
         options_refuse("give either --port DEVICE or --emulate");
+    if (request->usb && !request->emulate)
+        options_refuse("--usb is for --emulate; a real stick needs only its --port");
     for (size_t i = 0; i < request->only.count; i++)
         refuse_unknown(request->only.items[i]);
     request->port.baud = (int)baud;
@@ -179,8 +182,8 @@ int command_selftest(int argc, char **argv)
     parse(&request, argc, argv);
     if (!request.emulate)
         line = line_open_port(&request.port, &fault);
-    else if (image_load_shipped("selftest", &image, &fault))
-        line = line_open_emulated(&image, NULL, &fault);
+    else if (image_load_shipped(request.usb ? "selftest-usb" : "selftest", &image, &fault))
+        line = line_open_emulated(&image, request.usb ? line_use_sticks : NULL, &fault);
     if (!line)
         return command_fail(&fault);
 

@@ -30,6 +30,8 @@ struct sim_setup;
 struct selftest_line *line_open_emulated(const struct hex_image *image,
                                          void (*change)(struct sim_setup *setup),
                                          struct fault *fault);
+/* A `change`: both are CC2531 sticks, and the one under test is plugged into the PC. */
+void line_use_sticks(struct sim_setup *setup);
 /* The board under test is mote 0, and its partner mote 1. */
 struct sim *line_emulated_sim(struct selftest_line *line);
 

@@ -6,6 +6,7 @@
 
 #define STEP_PS PS_PER_MS
 #define BOOT_PS (50 * PS_PER_MS)
+#define ENUMERATION_PS (250 * PS_PER_MS)
 
 struct emulated_line {
     struct selftest_line line;
@@ -72,10 +73,16 @@ struct selftest_line *line_open_emulated(const struct hex_image *image,
     if (change)
         change(&line->setup);
     line->sim = sim_create(&line->setup, &(struct sim_observer){.context = line, .serial = hear});
-    if (sim_run_until(line->sim, BOOT_PS, fault))
+    if (sim_run_until(line->sim, line->setup.sink_chip.usb_host ? ENUMERATION_PS : BOOT_PS, fault))
         return &line->line;
     close_sim(&line->line);
     return NULL;
+}
+
+void line_use_sticks(struct sim_setup *setup)
+{
+    setup->node_chip.usb = setup->sink_chip.usb = setup->sink_chip.usb_host = true;
+    setup->node_chip.no_watch_crystal = setup->sink_chip.no_watch_crystal = true;
 }
 
 struct sim *line_emulated_sim(struct selftest_line *line)

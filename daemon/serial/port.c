@@ -1,6 +1,7 @@
 #include "daemon/serial/port.h"
 
 #include "common/host/text.h"
+#include "common/wire/settings.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -262,26 +263,45 @@ static const char *steady_name(const char *name, const glob_t *links)
     return name;
 }
 
+void port_print_candidates(FILE *out, const struct port_candidate *candidates, size_t count)
+{
+    for (int sticks = 1; sticks >= 0; sticks--) {
+        for (const struct port_candidate *at = candidates; at < candidates + count; at++) {
+            if (sticks != (at->usb_product && strcmp(at->usb_product, USB_PRODUCT_NAME) == 0))
+                continue;
+
+            const char *description = sticks ? "a motesync stick" : at->description;
+            char *line =
+                must_format("%s  (%s)", at->name, description ? description : "no description");
+            char *safe = text_for_terminal(line);
+
+            fprintf(out, "  %s\n", safe);
+            free(safe);
+            free(line);
+        }
+    }
+}
+
 int port_list(FILE *out)
 {
     struct sp_port **ports;
     glob_t links = {0};
-    int count = 0;
+    size_t count = 0;
 
     if (sp_list_ports(&ports) != SP_OK)
         return 0;
-    glob("/dev/serial/by-id/*", 0, NULL, &links);
-    for (; ports[count]; count++) {
-        const char *description = sp_get_port_description(ports[count]);
-        char *line = must_format("%s  (%s)", steady_name(sp_get_port_name(ports[count]), &links),
-                                 description ? description : "no description");
-        char *safe = text_for_terminal(line);
+    while (ports[count])
+        count++;
 
-        fprintf(out, "  %s\n", safe);
-        free(safe);
-        free(line);
-    }
+    struct port_candidate *candidates = must_allocate(count + 1, sizeof *candidates);
+    glob("/dev/serial/by-id/*", 0, NULL, &links);
+    for (size_t i = 0; i < count; i++)
+        candidates[i] = (struct port_candidate){steady_name(sp_get_port_name(ports[i]), &links),
+                                                sp_get_port_description(ports[i]),
+                                                sp_get_port_usb_product(ports[i])};
+    port_print_candidates(out, candidates, count);
+    free(candidates);
     globfree(&links);
     sp_free_port_list(ports);
-    return count;
+    return (int)count;
 }

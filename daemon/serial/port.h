@@ -36,6 +36,14 @@ void port_close(struct port *port);
  */
 void port_note_hang_up(struct port *port);
 
+struct port_candidate {
+    const char *name;
+    const char *description, *usb_product; /* or NULL */
+};
+
+/* A line for each, with our own CC2531 sticks first. */
+void port_print_candidates(FILE *out, const struct port_candidate *candidates, size_t count);
+
 /* Prints a line for each port that could be a sink; returns how many. */
 int port_list(FILE *out);
 

@@ -128,6 +128,9 @@ _selftest.md_.
 *--baud* _N_, *--flow*
 	As the board on the port was flashed.
 
+*--usb*
+	With *--emulate*, the chips are CC2531 sticks.
+
 *--frames* _N_, *--only* _CHECK_
 	How many captures to try each way, and which checks to run.
 
@@ -154,12 +157,36 @@ Simulate a network. See _simulator.md_.
 *--event* _TIME_:_WHAT_:_NODE_
 	Kill or reboot a node, or cut or join a link.
 
+*--pcap* _FILE_
+	Also save the radio frames, for Wireshark.
+
 *--speed* _X_|max
 	On a pseudo-terminal, simulated seconds in a real one.
 
 *--firmware* [_HEX_], *--sink-firmware* _HEX_, *--cycle-factor* _K_
 	Run real images on emulated chips. Instructions take _K_ times the cycles
 	of TI's table (default 1.6).
+
+*--sink-board* _NAME_
+	With *--firmware*, the sink is this board of *flash*. A cc2531 talks over USB,
+	and *--event* _TIME_:usb:close|open|pause|read|suspend|resume|reset upsets it.
+
+## emulate IMAGE... --duration T [--format F]
+
+Run any .hex or .bin file on emulated chips, one for each, and show their UART
+bytes, frames and pins as they happen. See _emulator.md_.
+
+*--uart-in* _TIME_:[_CHIP_:]_HEXBYTES_, *--pin-in* _TIME_:[_CHIP_:]_PIN_=0|1|z
+	Send bytes, or drive a pin such as P0.4. The default chip is 1.
+
+*--uart-out* _FILE_, *--pcap* _FILE_, *--show* _KINDS_
+	Save chip 1's bytes or the frames; show only uart, frame, pin, usb or none.
+
+*--usb*
+	Chip 1 is a CC2531 on a Linux host, whose CDC port replaces the UART.
+
+*--flash* _KB_, *--usart* _N_, *--no-watch-crystal*, *--cycle-factor* _K_, *--seed* _S_
+	The boards.
 
 ## estimate TRACE [--format F]
 

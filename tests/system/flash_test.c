@@ -197,6 +197,29 @@ static void the_shipped_images_take_every_board(void **state)
                     "no firmware image 'absent'");
 }
 
+static void a_stick_gets_the_usb_image(void **state)
+{
+    const char *output = scratch_path("stick.hex");
+
+    (void)state;
+    assert_int_equal(program_run(MOTESYNC("flash", "sink", "--board", "cc2531", "--set",
+                                          "usb_id=16c0:05E1", "--output", output))
+                         .status,
+                     0);
+    assert_contains(program_run(MOTESYNC("emulate", output, "--usb", "--duration", "1s")).out,
+                    "enumerated 16c0:05e1 'motesync CC2531', serial number '00124B");
+    assert_int_equal(
+        program_run(MOTESYNC("flash", "node", "--board", "cc2531", "--output", output)).status, 0);
+    assert_int_equal(block_in(output)->board.usb_vendor, 0);
+    assert_int_equal(block_in(output)->board.led_pin, 0);
+    program_refuses(MOTESYNC("flash", "sink", "--board", "cc2531", "--image", "sink", "--dry-run"),
+                    2, "talks over the UART");
+    program_refuses(
+        MOTESYNC("flash", "sink", "--board", "cc2531", "--set", "led=P1.0", "--dry-run"), 2,
+        "pull-up");
+    program_refuses(MOTESYNC("flash", "sink", "--set", "usb_id=1209", "--dry-run"), 2, "no USB id");
+}
+
 static void bad_choices_are_refused(void **state)
 {
     static const char *const cases[][3] = {
@@ -334,6 +357,7 @@ int main(void)
         cmocka_unit_test(a_hex_file_ends_with_a_whole_word),
         cmocka_unit_test(the_run_token_follows_what_a_network_shares),
         cmocka_unit_test(the_shipped_images_take_every_board),
+        cmocka_unit_test(a_stick_gets_the_usb_image),
         cmocka_unit_test(bad_choices_are_refused),
         cmocka_unit_test(unfit_images_are_refused),
         cmocka_unit_test(the_tool_gets_the_patched_image),

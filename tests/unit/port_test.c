@@ -34,10 +34,28 @@ static void after_a_hang_up_only_a_new_link_leads_to_a_pty(void **state)
     close(master);
 }
 
+static void a_stick_is_named_first(void **state)
+{
+    static const struct port_candidate PORTS[] = {{"/dev/ttyS0", NULL, NULL},
+                                                  {"/dev/ttyACM0", "Zigbee", "TI CC2531 USB CDC"},
+                                                  {"/dev/ttyACM1", "ours", "motesync CC2531"}};
+    char *text;
+    size_t size;
+    FILE *out = must_open_text(&text, &size);
+
+    (void)state;
+    port_print_candidates(out, PORTS, COUNT_OF(PORTS));
+    fclose(out);
+    assert_string_equal(text, "  /dev/ttyACM1  (a motesync stick)\n"
+                              "  /dev/ttyS0  (no description)\n  /dev/ttyACM0  (Zigbee)\n");
+    free(text);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(after_a_hang_up_only_a_new_link_leads_to_a_pty),
+        cmocka_unit_test(a_stick_is_named_first),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
