@@ -5,6 +5,7 @@
 #include "cli/output/rows.h"
 #include "cli/report/trace_page.h"
 #include "cli/trace/summary.h"
+#include "cli/trace/warnings.h"
 #include "common/host/progress.h"
 
 #include <errno.h>
@@ -114,7 +115,7 @@ static void print_summary(const struct trace *trace, enum format format)
         cJSON_Delete(document);
     }
     fflush(stdout);
-    estimate_summary_explain(trace);
+    trace_warnings_print(trace);
 }
 
 int command_estimate(int argc, char **argv)

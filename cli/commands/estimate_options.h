@@ -5,15 +5,15 @@
 #include "cli/report/page.h"
 #include "cli/trace/row.h"
 
-#define ESTIMATE_LIST_SIZE 512
+#define ESTIMATE_COMMAND_SIZE 512
 
 struct estimate_options {
     const char *path; /* "-" is standard input */
     struct trace_setup setup;
     int format; /* enum format */
     bool detail;
-    struct page_files report;              /* its `page` is NULL if none is wanted */
-    char link_columns[ESTIMATE_LIST_SIZE]; /* what setup.link_column points into */
+    struct page_files report;            /* its `page` is NULL if none is wanted */
+    char command[ESTIMATE_COMMAND_SIZE]; /* what setup.command points to */
 };
 
 /* Ends the process on bad usage, and after --help or --version. */

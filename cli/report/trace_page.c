@@ -3,7 +3,9 @@
 #include "cli/plot/time_series.h"
 #include "cli/report/charts.h"
 #include "cli/report/findings.h"
+#include "cli/trace/warnings.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -98,20 +100,35 @@ void trace_page_add(struct trace_page *report, const struct trace_round *round)
     time_series_add(&report->error_us, round->time_s, fabs(lead->prediction_error_ns) / 1000);
 }
 
+struct warnings {
+    struct page *page;
+    size_t count;
+};
+
+static void put_warning(void *context, const char *text)
+{
+    struct warnings *warnings = context;
+
+    page_warning(warnings->page, "%c%s.", toupper((uint8_t)*text), text + 1);
+    warnings->count++;
+}
+
 static void put_findings(struct page *page, const struct trace_page *report,
                          const struct trace *trace)
 {
     const struct trace_counts *counts = &trace->counts;
-    size_t restarted = 0, empty = 0, found = 0;
+    size_t restarted = 0, empty = 0;
+    struct warnings warnings = {page, 0};
 
-    for (int status = TRACE_USED + 1; status < TRACE_STATUSES; status++) {
+    trace_warnings(trace, put_warning, &warnings);
+    for (int status = TRACE_FIRST_SKIPPED; status < TRACE_STATUSES; status++) {
         if (status == TRACE_SKIPPED_SURPLUS || status == TRACE_SKIPPED_TEXT ||
             (double)counts->rows[status] <= MANY_ROWS * (double)counts->rows[TRACE_USED])
             continue;
         page_warning(page, "Rows left out: %" PRIu64 " %s, the first on line %" PRIu64 ".",
                      counts->rows[status], TRACE_STATUS_NAMES[status].words,
                      counts->first_line[status]);
-        found++;
+        warnings.count++;
     }
     for (size_t i = 0; i < trace->link_count; i++) {
         restarted += trace->links[i]->segment_count > 1;
@@ -124,7 +141,8 @@ static void put_findings(struct page *page, const struct trace_page *report,
         page_warning(page, "%zu of the links had no usable pair.", empty);
     if (!report->error_us.buckets)
         page_warning(page, "No round was scored. Give a longer trace, or lower --warmup.");
-    else if (!(found + restarted + empty + findings_warn_of_lateness(page, &report->delays, "")))
+    else if (!(warnings.count + restarted + empty +
+               findings_warn_of_lateness(page, &report->delays, "")))
         page_paragraph(page, "Nothing looks wrong: few or no rows were left out, no clock "
                              "restarted, and few or no stamps were late.");
 }

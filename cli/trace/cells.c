@@ -19,6 +19,27 @@ struct trace_text trace_text_trim(struct trace_text text)
     return text;
 }
 
+bool trace_text_skip(struct trace_text *text, const char *prefix)
+{
+    const size_t length = strlen(prefix);
+
+    if (text->length < length || memcmp(text->start, prefix, length) != 0)
+        return false;
+    text->start += length;
+    text->length -= length;
+    return true;
+}
+
+bool trace_text_is(struct trace_text text, const char *words)
+{
+    for (size_t length; *words; words += length + (words[length] == ' ')) {
+        length = strcspn(words, " ");
+        if (length == text.length && strncasecmp(words, text.start, length) == 0)
+            return true;
+    }
+    return false;
+}
+
 static inline void add(struct trace_cells *cells, const char *start, const char *end)
 {
     if (cells->count == cells->capacity) {

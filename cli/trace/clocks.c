@@ -7,17 +7,24 @@ static bool is_whole(double value)
     return value == floor(value);
 }
 
+/* A count of more than a second is a frame's number, which has no finer resolution to keep. */
+static bool suits_nanoseconds(double hz)
+{
+    return hz < 1 || is_whole(1e9 / hz);
+}
+
 struct trace_clocks trace_clocks_of(const double hz[TRACE_SIDES], const int bits[TRACE_SIDES])
 {
     struct trace_clocks clocks = {.units_per_s = 1e9};
 
-    if (!is_whole(1e9 / hz[TRACE_SENDER]) || !is_whole(1e9 / hz[TRACE_RECEIVER])) {
+    if (!suits_nanoseconds(hz[TRACE_SENDER]) || !suits_nanoseconds(hz[TRACE_RECEIVER])) {
         clocks.units_per_s = fmax(hz[TRACE_SENDER], hz[TRACE_RECEIVER]);
         while (clocks.units_per_s < 1e9)
             clocks.units_per_s *= 2;
     }
     for (int side = 0; side < TRACE_SIDES; side++) {
-        const double per_count = clocks.units_per_s / hz[side];
+        const double exact = clocks.units_per_s / hz[side];
+        const double per_count = hz[side] < 1 ? round(exact) : exact;
         const bool wraps = bits[side] > 0 && bits[side] < 64;
 
         clocks.counter[side] = (struct trace_counter){
@@ -33,33 +40,54 @@ struct trace_clocks trace_clocks_of(const double hz[TRACE_SIDES], const int bits
 }
 
 static inline void measure(struct trace_step *step, const struct trace_clocks *clocks, int side,
-                           const struct trace_row *from, const struct trace_row *to, int64_t wraps)
+                           const struct trace_row *from, const struct trace_row *to)
 {
     const struct trace_counter *counter = &clocks->counter[side];
     const struct trace_stamp *a = &from->stamp[side], *b = &to->stamp[side];
-    const double part = ((double)b->billionths - (double)a->billionths) * 1e-9;
+    const double part = (double)(b->fraction - a->fraction) * (1.0 / TRACE_ONE);
 
-    step->counts[side] =
-        ((b->whole - a->whole) & counter->mask) + (uint64_t)wraps * (counter->mask + 1);
+    step->counts[side] = (b->whole - a->whole) & counter->mask;
     step->units[side] = ((double)(int64_t)step->counts[side] + part) * counter->per_count;
 }
 
+static void add_wraps(struct trace_step *step, const struct trace_clocks *clocks, int side,
+                      double wraps)
+{
+    const struct trace_counter *counter = &clocks->counter[side];
+
+    if (!isfinite(counter->wrap))
+        return;
+    wraps = fmax(-0x1p62, fmin(wraps, 0x1p62));
+    step->counts[side] += (uint64_t)(int64_t)wraps * (counter->mask + 1);
+    step->units[side] += wraps * counter->wrap;
+}
+
 void trace_clocks_step(const struct trace_clocks *clocks, const struct trace_row *from,
-                       const struct trace_row *to, int64_t wraps, struct trace_step *step)
+                       const struct trace_row *to, struct trace_step *step)
 {
     const int leader = (int)clocks->leader, other = !leader;
     const double wrap = clocks->counter[other].wrap;
 
-    measure(step, clocks, leader, from, to, wraps);
-    measure(step, clocks, other, from, to, 0);
+    measure(step, clocks, TRACE_SENDER, from, to);
+    measure(step, clocks, TRACE_RECEIVER, from, to);
     if (fabs(step->units[leader] - step->units[other]) > wrap / 2) {
-        double missing = round((step->units[leader] - step->units[other]) / wrap);
+        const double missing = round((step->units[leader] - step->units[other]) / wrap);
 
         /* Else a counter that restarted would pass for a silence of nearly a whole wrap. */
-        if (wrap == clocks->counter[leader].wrap)
-            missing = fmin(missing, (double)wraps);
-        measure(step, clocks, other, from, to, (int64_t)fmax(-1, fmin(missing, 0x1p62)));
+        if (missing < 0 || wrap != clocks->counter[leader].wrap)
+            add_wraps(step, clocks, other, fmax(-1, missing));
     }
+}
+
+void trace_clocks_add_wraps(const struct trace_clocks *clocks, struct trace_step *step,
+                            double wraps, double skew)
+{
+    const int leader = (int)clocks->leader, other = !leader;
+
+    add_wraps(step, clocks, leader, wraps);
+    const double expected = step->units[leader] * (other == TRACE_RECEIVER ? 1 + skew : 1 - skew);
+    add_wraps(step, clocks, other,
+              round((expected - step->units[other]) / clocks->counter[other].wrap));
 }
 
 struct trace_step trace_clocks_nearest(const struct trace_clocks *clocks,
@@ -68,21 +96,27 @@ struct trace_step trace_clocks_nearest(const struct trace_clocks *clocks,
     struct trace_step step;
 
     for (int side = 0; side < TRACE_SIDES; side++) {
-        measure(&step, clocks, side, from, to, 0);
+        measure(&step, clocks, side, from, to);
         if (step.units[side] > clocks->counter[side].wrap * 3 / 4)
-            measure(&step, clocks, side, from, to, -1);
+            add_wraps(&step, clocks, side, -1);
     }
     return step;
 }
 
-int64_t trace_counter_units(const struct trace_counter *counter, uint64_t counts,
-                            int64_t billionths)
+int64_t trace_counter_units(const struct trace_counter *counter, uint64_t counts, int64_t fraction,
+                            double *rest)
 {
     uint64_t units = counts * counter->whole_per_count;
 
+    *rest = 0;
     if (!counter->whole_per_count)
         units = (uint64_t)llroundl((long double)(int64_t)counts * counter->per_count);
-    if (billionths)
-        units += (uint64_t)llround((double)billionths * counter->per_count / 1e9);
+    if (fraction) {
+        const double part = (double)fraction * counter->per_count * (1.0 / TRACE_ONE);
+        const int64_t whole = llround(part);
+
+        units += (uint64_t)whole;
+        *rest = part - (double)whole;
+    }
     return (int64_t)units;
 }

@@ -1,241 +1,199 @@
 #include "cli/trace/columns.h"
 
-#include "common/host/parse.h"
-
 #include <ctype.h>
-#include <string.h>
 
-#define NAME_SIZE 128
 #define NAMES_SHOWN 12
+#define NO_COLUMN SIZE_MAX
 
-static const char *const SIDES[TRACE_SIDES] = {"sender", "receiver"};
+const char *const TRACE_ROLE_NAMES[TRACE_ROLES] = {
+    "sender", "receiver", "offset", "frequency", "host", "round", "link", "match", "hex"};
 
-struct name {
-    char text[NAME_SIZE];
-};
-
-/* Lower-case words joined by '_', so that "Sender (µs)" is sender_us. */
-static struct name fold(struct trace_text cell)
+static size_t column_number(struct trace_text column)
 {
-    struct name name = {{0}};
-    size_t length = 0;
-    bool gap = false;
+    size_t number = 0;
 
-    for (size_t i = 0; i < cell.length && length + 3 < NAME_SIZE; i++) {
-        int c = tolower((uint8_t)cell.start[i]);
-
-        if (i + 1 < cell.length && (memcmp(cell.start + i, "\u00B5", 2) == 0 ||
-                                    memcmp(cell.start + i, "\u03BC", 2) == 0)) {
-            c = 'u';
-            i++;
-        }
-        if (c < 0x80 && !isalnum(c)) {
-            gap = length > 0;
-            continue;
-        }
-        if (gap)
-            name.text[length++] = '_';
-        name.text[length++] = (char)c;
-        gap = false;
+    for (size_t i = 0; i < column.length; i++) {
+        if (!isdigit((uint8_t)column.start[i]) || number > TRACE_LINE_MAX)
+            return NO_COLUMN;
+        number = number * 10 + (size_t)(column.start[i] - '0');
     }
-    return name;
-}
-
-static bool is_one_of(const char *word, const char *list)
-{
-    const size_t length = strlen(word);
-
-    for (const char *at = list; length && (at = strstr(at, word)); at++)
-        if ((at == list || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
-            return true;
-    return false;
-}
-
-bool trace_columns_is_summary(struct trace_text cell)
-{
-    return is_one_of(fold(cell).text, "total totals grand_total subtotal sum mean average avg "
-                                      "median min minimum max maximum count std stdev stddev");
-}
-
-/* The rate that a name's unit gives, or 0. */
-static double unit_hz(const char *name)
-{
-    static const struct {
-        const char *words;
-        double hz;
-    } UNITS[] = {{"ns nsec nanoseconds", 1e9},
-                 {"us usec micros microseconds", 1e6},
-                 {"ms msec millis milliseconds", 1e3},
-                 {"s sec seconds", 1}};
-    const char *last = strrchr(name, '_');
-
-    for (size_t i = 0; last && i < COUNT_OF(UNITS); i++)
-        if (is_one_of(last + 1, UNITS[i].words))
-            return UNITS[i].hz;
-    for (size_t side = 0; !last && side < TRACE_SIDES; side++)
-        for (size_t i = 0; strstr(name, SIDES[side]) == name && i < COUNT_OF(UNITS); i++)
-            if (is_one_of(name + strlen(SIDES[side]), UNITS[i].words))
-                return UNITS[i].hz;
-    return 0;
-}
-
-static size_t column_number(const char *column)
-{
-    struct fault ignored;
-    int64_t number;
-
-    return column && parse_integer(column, 1, TRACE_LINE_MAX, &number, &ignored)
-               ? (size_t)number - 1
-               : TRACE_NO_COLUMN;
-}
-
-bool trace_columns_by_number(const struct trace_setup *setup, size_t stamp[TRACE_SIDES])
-{
-    for (size_t side = 0; side < TRACE_SIDES; side++)
-        stamp[side] = column_number(setup->stamp_column[side]);
-    return stamp[TRACE_SENDER] != TRACE_NO_COLUMN && stamp[TRACE_RECEIVER] != TRACE_NO_COLUMN;
+    return number - 1;
 }
 
 /* An exact name wins over one that differs in case or punctuation. */
-static size_t find_named(const struct trace_cells *header, const char *column)
+static size_t find_named(const struct trace_cells *header, struct trace_text column)
 {
-    const struct name wanted = fold((struct trace_text){column, strlen(column)});
+    const struct trace_name wanted = trace_name_fold(column);
     size_t found = column_number(column);
 
-    if (found != TRACE_NO_COLUMN)
-        return !header->count || found < header->count ? found : TRACE_NO_COLUMN;
+    if (found != NO_COLUMN)
+        return !header->count || found < header->count ? found : NO_COLUMN;
     for (size_t i = 0; i < header->count; i++) {
         const struct trace_text cell = header->cell[i];
 
-        if (cell.length == strlen(column) && memcmp(cell.start, column, cell.length) == 0)
+        if (cell.length == column.length && memcmp(cell.start, column.start, cell.length) == 0)
             return i;
-        if (found == TRACE_NO_COLUMN && *wanted.text && strcmp(fold(cell).text, wanted.text) == 0)
+        if (found == NO_COLUMN && *wanted.text &&
+            strcmp(trace_name_fold(cell).text, wanted.text) == 0)
             found = i;
     }
     return found;
 }
 
-/* Names that start with `side`; those with a unit come first. Sets `tied` if two are as good. */
-static size_t find_stamp(const struct trace_cells *header, const char *side, bool *tied)
+static bool append(struct trace_column_list *list, const struct trace_cells *header, size_t index)
 {
-    size_t found = TRACE_NO_COLUMN;
-    int best = 0;
-
-    for (size_t i = 0; i < header->count; i++) {
-        const struct name name = fold(header->cell[i]);
-        const int rank = strstr(name.text, side) != name.text ? 0 : 1 + (unit_hz(name.text) > 0);
-
-        if (rank && rank >= best) {
-            *tied = rank == best;
-            best = rank;
-            found = i;
-        }
-    }
-    return found;
+    if (index == NO_COLUMN)
+        return false;
+    list->index[list->count] = index;
+    list->name[list->count++] = trace_name_fold(trace_cells_at(header, index));
+    return true;
 }
 
-static bool lacks(const struct trace_cells *header, const char *column, const char *flag,
+static bool lacks(const struct trace_cells *header, struct trace_text column, int role,
                   struct fault *fault)
 {
     if (!header->count)
         return FAIL(fault, "no header names the columns; give --%s a number, counting from 1",
-                    flag);
-    fault_format(fault, "no column '%.80s'; give --%s one of", column, flag);
+                    TRACE_ROLE_NAMES[role]);
+    fault_format(fault, "no column '%.*s'; give --%s one of", TRACE_SHOWN(column),
+                 TRACE_ROLE_NAMES[role]);
     for (size_t i = 0; i < header->count && i < NAMES_SHOWN; i++)
-        fault_format(fault, "%s%s '%.*s'", fault->text, i ? "," : "",
-                     (int)(header->cell[i].length < 40 ? header->cell[i].length : 40),
-                     header->cell[i].start);
+        fault_format(fault, "%s%s '%.*s'", fault->text, i ? "," : "", TRACE_SHOWN(header->cell[i]));
+    if (header->count > NAMES_SHOWN)
+        fault_format(fault, "%s and %zu more", fault->text, header->count - NAMES_SHOWN);
     return false;
 }
 
-static bool find_column(size_t *index, const struct trace_cells *header, const char *column,
-                        const char *flag, struct fault *fault)
+/* A name may have a comma in it, so the whole text is tried as one if it fails as a list. */
+static bool find_listed(struct trace_column_list *list, const struct trace_cells *header,
+                        const char *columns, int role, struct fault *fault)
 {
-    *index = find_named(header, column);
-    return *index != TRACE_NO_COLUMN || lacks(header, column, flag, fault);
+    const size_t most = role >= TRACE_VALUE_ROLES                  ? TRACE_LIST_MAX
+                        : role < TRACE_SIDES || role == TRACE_HOST ? 2
+                                                                   : 1;
+
+    for (const char *at = columns;; at++) {
+        const struct trace_text column = {at, strcspn(at, ",")};
+
+        if (list->count == most || !append(list, header, find_named(header, column))) {
+            const bool too_many = list->count == most;
+
+            list->count = 0;
+            if (append(list, header, find_named(header, trace_text_of(columns))))
+                return true;
+            return too_many ? FAIL(fault, "--%s names too many columns; give at most %zu",
+                                   TRACE_ROLE_NAMES[role], most)
+                            : lacks(header, column, role, fault);
+        }
+        at += column.length;
+        if (!*at)
+            return true;
+    }
 }
 
-/* --hz is for the columns whose names have no unit. */
-static bool find_rates(struct trace_columns *columns, const struct trace_cells *header,
-                       const struct trace_setup *setup, struct fault *fault)
+/* Names that start with the role's; those with a unit come first. Sets `tied` if two are as good.
+ */
+static bool find_usual(struct trace_column_list *list, const struct trace_cells *header, int role,
+                       bool *tied)
 {
-    size_t contradicted = 0;
+    size_t found = NO_COLUMN;
+    int best = 0, equals = 0;
 
-    for (size_t side = 0; side < TRACE_SIDES; side++) {
-        const struct name name =
-            header->count ? fold(header->cell[columns->stamp[side]]) : (struct name){"stamps"};
-        const double named_hz = unit_hz(name.text);
+    for (size_t i = 0; i < header->count; i++) {
+        const struct trace_name name = trace_name_fold(header->cell[i]);
+        const int rank = strstr(name.text, TRACE_ROLE_NAMES[role]) != name.text
+                             ? 0
+                             : 1 + (trace_unit_of_name(&name).quantity == TRACE_TIME);
 
-        columns->hz[side] = named_hz > 0 ? named_hz : setup->hz[side];
-        if (columns->hz[side] == 0)
-            return FAIL(fault,
-                        "the unit of the %s's column (%s) is unknown; give --hz with the "
-                        "counter's rate, or --unit ns, us, ms or s",
-                        SIDES[side], name.text);
-        contradicted += setup->hz[side] > 0 && setup->hz[side] != columns->hz[side];
+        if (rank && rank >= best) {
+            equals = rank == best;
+            best = rank;
+            found = i;
+        }
     }
-    if (contradicted == TRACE_SIDES)
-        return FAIL(fault, "the columns' names give another unit than --hz or --unit does; "
-                           "drop the flag or rename them");
+    *tied = equals;
+    return append(list, header, found);
+}
+
+/* Two things make a pair: of the sender's stamp, the receiver's, and the offset between them. */
+static bool is_needed(const struct trace_setup *setup, enum trace_side side)
+{
+    const bool has_difference = setup->column[TRACE_OFFSET] || setup->column[TRACE_FREQUENCY];
+
+    if (side == TRACE_RECEIVER)
+        return !has_difference;
+    return setup->interval_s == 0 && !setup->column[TRACE_MATCH] &&
+           !(has_difference && setup->column[TRACE_RECEIVER]);
+}
+
+static bool find_others(struct trace_columns *columns, const struct trace_cells *header,
+                        const struct trace_setup *setup, struct fault *fault)
+{
+    struct trace_column_list *lists = columns->role;
+
+    for (int role = TRACE_HOST; role < TRACE_ROLES; role++)
+        if (setup->column[role] &&
+            !find_listed(&lists[role], header, setup->column[role], role, fault))
+            return false;
+    if (!lists[TRACE_LINK].count &&
+        !append(&lists[TRACE_LINK], header, find_named(header, trace_text_of("node"))))
+        append(&lists[TRACE_LINK], header, find_named(header, trace_text_of("link")));
+    if (!lists[TRACE_ROUND].count)
+        append(&lists[TRACE_ROUND], header, find_named(header, trace_text_of("round")));
+    if (lists[TRACE_MATCH].count && !lists[TRACE_LINK].count)
+        return FAIL(fault, "--match needs the column that names the receivers; give --link");
+    for (int role = 0; role < TRACE_FREQUENCY; role++)
+        for (int other = role + 1; other <= TRACE_FREQUENCY; other++)
+            if (lists[role].count && lists[other].count &&
+                lists[role].index[0] == lists[other].index[0])
+                return FAIL(fault, "the %s and the %s have the same column; give each its own",
+                            TRACE_ROLE_NAMES[role], TRACE_ROLE_NAMES[other]);
     return true;
 }
 
-static bool find_rest(struct trace_columns *columns, const struct trace_cells *header,
-                      const struct trace_setup *setup, struct fault *fault)
-{
-    if (columns->stamp[TRACE_SENDER] == columns->stamp[TRACE_RECEIVER])
-        return FAIL(fault, "the sender and the receiver have the same column; give each its own");
-    for (size_t i = 0; i < TRACE_LINK_COLUMNS_MAX && setup->link_column[i]; i++)
-        if (!find_column(&columns->link[columns->link_count++], header, setup->link_column[i],
-                         "link", fault))
-            return false;
-    if (!columns->link_count) {
-        columns->link[0] = find_named(header, "node");
-        if (columns->link[0] == TRACE_NO_COLUMN)
-            columns->link[0] = find_named(header, "link");
-        columns->link_count = columns->link[0] != TRACE_NO_COLUMN;
-    }
-    columns->round = find_named(header, "round");
-    if (setup->round_column &&
-        !find_column(&columns->round, header, setup->round_column, "round", fault))
-        return false;
-    return find_rates(columns, header, setup, fault);
-}
-
-enum trace_match trace_columns_match(struct trace_columns *columns,
-                                     const struct trace_cells *header,
-                                     const struct trace_setup *setup, struct fault *fault)
+enum trace_found trace_columns_find(struct trace_columns *columns, const struct trace_cells *header,
+                                    const struct trace_setup *setup, struct fault *fault)
 {
     bool tied[TRACE_SIDES] = {false, false};
 
-    *columns = (struct trace_columns){.separator = header->separator, .width = header->count};
-    for (size_t side = 0; side < TRACE_SIDES; side++) {
-        const char *column = setup->stamp_column[side];
-
-        columns->stamp[side] =
-            column ? find_named(header, column) : find_stamp(header, SIDES[side], &tied[side]);
-        if (columns->stamp[side] == TRACE_NO_COLUMN) {
-            const char *usual = side == TRACE_SENDER ? "sender_ns" : "receiver_ns";
-
-            lacks(header, column ? column : usual, SIDES[side], fault);
-            return TRACE_MATCH_NONE;
+    *columns = (struct trace_columns){.width = header->count};
+    for (int role = 0; role <= TRACE_FREQUENCY; role++) {
+        if (setup->column[role]) {
+            if (!find_listed(&columns->role[role], header, setup->column[role], role, fault))
+                return TRACE_FOUND_NONE;
+        } else if (role < TRACE_SIDES && is_needed(setup, (enum trace_side)role) &&
+                   !find_usual(&columns->role[role], header, role, &tied[role])) {
+            lacks(header, trace_text_of(role == TRACE_SENDER ? "sender_ns" : "receiver_ns"), role,
+                  fault);
+            return TRACE_FOUND_NONE;
         }
     }
-    for (size_t side = 0; side < TRACE_SIDES; side++) {
+    for (int side = 0; side < TRACE_SIDES; side++) {
         if (tied[side]) {
             fault_format(fault, "several columns could hold the %s's stamps; choose one with --%s",
-                         SIDES[side], SIDES[side]);
-            return TRACE_MATCH_PARTIAL;
+                         TRACE_ROLE_NAMES[side], TRACE_ROLE_NAMES[side]);
+            return TRACE_FOUND_CLOCKS;
         }
     }
-    return find_rest(columns, header, setup, fault) ? TRACE_MATCH_WHOLE : TRACE_MATCH_PARTIAL;
+    return find_others(columns, header, setup, fault) ? TRACE_FOUND_ALL : TRACE_FOUND_CLOCKS;
+}
+
+bool trace_columns_are_numbered(const struct trace_setup *setup, struct trace_columns *columns)
+{
+    struct fault ignored;
+
+    return trace_columns_find(columns, &(struct trace_cells){0}, setup, &ignored);
 }
 
 bool trace_columns_equal(const struct trace_columns *a, const struct trace_columns *b)
 {
-    return a->separator == b->separator && a->round == b->round &&
-           memcmp(a->stamp, b->stamp, sizeof a->stamp) == 0 &&
-           memcmp(a->link, b->link, sizeof a->link) == 0 &&
-           a->hz[TRACE_SENDER] == b->hz[TRACE_SENDER] &&
-           a->hz[TRACE_RECEIVER] == b->hz[TRACE_RECEIVER];
+    for (int role = 0; role < TRACE_ROLES; role++) {
+        const struct trace_column_list *ours = &a->role[role], *theirs = &b->role[role];
+
+        if (ours->count != theirs->count ||
+            memcmp(ours->index, theirs->index, ours->count * sizeof *ours->index) != 0 ||
+            trace_unit_of_name(ours->name).per_base != trace_unit_of_name(theirs->name).per_base)
+            return false;
+    }
+    return true;
 }

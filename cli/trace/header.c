@@ -1,30 +1,30 @@
 #include "cli/trace/header.h"
 
-#include "cli/trace/number.h"
+#include "cli/trace/suggest.h"
+#include "cli/trace/value.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define TEXT_LINES_MAX 1000 /* other than comments */
-#define NUMBER_LINES_MAX 50 /* lines that look like rows, before we stop hoping for a header */
 
 /* Commas come before blanks in a header, where "a, b" has both, and after them in "1,5 2,5". */
 #define HEADER_SEPARATORS "\t;,| "
 #define ROW_SEPARATORS "\t;| ,"
 
-struct head {
+struct search {
     const struct trace_setup *setup;
+    struct trace_header *header;
     struct trace_cells cells;
-    struct trace_columns columns;
-    enum trace_match match; /* of the best header so far */
-    bool commented;
-    uint64_t header_line;
-    struct fault objection; /* to that header */
+    bool numbered;          /* the columns were given by number */
+    enum trace_found found; /* in the best header so far */
+    bool commented;         /* that header is */
+    struct fault objection; /* to it */
 
     char *above; /* the latest line of text: the header, if a row is next */
     uint64_t above_line;
-    size_t text_lines, number_lines;
+    size_t text_lines, number_lines; /* the latter look like rows */
+    struct trace_sample sample;      /* of the rows, while their columns are not found */
 };
 
 size_t trace_header_comment(struct trace_text line)
@@ -39,62 +39,107 @@ size_t trace_header_comment(struct trace_text line)
 }
 
 /* NumPy and gnuplot put the header in a comment. */
-static struct trace_text uncommented(struct trace_text line)
+static bool split_header(struct trace_cells *cells, struct trace_text line, char separator)
 {
     const size_t sign = trace_header_comment(line);
+    const bool closed = trace_cells_split(
+        cells, (struct trace_text){line.start + sign, line.length - sign}, separator);
 
-    return (struct trace_text){line.start + sign, line.length - sign};
+    trace_value_join(cells);
+    return closed;
 }
 
-static bool is_number(const struct trace_cells *cells, size_t column)
-{
-    struct trace_stamp ignored;
-
-    return column < cells->count &&
-           trace_number_read(cells->cell[column], &(char){0}, &ignored) != TRACE_NUMBER_NONE;
-}
-
-static bool has_stamps(const struct trace_cells *cells, const size_t stamp[TRACE_SIDES])
-{
-    return is_number(cells, stamp[TRACE_SENDER]) && is_number(cells, stamp[TRACE_RECEIVER]);
-}
-
-static enum trace_match match_header(struct trace_text line, const struct trace_setup *setup,
-                                     struct trace_columns *columns, struct fault *fault)
+/* Where a header is of one name, so is the whole line. */
+static enum trace_found find_in_line(struct trace_text line, const struct trace_setup *setup,
+                                     struct trace_header *header, struct fault *fault)
 {
     struct trace_cells cells = {0};
-    enum trace_match match = TRACE_MATCH_NONE;
+    enum trace_found found = TRACE_FOUND_NONE;
 
-    for (const char *separator = HEADER_SEPARATORS; *separator && !match; separator++)
-        if (trace_cells_split(&cells, uncommented(line), *separator) && cells.count > 1)
-            match = trace_columns_match(columns, &cells, setup, fault);
+    for (const char *separator = HEADER_SEPARATORS "\n"; *separator && !found; separator++)
+        if (split_header(&cells, line, *separator) && (cells.count > 1 || *separator == '\n'))
+            found = trace_columns_find(&header->columns, &cells, setup, fault);
+    header->separator = cells.separator;
     trace_cells_free(&cells);
-    return match;
+    return found;
 }
 
-bool trace_header_is_header(struct trace_text line, const struct trace_setup *setup,
-                            struct trace_columns *columns)
+bool trace_header_is(struct trace_text line, const struct trace_setup *setup,
+                     struct trace_columns *columns)
 {
-    size_t stamp[TRACE_SIDES];
+    struct trace_header header;
     struct fault ignored;
 
-    return !trace_columns_by_number(setup, stamp) &&
-           match_header(line, setup, columns, &ignored) == TRACE_MATCH_WHOLE;
+    if (trace_columns_are_numbered(setup, columns) ||
+        find_in_line(line, setup, &header, &ignored) != TRACE_FOUND_ALL)
+        return false;
+    *columns = header.columns;
+    return true;
 }
 
-/* Splits the line where it gives numbers in the `stamp` columns, or with NULL in any two. */
-static bool split_as_row(struct head *head, struct trace_text line, const size_t *stamp)
+/* Counts the cells that hold values, among the clocks' `columns` or with NULL among all. */
+static size_t count_values(const struct trace_cells *cells, const struct trace_columns *columns,
+                           size_t *wanted)
 {
-    for (const char *separator = ROW_SEPARATORS; *separator; separator++) {
-        size_t numbers = 0;
+    size_t values = 0;
 
-        trace_cells_split(&head->cells, line, *separator);
-        for (size_t i = 0; i < head->cells.count; i++)
-            numbers += is_number(&head->cells, i);
-        if (stamp ? has_stamps(&head->cells, stamp) : numbers > 1)
+    *wanted = 0;
+    for (size_t i = 0; i < (columns ? TRACE_HOST : cells->count); i++) {
+        const size_t index = columns ? columns->role[i].index[0] : i;
+        struct trace_text cell = trace_cells_at(cells, index);
+
+        if (columns && !columns->role[i].count)
+            continue;
+        /* "Mar 4 10:00:00", when its cells have not been joined. */
+        if (columns && trace_date_is_word(cell) && trace_value_span(cells, index) > 1)
+            cell = trace_text_of("0");
+        values += trace_value_is(cell);
+        ++*wanted;
+    }
+    return values;
+}
+
+/* Splits the line where it gives a value in each of the clocks' `columns`. */
+static bool split_for_columns(struct search *search, struct trace_text line,
+                              const struct trace_columns *columns)
+{
+    for (const char *separator = ROW_SEPARATORS "\n"; *separator; separator++) {
+        size_t wanted;
+
+        trace_cells_split(&search->cells, line, *separator);
+        if (columns->width && search->cells.count > columns->width)
+            trace_value_join(&search->cells);
+        /* A blank in "12 ms,3" or in a date does not separate cells. */
+        if ((search->cells.count > 1 || *separator == '\n') &&
+            count_values(&search->cells, columns, &wanted) == wanted &&
+            (*separator != ' ' || !memchr(line.start, ',', line.length) ||
+             count_values(&search->cells, NULL, &wanted) * 3 > wanted * 2))
             return true;
     }
     return false;
+}
+
+/* Splits the line where it gives the most values; false if it does not look like a row. */
+static bool split_as_row(struct search *search, struct trace_text line)
+{
+    double best_share = 0;
+    char best = '\n';
+
+    for (const char *separator = ROW_SEPARATORS; *separator; separator++) {
+        size_t cells;
+
+        trace_cells_split(&search->cells, line, *separator);
+        trace_value_join(&search->cells);
+        const size_t values = count_values(&search->cells, NULL, &cells);
+        /* Only blanks give way, since dates and names have them too. */
+        if (values > 1 && (best == '\n' || best == ' ') &&
+            (double)values / (double)cells > best_share) {
+            best_share = (double)values / (double)cells;
+            best = *separator;
+        }
+    }
+    trace_cells_split(&search->cells, line, best);
+    return best != '\n' || trace_value_is(trace_cells_at(&search->cells, 0));
 }
 
 /* Leaves out empty cells at the end. */
@@ -107,125 +152,178 @@ static size_t count_filled(const struct trace_cells *cells)
     return count;
 }
 
-/* Takes the line above the row in `cells` as its header, if they have as many cells. */
-static void match_above(struct head *head, uint64_t row_line)
+/* Splits the line above the row in `cells`; leaves `names` empty unless it has a name a cell. */
+static void split_above(struct search *search, struct trace_cells *names)
 {
-    struct trace_cells header = {.separator = head->cells.separator};
+    const char separators[] = {search->cells.separator, '\t', ';', ',', '|', ' ', '\0'};
 
-    if (head->above)
-        trace_cells_split(&header,
-                          uncommented((struct trace_text){head->above, strlen(head->above)}),
-                          header.separator);
-    if (count_filled(&header) < count_filled(&head->cells) ||
-        count_filled(&header) > head->cells.count)
-        header.count = 0;
-    head->header_line = header.count ? head->above_line : row_line;
-    head->match = trace_columns_match(&head->columns, &header, head->setup, &head->objection);
-    trace_cells_free(&header);
+    for (int joined = 0; search->above && joined < 2; joined++) {
+        for (const char *separator = separators; *separator; separator++) {
+            split_header(names, trace_text_of(search->above), *separator);
+            if (count_filled(names) >= count_filled(&search->cells) &&
+                count_filled(names) <= search->cells.count)
+                return;
+        }
+        trace_value_join(&search->cells);
+    }
+    names->count = 0;
 }
 
-static void note_text(struct head *head, struct trace_text line, uint64_t number)
+/* Takes the line above the row in `cells` as its header. */
+static void find_above(struct search *search, uint64_t row_line)
 {
-    free(head->above);
-    head->above = must_format("%.*s", (int)line.length, line.start);
-    head->above_line = number;
-    head->text_lines += !trace_header_comment(line);
+    struct trace_header *header = search->header;
+    struct trace_cells names = {0};
+
+    header->separator = search->cells.separator;
+    split_above(search, &names);
+    header->line = names.count ? search->above_line : row_line;
+    search->found = trace_columns_find(&header->columns, &names, search->setup, &search->objection);
+    trace_sample_start(&search->sample, &names, header->separator);
+    trace_cells_free(&names);
 }
 
 /* A title may mention the columns, so a later or a better header replaces an earlier one. */
-static bool offer_header(struct head *head, struct trace_text line, uint64_t number)
+static bool offer_header(struct search *search, struct trace_text line, uint64_t number)
 {
-    struct trace_columns columns;
+    struct trace_header header = {.line = number};
     struct fault objection;
-    const enum trace_match match = match_header(line, head->setup, &columns, &objection);
+    const enum trace_found found = find_in_line(line, search->setup, &header, &objection);
     const bool commented = trace_header_comment(line);
 
-    if (!match || match < head->match || (match == head->match && commented && !head->commented))
-        return match;
-    head->columns = columns;
-    head->match = match;
-    head->commented = commented;
-    head->header_line = number;
-    if (match != TRACE_MATCH_WHOLE)
-        head->objection = objection;
+    if (!found || found < search->found ||
+        (found == search->found && commented && !search->commented))
+        return found;
+    *search->header = header;
+    search->found = found;
+    search->commented = commented;
+    if (found != TRACE_FOUND_ALL)
+        search->objection = objection;
     return true;
 }
 
-static bool is_first_row(struct head *head, struct trace_text line, uint64_t number)
+/* The rows usually have the header's separator, but need not. */
+static bool follows_header(struct search *search, struct trace_text line)
+{
+    struct trace_header *header = search->header;
+    size_t wanted;
+
+    if (!trace_cells_split(&search->cells, line, header->separator))
+        return true;
+    if (search->cells.count > header->columns.width)
+        trace_value_join(&search->cells);
+
+    const size_t values = count_values(&search->cells, &header->columns, &wanted);
+    if (values < wanted && split_for_columns(search, line, &header->columns)) {
+        header->separator = search->cells.separator;
+        return true;
+    }
+    return values || split_as_row(search, line);
+}
+
+static bool is_log(struct search *search, struct trace_text line)
+{
+    for (int role = 0; role < TRACE_ROLES; role++)
+        if (search->setup->column[role])
+            return false;
+    if (search->found || search->setup->interval_s > 0)
+        return false;
+    trace_cells_split(&search->cells, line, ' ');
+    search->header->log = trace_log_recognise(&search->cells);
+    return search->header->log;
+}
+
+static bool is_first_row(struct search *search, struct trace_text line, uint64_t number)
 {
     const bool comment = trace_header_comment(line);
-    size_t stamp[TRACE_SIDES];
 
-    if (trace_columns_by_number(head->setup, stamp)) {
-        if (!comment && split_as_row(head, line, stamp)) {
-            match_above(head, number);
+    if (search->numbered) {
+        if (!comment && split_for_columns(search, line, &search->header->columns)) {
+            find_above(search, number);
             return true;
         }
-    } else if (!offer_header(head, line, number) && !comment) {
-        if (head->match == TRACE_MATCH_WHOLE) {
-            if (!trace_cells_split(&head->cells, line, head->columns.separator) ||
-                is_number(&head->cells, head->columns.stamp[TRACE_SENDER]) ||
-                is_number(&head->cells, head->columns.stamp[TRACE_RECEIVER]) ||
-                split_as_row(head, line, NULL))
-                return true;
-        } else if (split_as_row(head, line, NULL)) {
-            if (!head->match && (head->above || !head->number_lines))
-                match_above(head, number);
-            head->number_lines++;
-            free(head->above);
-            head->above = NULL;
+    } else if (!offer_header(search, line, number) && !comment) {
+        if (search->found == TRACE_FOUND_ALL ? follows_header(search, line) : is_log(search, line))
+            return true;
+        if (search->found != TRACE_FOUND_ALL && split_as_row(search, line)) {
+            /* Once rows have begun, a line of text among them is no header. */
+            if (!search->found && search->sample.rows < 3 &&
+                (search->above || !search->number_lines))
+                find_above(search, number);
+            trace_sample_add(&search->sample, line);
+            search->number_lines++;
+            free(search->above);
+            search->above = NULL;
             return false;
         }
     }
-    note_text(head, line, number);
+    free(search->above);
+    search->above = must_format("%.*s", (int)line.length, line.start);
+    search->above_line = number;
+    search->text_lines += !comment;
     return false;
 }
 
-static bool explain(const struct head *head, struct fault *fault)
+static bool explain(const struct search *search, struct fault *fault)
 {
-    size_t stamp[TRACE_SIDES];
+    const struct trace_header *header = search->header;
+    const struct trace_column_list *lists = header->columns.role;
 
-    if (head->match == TRACE_MATCH_WHOLE)
+    if (search->found == TRACE_FOUND_ALL)
         return FAIL(fault,
                     "line %" PRIu64 ": no row below this header has numbers for both stamps; "
-                    "give bare numbers, a pair a line",
-                    head->header_line);
-    if (head->header_line)
-        return FAIL(fault, "line %" PRIu64 ": %s", head->header_line, head->objection.text);
-    if (!head->above)
+                    "give numbers or dates, a pair a line",
+                    header->line);
+    if (header->line) {
+        fault_format(fault, "line %" PRIu64 ": %s", header->line, search->objection.text);
+        if (!search->found)
+            trace_suggest(&search->sample, search->setup, fault);
+        return false;
+    }
+    if (!search->above)
         return FAIL(fault, "the file is empty; give a table with a pair of stamps a line");
-    if (trace_columns_by_number(head->setup, stamp))
-        return FAIL(fault,
-                    "no line has numbers in columns %zu and %zu; check --sender and --receiver",
-                    stamp[TRACE_SENDER] + 1, stamp[TRACE_RECEIVER] + 1);
-    return FAIL(fault, "no line holds two stamps; give a table with a pair of stamps a line");
+    if (!search->numbered)
+        return FAIL(fault, "no line holds two stamps; give a table with a pair of stamps a line");
+    fault_format(fault, "no line has numbers in columns");
+    for (int role = 0, shown = 0; role < TRACE_HOST; role++)
+        if (lists[role].count)
+            fault_format(fault, "%s%s %zu", fault->text, shown++ ? " and" : "",
+                         lists[role].index[0] + 1);
+    return FAIL(fault, "%s; check the flags that name them", fault->text);
 }
 
-bool trace_header_read(struct trace_lines *lines, const struct trace_setup *setup,
-                       struct trace_columns *columns, struct trace_text *line,
-                       struct trace_counts *counts, struct fault *fault)
+bool trace_header_read(struct trace_header *header, struct trace_lines *lines,
+                       const struct trace_setup *setup, struct trace_counts *counts,
+                       struct fault *fault)
 {
-    struct head head = {.setup = setup};
+    struct search search = {.setup = setup, .header = header};
     enum trace_next next = TRACE_GOT;
-    bool found = false;
+    bool has_row = false;
 
-    while (!found && head.text_lines < TEXT_LINES_MAX && head.number_lines < NUMBER_LINES_MAX &&
-           (next = trace_lines_next(lines, line, fault)) == TRACE_GOT) {
-        const uint64_t number = trace_lines_number(lines);
+    *header = (struct trace_header){0};
+    search.numbered = trace_columns_are_numbered(setup, &header->columns);
+    while (!has_row && search.text_lines < TEXT_LINES_MAX &&
+           search.number_lines < TRACE_SAMPLE_ROWS) {
+        struct trace_text line;
 
-        if (!trace_text_trim(*line).length)
+        trace_lines_mark(lines);
+        if ((next = trace_lines_next(lines, &line, fault)) != TRACE_GOT)
+            break;
+        if (!trace_text_trim(line).length)
             continue;
-        found = is_first_row(&head, *line, number);
-        if (!found)
-            trace_counts_add(counts, TRACE_SKIPPED_TEXT, number);
+        has_row = is_first_row(&search, line, trace_lines_number(lines));
+        if (!has_row)
+            trace_counts_add(counts, TRACE_SKIPPED_TEXT, trace_lines_number(lines));
     }
-    const bool ok = next != TRACE_FAILED &&
-                    ((found && head.match == TRACE_MATCH_WHOLE) || explain(&head, fault));
+    trace_lines_rewind(lines);
 
+    const bool ok =
+        next != TRACE_FAILED &&
+        ((has_row && (header->log || search.found == TRACE_FOUND_ALL)) || explain(&search, fault));
     /* The header itself is no row. */
-    counts->rows[TRACE_SKIPPED_TEXT] -= ok && head.columns.width;
-    *columns = head.columns;
-    trace_cells_free(&head.cells);
-    free(head.above);
+    counts->rows[TRACE_SKIPPED_TEXT] -= ok && !header->log && header->columns.width;
+    trace_sample_free(&search.sample);
+    trace_cells_free(&search.cells);
+    free(search.above);
     return ok;
 }

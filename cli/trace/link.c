@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #define RESOLUTION_PAIRS 1000 /* of each segment */
+#define FROZEN_ROWS 16
+#define FROZEN_TICKS 4 /* of usual movement, above which standing still is no chance */
 
 static double units_per_s(const struct trace_link *link)
 {
@@ -32,7 +34,8 @@ static void enter_round(struct trace_link *link, int64_t number)
     if (link->open && number == link->round.number)
         return;
     run_round(link);
-    trace_scorer_set_tick(&link->scorer, link->tick_s * units_per_s(link));
+    trace_scorer_set_noise(&link->scorer, link->tick_s * units_per_s(link),
+                           link->segmenter.rules.slack);
     link->round = (struct trace_round){link, number, NAN, NAN, false};
     link->open = true;
     link->done = false;
@@ -42,7 +45,7 @@ static void enter_round(struct trace_link *link, int64_t number)
 /* Without --period. */
 static int64_t number_of(const struct trace_link *link, const struct trace_row *row)
 {
-    return link->setup->segmenter.has_rounds ? row->round : (int64_t)link->rounds;
+    return link->setup->segmenter.format.has_rounds ? row->round : (int64_t)link->rounds;
 }
 
 static void end_segment(struct trace_link *link)
@@ -77,33 +80,57 @@ static void learn_tick(struct trace_link *link, int64_t received)
 
     if (link->setup->user->tick_s > 0 || pairs > RESOLUTION_PAIRS)
         return;
-    if (pairs && received > link->last_received)
-        trace_resolution_add(&link->resolution, (uint64_t)received - (uint64_t)link->last_received,
+    if (pairs && received > link->last.y)
+        trace_resolution_add(&link->resolution, (uint64_t)received - (uint64_t)link->last.y,
                              units_per_s(link));
-    link->last_received = received;
 
     const double tick = trace_resolution_tick(&link->resolution, units_per_s(link));
     if (tick > 0)
         link->tick_s = tick / units_per_s(link);
 }
 
-static void accept(void *context, const struct trace_row *row, const struct point *at)
+/* A logger that repeats its last reading gives a skew of 0 with no noise at all. */
+static void watch_offset(struct trace_link *link, double offset, uint64_t line)
+{
+    struct trace_segment *segment = current(link);
+    struct trace_occurrences *same = &link->same_offset;
+
+    if (!segment->pairs || offset != link->last_offset) {
+        link->moved = segment->pairs ? link->moved + fabs(offset - link->last_offset) : 0;
+        link->last_offset = offset;
+        *same = (struct trace_occurrences){1, line};
+    } else if (++same->count >= FROZEN_ROWS && same->count > segment->frozen.count &&
+               segment->pairs > same->count + FROZEN_ROWS / 2 &&
+               link->moved > FROZEN_TICKS * link->tick_s * units_per_s(link) *
+                                 (double)(segment->pairs - same->count)) {
+        segment->frozen = *same;
+    }
+}
+
+static void accept(void *context, const struct trace_continuity *continuity)
 {
     struct trace_link *link = context;
+    const struct trace_row *row = &continuity->last;
+    const struct point *at = &continuity->at;
     struct trace_segment *segment = current(link);
     const double period_s = link->setup->user->period_s, unit_s = 1 / units_per_s(link);
-    const double offset_s = (double)(int64_t)((uint64_t)at->y - (uint64_t)at->x) * unit_s;
+    const double offset_s = continuity->offset * unit_s;
 
     /* Half a unit keeps a stamp on a period's very start from rounding into the one before. */
     enter_round(link, period_s > 0 ? link->first_period + (int64_t)(((double)at->x + 0.5) /
                                                                     (period_s * units_per_s(link)))
                                    : number_of(link, row));
     learn_tick(link, at->y);
+    watch_offset(link, continuity->offset, row->line);
+    link->last = *at;
+    if (link->segmenter.rules.slack * unit_s > link->slack_s)
+        link->slack_s = link->segmenter.rules.slack * unit_s;
+    link->scorer.unconfirmed = segment->unconfirmed = continuity->unconfirmed;
     if (!segment->pairs++)
         segment->first_line = row->line;
     segment->last_line = row->line;
     segment->duration_s = (double)at->x * unit_s;
-    trace_stability_add(&link->stability, segment->duration_s, offset_s, link->tick_s);
+    trace_stability_add(&link->stability, segment->duration_s, offset_s, row->line, link->tick_s);
 
     trace_counts_add(link->setup->counts, link->done ? TRACE_SKIPPED_SURPLUS : TRACE_USED,
                      row->line);
@@ -112,6 +139,8 @@ static void accept(void *context, const struct trace_row *row, const struct poin
     if (!link->count) {
         link->round.time_s = segment->start_s + segment->duration_s;
         link->round.offset_s = offset_s;
+        trace_spacing_add(&link->spacing, at->x - link->last_round_x);
+        link->last_round_x = at->x;
     }
     link->pairs[link->count] = (struct pair){*at, link->count};
     if (++link->count == link->scorer.method.burst)
@@ -122,7 +151,7 @@ static void accept(void *context, const struct trace_row *row, const struct poin
 static void refuse(void *context, const struct trace_row *row, enum trace_status status)
 {
     struct trace_link *link = context;
-    const bool has_rounds = link->setup->segmenter.has_rounds;
+    const bool has_rounds = link->setup->segmenter.format.has_rounds;
 
     trace_counts_add(link->setup->counts, status, row->line);
     if (status != TRACE_REJECTED_OUTLIER || link->setup->user->period_s > 0)
@@ -135,19 +164,11 @@ static void refuse(void *context, const struct trace_row *row, enum trace_status
 }
 
 struct trace_link_setup trace_link_setup_of(const struct trace_setup *user,
-                                            const struct trace_clocks *clocks, bool has_rounds,
+                                            const struct trace_format *format,
                                             struct trace_counts *counts)
 {
     const struct trace_segmenter_setup segmenter = {
-        .clocks = *clocks,
-        .has_rounds = has_rounds,
-        .in_order = user->direction != TRACE_DETECT,
-        .split_gaps = user->split_gaps,
-        .never_wraps = {user->bits[TRACE_SENDER] == 64, user->bits[TRACE_RECEIVER] == 64},
-        .begin = begin,
-        .accept = accept,
-        .refuse = refuse,
-    };
+        user, *format, trace_clocks_of(format->hz, user->bits), begin, accept, refuse};
 
     return (struct trace_link_setup){.user = user, .segmenter = segmenter, .counts = counts};
 }
@@ -156,7 +177,8 @@ struct trace_link *trace_link_create(const struct trace_link_setup *setup, const
 {
     const struct trace_setup *user = setup->user;
     const struct trace_clocks *clocks = &setup->segmenter.clocks;
-    const uint8_t usual_burst = setup->segmenter.has_rounds && user->period_s == 0 ? BURST_MAX : 1;
+    const uint8_t usual_burst =
+        setup->segmenter.format.has_rounds && user->period_s == 0 ? BURST_MAX : 1;
     const uint8_t burst = user->burst ? user->burst : usual_burst;
     struct trace_link *link = must_allocate(1, sizeof *link + burst * sizeof *link->pairs);
     const double count_s = clocks->counter[TRACE_RECEIVER].per_count / clocks->units_per_s;
@@ -165,7 +187,7 @@ struct trace_link *trace_link_create(const struct trace_link_setup *setup, const
     link->setup = setup;
     /* Seconds and milliseconds have decimals, so one count says nothing of their resolution. */
     link->tick_s = user->tick_s > 0 ? user->tick_s : (count_s < 1e-3 ? count_s : 1e-9);
-    link->segmenter = (struct trace_segmenter){.setup = &setup->segmenter, .link = link};
+    trace_segmenter_init(&link->segmenter, &setup->segmenter, link);
     link->scorer.setup = user;
     link->scorer.method = (struct method_setup){
         .window = user->window, .burst = burst, .units_per_s = clocks->units_per_s};

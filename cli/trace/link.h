@@ -5,14 +5,17 @@
 #include "cli/trace/resolution.h"
 #include "cli/trace/scorer.h"
 #include "cli/trace/segmenter.h"
+#include "cli/trace/spacing.h"
 #include "cli/trace/stability.h"
 
 struct trace_segment {
     enum trace_cause cause;
     uint64_t first_line, last_line;
-    uint64_t pairs;
+    uint64_t pairs; /* outliers too */
     double start_s, duration_s;
-    struct trace_fit fit;
+    struct trace_segment_fit fit;
+    struct trace_occurrences frozen; /* the longest run of rows with one offset, if it had moved */
+    bool unconfirmed;                /* its steps could hide wraps */
 };
 
 /* Each method's result is the link's scorer.score[method].latest. */
@@ -38,7 +41,9 @@ struct trace_link {
     uint64_t first_line, rows, rounds;
     struct trace_segment *segments;
     size_t segment_count;
-    double tick_s; /* the receiver's resolution, or one count if that does not show */
+    double tick_s;  /* the receiver's resolution, or one count if that does not show */
+    double slack_s; /* the widest that jitter has made the limit for a restart */
+    struct trace_spacing spacing; /* of the rounds */
     struct trace_scorer scorer;
     struct trace_stability stability;
 
@@ -46,7 +51,10 @@ struct trace_link {
     const struct trace_link_setup *setup;
     struct trace_segmenter segmenter;
     struct trace_resolution resolution;
-    int64_t last_received;
+    struct point last;         /* pair */
+    double last_offset, moved; /* its offset, and how far that has gone up and down so far */
+    struct trace_occurrences same_offset; /* the latest rows */
+    int64_t last_round_x;
     int64_t first_period; /* the number of the segment's first round, under --period */
     struct trace_round round;
     bool open, done; /* `round` has begun; it has been run */
@@ -56,7 +64,7 @@ struct trace_link {
 
 /* `counts` and `user` outlive it. Leaves `on_round` to the caller. */
 struct trace_link_setup trace_link_setup_of(const struct trace_setup *user,
-                                            const struct trace_clocks *clocks, bool has_rounds,
+                                            const struct trace_format *format,
                                             struct trace_counts *counts);
 
 /* `setup` and `name` outlive the link. */

@@ -3,17 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define FNV_PRIME 16777619U
+#define FNV_PRIME UINT64_C(1099511628211)
 
 /* FNV-1a, with a NUL after each cell. */
-static uint32_t hash_of(const struct trace_text *cells, size_t count)
+uint64_t trace_link_names_hash(const struct trace_text *cells, size_t count)
 {
-    uint32_t hash = 2166136261U;
+    uint64_t hash = UINT64_C(14695981039346656037);
 
     for (size_t i = 0; i < count; i++, hash *= FNV_PRIME)
         for (size_t at = 0; at < cells[i].length; at++)
             hash = (hash ^ (uint8_t)cells[i].start[at]) * FNV_PRIME;
-    return hash ^ hash >> 16;
+    return hash ^ hash >> 32;
 }
 
 static bool is_named(const struct trace_link_name *name, const struct trace_text *cells,
@@ -48,7 +48,7 @@ static struct trace_link_name name_of(const struct trace_text *cells, size_t cou
 bool trace_link_names_find(struct trace_link_names *names, const struct trace_text *cells,
                            size_t count, uint32_t *link)
 {
-    uint32_t at = hash_of(cells, count) % TRACE_NAME_SLOTS;
+    uint64_t at = trace_link_names_hash(cells, count) % TRACE_NAME_SLOTS;
 
     while (names->slot[at] && !is_named(&names->name[names->slot[at] - 1], cells, count))
         at = (at + 1) % TRACE_NAME_SLOTS;

@@ -2,7 +2,7 @@
 #ifndef CLI_TRACE_LINK_NAMES_H
 #define CLI_TRACE_LINK_NAMES_H
 
-#include "cli/trace/columns.h"
+#include "cli/trace/row.h"
 
 #define TRACE_NAME_SLOTS 32768
 
@@ -22,6 +22,8 @@ struct trace_link_names {
 /* Finds or adds the link that `cells` name. False if it would be one too many. */
 bool trace_link_names_find(struct trace_link_names *names, const struct trace_text *cells,
                            size_t count, uint32_t *link);
+
+uint64_t trace_link_names_hash(const struct trace_text *cells, size_t count);
 
 void trace_link_names_free(struct trace_link_names *names);
 

@@ -1,11 +1,12 @@
 #include "cli/trace/number.h"
 
+#include "cli/trace/cells.h"
+
 #include <ctype.h>
 #include <string.h>
 
 #define DIGITS_MAX 64
 #define SAFE_DIGITS 19 /* cannot overflow 64 bits */
-#define BILLION 1000000000U
 #define EACH_BYTE UINT64_C(0x0101010101010101)
 
 struct decimal {
@@ -54,17 +55,6 @@ static inline bool read_plain(struct trace_text text, uint64_t *whole)
     return true;
 }
 
-static bool skip(struct trace_text *text, const char *prefix)
-{
-    const size_t length = strlen(prefix);
-
-    if (text->length < length || memcmp(text->start, prefix, length) != 0)
-        return false;
-    text->start += length;
-    text->length -= length;
-    return true;
-}
-
 static bool read_hex(struct trace_text text, uint64_t *whole)
 {
     for (size_t i = 0; i < text.length; i++) {
@@ -93,10 +83,10 @@ static bool take_groups(struct trace_text *text, char mark, struct decimal *numb
     const bool may_group = number->count >= 1 && number->count <= 3 && number->digit[0];
 
     while (may_group && text->length) {
-        if (skip(text, mark == '.' ? "," : "."))
+        if (trace_text_skip(text, mark == '.' ? "," : "."))
             number->marked = true;
-        else if (!skip(text, " ") && !skip(text, "'") && !skip(text, "\u00A0") &&
-                 !skip(text, "\u202F"))
+        else if (!trace_text_skip(text, " ") && !trace_text_skip(text, "'") &&
+                 !trace_text_skip(text, "\u00A0") && !trace_text_skip(text, "\u202F"))
             break;
         if (take_digits(text, number) != 3)
             return false;
@@ -106,11 +96,11 @@ static bool take_groups(struct trace_text *text, char mark, struct decimal *numb
 
 static bool take_exponent(struct trace_text text, struct decimal *number)
 {
-    const bool negative = skip(&text, "-");
+    const bool negative = trace_text_skip(&text, "-");
     uint64_t size;
 
     if (!negative)
-        skip(&text, "+");
+        trace_text_skip(&text, "+");
     if (!text.length || text.length > 3 || !read_plain(text, &size))
         return false;
     number->point += negative ? -(int)size : (int)size;
@@ -124,12 +114,12 @@ static bool read_decimal(struct trace_text text, char mark, struct decimal *numb
     if (!take_groups(&text, mark, number))
         return false;
     number->point = number->count;
-    if (skip(&text, mark == '.' ? "." : ",")) {
+    if (trace_text_skip(&text, mark == '.' ? "." : ",")) {
         number->marked = true;
         if (!take_digits(&text, number) && mark == ',')
             return false;
     }
-    if (skip(&text, "e") || skip(&text, "E"))
+    if (trace_text_skip(&text, "e") || trace_text_skip(&text, "E"))
         return number->count && take_exponent(text, number);
     return number->count && !text.length;
 }
@@ -147,10 +137,8 @@ static bool evaluate(const struct decimal *number, struct trace_stamp *value)
         if (__builtin_mul_overflow(value->whole, 10, &value->whole) ||
             __builtin_add_overflow(value->whole, digit_at(number, place), &value->whole))
             return false;
-    for (place = number->point; place < number->point + 9; place++)
-        value->billionths = value->billionths * 10 + digit_at(number, place);
-    if (digit_at(number, place) >= 5 && ++value->billionths == BILLION)
-        *value = (struct trace_stamp){value->whole + 1, 0};
+    for (place = number->point; place < number->point + TRACE_DECIMALS; place++)
+        value->fraction = value->fraction * 10 + digit_at(number, place);
     return true;
 }
 
@@ -160,7 +148,7 @@ static enum trace_number read_unsigned(struct trace_text text, char *mark,
     struct decimal number;
     char tried = *mark;
 
-    if (skip(&text, "0x") || skip(&text, "0X"))
+    if (trace_text_skip(&text, "0x") || trace_text_skip(&text, "0X"))
         return read_hex(text, &value->whole) ? TRACE_NUMBER_EXACT : TRACE_NUMBER_NONE;
     /* 1,234 has decimals unless the file has shown otherwise; a later 1,234,567 will object. */
     if (!tried)
@@ -182,22 +170,20 @@ static enum trace_number read_unsigned(struct trace_text text, char *mark,
 static enum trace_number read_any(struct trace_text text, char *mark, struct trace_stamp *value)
 {
     /* '123 and ="123" are how long numbers are kept from a spreadsheet's rounding. */
-    if (!skip(&text, "'") && text.length > 3 && text.start[text.length - 1] == '"' &&
-        skip(&text, "=\""))
+    if (!trace_text_skip(&text, "'") && text.length > 3 && text.start[text.length - 1] == '"' &&
+        trace_text_skip(&text, "=\""))
         text.length--;
-    const bool negative = skip(&text, "-") || skip(&text, "\u2212");
+    const bool negative = trace_text_skip(&text, "-") || trace_text_skip(&text, "\u2212");
     if (!negative)
-        skip(&text, "+");
+        trace_text_skip(&text, "+");
 
     const enum trace_number kind = read_unsigned(text, mark, value);
-    if (negative && value->billionths)
-        *value = (struct trace_stamp){~value->whole, BILLION - value->billionths};
-    else if (negative)
-        value->whole = 0 - value->whole;
+    if (negative)
+        *value = trace_stamp_negate(*value);
     return kind;
 }
 
-/* Digits, the file's decimal mark and up to nine more: how seconds are usually written. */
+/* Digits, the file's decimal mark and more digits: how seconds are usually written. */
 static bool read_pointed(struct trace_text text, char mark, struct trace_stamp *value)
 {
     const char *point = mark ? memchr(text.start, mark, text.length) : NULL;
@@ -205,13 +191,15 @@ static bool read_pointed(struct trace_text text, char mark, struct trace_stamp *
     size_t after = text.length - before - 1;
     uint64_t whole, part;
 
-    if (!before || before > SAFE_DIGITS || !after || after > 9 ||
+    if (!before || before > SAFE_DIGITS || !after || after > TRACE_DECIMALS ||
         !read_plain((struct trace_text){text.start, before}, &whole) ||
         !read_plain((struct trace_text){point + 1, after}, &part))
         return false;
-    for (; after < 9; after++)
+    for (; after + 3 <= TRACE_DECIMALS; after += 3)
+        part *= 1000;
+    for (; after < TRACE_DECIMALS; after++)
         part *= 10;
-    *value = (struct trace_stamp){whole, (uint32_t)part};
+    *value = (struct trace_stamp){whole, (int64_t)part};
     return true;
 }
 
@@ -221,4 +209,12 @@ enum trace_number trace_number_read(struct trace_text text, char *mark, struct t
     if (text.length && text.length <= SAFE_DIGITS && read_plain(text, &value->whole))
         return TRACE_NUMBER_EXACT;
     return read_pointed(text, *mark, value) ? TRACE_NUMBER_EXACT : read_any(text, mark, value);
+}
+
+bool trace_number_read_hex(struct trace_text text, struct trace_stamp *value)
+{
+    *value = (struct trace_stamp){0};
+    if (!trace_text_skip(&text, "0x"))
+        trace_text_skip(&text, "0X");
+    return read_hex(text, &value->whole);
 }

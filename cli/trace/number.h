@@ -3,7 +3,7 @@
 #define CLI_TRACE_NUMBER_H
 
 #include "cli/trace/lines.h"
-#include "cli/trace/row.h"
+#include "cli/trace/stamp.h"
 
 enum trace_number {
     TRACE_NUMBER_EXACT,
@@ -17,5 +17,8 @@ enum trace_number {
  * `*mark` is the file's decimal mark, '.' or ','; if it is 0, the first number to show one sets it.
  */
 enum trace_number trace_number_read(struct trace_text text, char *mark, struct trace_stamp *value);
+
+/* Hexadecimal digits, with 0x before them or without. */
+bool trace_number_read_hex(struct trace_text text, struct trace_stamp *value);
 
 #endif

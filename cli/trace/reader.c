@@ -1,19 +1,32 @@
 #include "cli/trace/reader.h"
 
-#include "cli/trace/header.h"
-#include "cli/trace/number.h"
-
-#include <ctype.h>
 #include <inttypes.h>
-#include <stdlib.h>
+#include <math.h>
 
-/* More than any name has, and too few for a stray quote to hide rows. */
-#define QUOTED_LINES_MAX 16
-#define WIDE_ROWS_MAX 3
-#define SHOWN(cell) (int)((cell).length < 40 ? (cell).length : 40), (cell).start
+static bool has(const struct trace_reader *reader, int role)
+{
+    return reader->header.columns.role[role].count;
+}
 
-/* Stands beside enum trace_status where a row can also end the reading. */
-#define FATAL TRACE_STATUSES
+static double hz_of(const struct trace_reader *reader, int role)
+{
+    return reader->table.field[role].unit.per_base;
+}
+
+/* A stamp that has no column takes the unit of the one that it is made from. */
+static struct trace_format format_of_table(const struct trace_reader *reader)
+{
+    const double interval_s = reader->setup->interval_s;
+    struct trace_format format = {.has_rounds = has(reader, TRACE_ROUND),
+                                  .has_host = has(reader, TRACE_HOST)};
+
+    format.hz[TRACE_SENDER] =
+        interval_s > 0 ? 1
+                       : hz_of(reader, has(reader, TRACE_SENDER) ? TRACE_SENDER : TRACE_RECEIVER);
+    format.hz[TRACE_RECEIVER] =
+        has(reader, TRACE_RECEIVER) ? hz_of(reader, TRACE_RECEIVER) : format.hz[TRACE_SENDER];
+    return format;
+}
 
 bool trace_reader_open(struct trace_reader *reader, const struct trace_input *input,
                        const struct trace_setup *setup, struct trace_counts *counts,
@@ -21,227 +34,209 @@ bool trace_reader_open(struct trace_reader *reader, const struct trace_input *in
 {
     reader->setup = setup;
     reader->counts = counts;
-    reader->decimal_mark = setup->decimal_mark;
     reader->lines = trace_lines_open(input, setup->encoding);
-    return trace_header_read(reader->lines, setup, &reader->columns, &reader->first, counts, fault);
+    reader->table.header = &reader->header;
+    reader->format = (struct trace_format){.hz = {1, 1}};
+    if (!trace_header_read(&reader->header, reader->lines, setup, counts, fault))
+        return false;
+    if (reader->header.log)
+        return true;
+    if (!trace_table_open(&reader->table, reader->lines, &reader->header, setup, fault))
+        return false;
+    reader->format = format_of_table(reader);
+    if (has(reader, TRACE_MATCH))
+        reader->match = trace_match_create(counts);
+    return true;
 }
 
 void trace_reader_close(struct trace_reader *reader)
 {
     trace_lines_close(reader->lines);
-    trace_cells_free(&reader->cells);
+    trace_table_close(&reader->table);
     trace_link_names_free(&reader->names);
-    free(reader->joined);
+    trace_match_destroy(reader->match);
 }
 
-/* Adds lines until the open quote closes. A last line that was cut short is left with no cells. */
-static bool split_over_lines(struct trace_reader *reader, struct trace_text line, uint64_t number,
-                             struct fault *fault)
+static enum trace_status find_link(struct trace_reader *reader, const struct trace_text *cells,
+                                   size_t count, struct trace_row *row, struct fault *fault)
 {
-    free(reader->joined);
-    reader->joined = must_format("%.*s", (int)line.length, line.start);
-    for (size_t count = 1, length = line.length; count < QUOTED_LINES_MAX; count++) {
-        const enum trace_next next = trace_lines_next(reader->lines, &line, fault);
-        char *before = reader->joined;
-
-        reader->cells.count = 0;
-        if (next == TRACE_FAILED || (next == TRACE_END && count == 1))
-            return next == TRACE_END;
-        length += 1 + line.length;
-        if (next == TRACE_END || length > TRACE_LINE_MAX)
-            break;
-        reader->joined = must_format("%s\n%.*s", before, (int)line.length, line.start);
-        free(before);
-        if (trace_cells_split(&reader->cells, (struct trace_text){reader->joined, length},
-                              reader->columns.separator))
-            return true;
-    }
-    return FAIL(fault, "line %" PRIu64 ": a quote opens and does not close; close or remove it",
-                number);
-}
-
-static struct trace_text cell_at(const struct trace_reader *reader, size_t column)
-{
-    return column < reader->cells.count ? reader->cells.cell[column] : (struct trace_text){"", 0};
-}
-
-/* Too many cells, or too few between blanks, may have moved the stamps to other columns. */
-static bool has_shape(const struct trace_reader *reader)
-{
-    const struct trace_columns *columns = &reader->columns;
-
-    for (size_t i = columns->width; columns->width && i < reader->cells.count; i++)
-        if (reader->cells.cell[i].length)
-            return trace_header_comment(reader->cells.cell[i]) > 0;
-    return columns->separator != ' ' || reader->cells.count >= columns->width;
-}
-
-static bool fits(uint64_t whole, int bits)
-{
-    return !bits || bits == 64 || !(whole >> bits) || !(~whole >> (bits - 1));
-}
-
-static enum trace_status read_stamp(struct trace_reader *reader, enum trace_side side,
-                                    struct trace_row *row, struct fault *fault)
-{
-    const struct trace_text cell = cell_at(reader, reader->columns.stamp[side]);
-    const enum trace_number kind =
-        trace_number_read(cell, &reader->decimal_mark, &row->stamp[side]);
-    const int bits = reader->setup->bits[side];
-
-    if (kind == TRACE_NUMBER_NONE)
-        return TRACE_SKIPPED_UNREADABLE;
-    if (kind == TRACE_NUMBER_ROUNDED)
-        fault_format(fault,
-                     "line %" PRIu64 ": the stamp %.*s was rounded, as by a spreadsheet, and its "
-                     "last digits are lost; export the stamps again as text or whole numbers",
-                     row->line, SHOWN(cell));
-    else if (kind == TRACE_NUMBER_OTHER_MARK)
-        fault_format(fault,
-                     "line %" PRIu64 ": %.*s does not fit '%c' as the decimal mark; "
-                     "give --decimal point or comma, and use one throughout",
-                     row->line, SHOWN(cell), reader->decimal_mark);
-    else if (fits(row->stamp[side].whole, bits))
+    if (trace_link_names_find(&reader->names, cells, count, &row->link))
         return TRACE_USED;
-    else if (++reader->wide_rows < WIDE_ROWS_MAX)
-        return TRACE_SKIPPED_WIDE;
-    else
-        fault_format(fault,
-                     "line %" PRIu64 ": the stamp %.*s does not fit in %d bits; check --bits",
-                     row->line, SHOWN(cell), bits);
-    return FATAL;
+    fault_format(fault, "more than 10,000 links; check that --link names the right columns, or "
+                        "split the file");
+    return TRACE_FATAL;
 }
 
-/* In "845,299" and "1,499,642" the second shows what the first means. */
-static void agree_on_mark(struct trace_reader *reader)
+/* Seconds are counted by the stamps, since a pulse that is missed or false upsets the sequence. */
+static void count_pulse(struct trace_history *history, struct trace_row *row)
 {
-    struct trace_stamp ignored;
-    char mark = 0;
+    const struct trace_stamp time_s = row->stamp[TRACE_RECEIVER];
+    const long double passed_s =
+        trace_stamp_real(trace_stamp_add(time_s, trace_stamp_negate(history->time)));
 
-    for (int side = 0; side < TRACE_SIDES; side++)
-        if (trace_number_read(cell_at(reader, reader->columns.stamp[side]), &mark, &ignored) ==
-            TRACE_NUMBER_OTHER_MARK)
-            reader->decimal_mark = mark == '.' ? ',' : '.';
+    history->other = trace_stamp_add(history->other, trace_stamp_of(roundl(passed_s)));
+    history->time = time_s;
+    row->stamp[TRACE_SENDER] = history->other;
+}
+
+static enum trace_status read_log(struct trace_reader *reader, struct trace_text line,
+                                  struct trace_row *row, struct fault *fault)
+{
+    struct trace_log_entry entry = {0};
+
+    trace_cells_split(&reader->table.cells, line, ' ');
+    enum trace_status status = reader->header.log->read(&reader->table.cells, &entry);
+    if (status != TRACE_USED ||
+        (status = find_link(reader, &entry.link, 1, row, fault)) != TRACE_USED)
+        return status;
+
+    struct trace_history *history = &reader->history[row->link];
+    row->stamp[TRACE_SENDER] = entry.time_s;
+    row->stamp[TRACE_RECEIVER] = trace_stamp_add(entry.time_s, entry.offset_s);
+    row->stepped = history->stepped;
+    history->stepped = entry.steps;
+    if (reader->header.log->pulses)
+        count_pulse(history, row);
+    return TRACE_USED;
+}
+
+/* The cells of a role that names something; false if one is empty. */
+static bool get_cells(const struct trace_reader *reader, int role, struct trace_text *cells)
+{
+    const struct trace_column_list *list = &reader->header.columns.role[role];
+
+    for (size_t i = 0; i < list->count; i++) {
+        cells[i] = trace_cells_at(&reader->table.cells, list->index[i]);
+        if (!cells[i].length)
+            return false;
+    }
+    return true;
 }
 
 static enum trace_status read_link(struct trace_reader *reader, struct trace_row *row,
                                    struct fault *fault)
 {
-    struct trace_text cells[TRACE_LINK_COLUMNS_MAX];
+    struct trace_text cells[TRACE_LIST_MAX];
 
-    for (size_t i = 0; i < reader->columns.link_count; i++) {
-        cells[i] = cell_at(reader, reader->columns.link[i]);
-        if (!cells[i].length)
-            return TRACE_SKIPPED_UNNAMED;
-    }
-    if (trace_link_names_find(&reader->names, cells, reader->columns.link_count, &row->link))
-        return TRACE_USED;
-    fault_format(fault,
-                 "line %" PRIu64 ": more than 10,000 links; check that --link names the right "
-                 "columns, or split the file",
-                 row->line);
-    return FATAL;
+    if (!get_cells(reader, TRACE_LINK, cells))
+        return TRACE_SKIPPED_UNNAMED;
+    return find_link(reader, cells, reader->header.columns.role[TRACE_LINK].count, row, fault);
 }
 
-/* A link may be called "max", so a word in its column is judged later, by having no second row. */
-static bool is_summary(const struct trace_reader *reader)
+/* A frequency is the mean since the row before. Gives the phase, in the unit of `time`. */
+static struct trace_stamp integrate(const struct trace_reader *reader,
+                                    struct trace_history *history, struct trace_stamp time)
 {
-    const struct trace_text first = cell_at(reader, 0);
+    const struct trace_unit unit = reader->table.field[TRACE_FREQUENCY].unit;
+    const long double passed =
+        trace_stamp_real(trace_stamp_add(time, trace_stamp_negate(history->time)));
+    long double ratio = trace_stamp_real(reader->table.value[TRACE_FREQUENCY]) / unit.per_base;
 
-    return first.length && isalpha((uint8_t)*first.start) &&
-           !(reader->columns.link_count && reader->columns.link[0] == 0) &&
-           trace_columns_is_summary(first);
+    if (unit.quantity == TRACE_HERTZ)
+        ratio = (ratio - reader->setup->nominal_hz) / reader->setup->nominal_hz;
+    if (history->rows > 1)
+        history->other = trace_stamp_add(history->other, trace_stamp_of(ratio * passed));
+    history->time = time;
+    return history->other;
 }
 
-static enum trace_status read_row(struct trace_reader *reader, struct trace_row *row,
-                                  struct fault *fault)
+/* Makes the stamps that have no column. */
+static void complete_pair(struct trace_reader *reader, struct trace_row *row)
 {
-    struct trace_stamp round = {0};
-    enum trace_status status;
+    struct trace_history *history = &reader->history[row->link];
+    const int known = has(reader, TRACE_RECEIVER) ? TRACE_RECEIVER : TRACE_SENDER;
+    struct trace_stamp offset;
 
-    if (is_summary(reader))
-        return TRACE_SKIPPED_TEXT;
-    if (!has_shape(reader))
-        return TRACE_SKIPPED_SHAPE;
-    if (!reader->decimal_mark && !reader->had_row)
-        agree_on_mark(reader);
-    if ((status = read_stamp(reader, TRACE_SENDER, row, fault)) != TRACE_USED ||
-        (status = read_stamp(reader, TRACE_RECEIVER, row, fault)) != TRACE_USED)
+    history->rows++;
+    if (reader->setup->interval_s > 0)
+        row->stamp[TRACE_SENDER] =
+            trace_stamp_of((long double)history->rows * reader->setup->interval_s);
+    if (has(reader, TRACE_OFFSET))
+        offset = trace_stamp_scale(reader->table.value[TRACE_OFFSET],
+                                   reader->format.hz[known] / hz_of(reader, TRACE_OFFSET));
+    else if (has(reader, TRACE_FREQUENCY))
+        offset = integrate(reader, history, row->stamp[known]);
+    else
+        return;
+    row->stamp[!known] = trace_stamp_add(
+        row->stamp[known], known == TRACE_SENDER ? offset : trace_stamp_negate(offset));
+}
+
+static enum trace_status offer_match(struct trace_reader *reader, const struct trace_row *row)
+{
+    const char *wanted = reader->setup->reference, *name = reader->names.name[row->link].shown;
+    struct trace_text cells[TRACE_LIST_MAX];
+
+    if (!get_cells(reader, TRACE_MATCH, cells))
+        return TRACE_SKIPPED_UNMATCHED;
+    if (!reader->reference && (!wanted || strcmp(name, wanted) == 0))
+        reader->reference = name;
+    trace_match_add(reader->match, row,
+                    trace_link_names_hash(cells, reader->header.columns.role[TRACE_MATCH].count),
+                    name == reader->reference);
+    return TRACE_USED;
+}
+
+static enum trace_status read_table(struct trace_reader *reader, struct trace_text line,
+                                    struct trace_row *row, struct fault *fault)
+{
+    const struct trace_stamp *value = reader->table.value;
+    enum trace_status status = trace_table_read(&reader->table, line, fault);
+
+    /* A value that is missing still takes its interval. */
+    if (status == TRACE_SKIPPED_UNREADABLE && reader->setup->interval_s > 0 &&
+        read_link(reader, row, fault) == TRACE_USED && reader->history[row->link].rows)
+        reader->history[row->link].rows++;
+    if (status != TRACE_USED || (status = read_link(reader, row, fault)) != TRACE_USED)
         return status;
-    reader->wide_rows = 0;
-    reader->had_row = true;
-    if (reader->columns.round != TRACE_NO_COLUMN &&
-        (trace_number_read(cell_at(reader, reader->columns.round), &(char){reader->decimal_mark},
-                           &round) > TRACE_NUMBER_ROUNDED ||
-         round.billionths))
-        return TRACE_SKIPPED_UNREADABLE;
-    row->round = (int64_t)round.whole;
-    return read_link(reader, row, fault);
+
+    row->stamp[TRACE_SENDER] = value[TRACE_SENDER];
+    row->stamp[TRACE_RECEIVER] = value[TRACE_RECEIVER];
+    row->round = (int64_t)value[TRACE_ROUND].whole;
+    if (reader->format.has_host)
+        row->host_s = (double)trace_stamp_real(value[TRACE_HOST]) / hz_of(reader, TRACE_HOST);
+    if (reader->match)
+        return offer_match(reader, row);
+    if (!has(reader, TRACE_SENDER) || !has(reader, TRACE_RECEIVER))
+        complete_pair(reader, row);
+    return TRACE_USED;
 }
 
-static bool is_empty(const struct trace_cells *cells)
+static enum trace_next finish(struct trace_reader *reader, struct fault *fault)
 {
-    for (size_t i = 0; i < cells->count; i++)
-        if (cells->cell[i].length)
-            return false;
-    return true;
-}
-
-/* Joined files repeat their header, which is harmless while it stays the same. */
-static enum trace_status look_again(const struct trace_reader *reader, struct trace_text line,
-                                    enum trace_status status, uint64_t number, struct fault *fault)
-{
-    struct trace_columns columns;
-
-    if (trace_columns_is_summary(cell_at(reader, 0)))
-        return TRACE_SKIPPED_TEXT;
-    if (!trace_header_is_header(line, reader->setup, &columns))
-        return status;
-    if (trace_columns_equal(&columns, &reader->columns))
-        return TRACE_SKIPPED_TEXT;
-    fault_format(fault,
-                 "line %" PRIu64 ": a header with other columns or units; split the file there",
-                 number);
-    return FATAL;
-}
-
-/* An empty row is no row: it comes back as TRACE_SKIPPED_TEXT with a line of 0. */
-static enum trace_status read_line(struct trace_reader *reader, struct trace_text line,
-                                   struct trace_row *row, struct fault *fault)
-{
-    if (trace_header_comment(line))
-        return TRACE_SKIPPED_TEXT;
-    if (!trace_cells_split(&reader->cells, line, reader->columns.separator))
-        return split_over_lines(reader, line, row->line, fault) ? read_row(reader, row, fault)
-                                                                : FATAL;
-    if (is_empty(&reader->cells)) {
-        row->line = 0;
-        return TRACE_SKIPPED_TEXT;
-    }
-
-    const enum trace_status status = read_row(reader, row, fault);
-    return status == TRACE_USED || status == FATAL
-               ? status
-               : look_again(reader, line, status, row->line, fault);
+    if (!reader->match)
+        return TRACE_END;
+    trace_match_finish(reader->match);
+    if (reader->reference || !reader->setup->reference)
+        return TRACE_END;
+    fault_format(fault, "no row is of the link '%.80s'; check --reference",
+                 reader->setup->reference);
+    return TRACE_FAILED;
 }
 
 enum trace_next trace_reader_next(struct trace_reader *reader, struct trace_row *row,
                                   struct fault *fault)
 {
-    for (;;) {
-        struct trace_text line = reader->first;
-        const enum trace_next next =
-            line.start ? TRACE_GOT : trace_lines_next(reader->lines, &line, fault);
+    while (!reader->match || !trace_match_take(reader->match, row)) {
+        struct trace_text line;
+        const enum trace_next next = trace_lines_next(reader->lines, &line, fault);
 
-        reader->first.start = NULL;
         if (next != TRACE_GOT)
-            return next;
-        row->line = trace_lines_number(reader->lines);
+            return next == TRACE_END ? finish(reader, fault) : next;
+        if (trace_table_is_empty(&reader->table, line))
+            continue;
+        *row = (struct trace_row){.line = trace_lines_number(reader->lines)};
 
-        const enum trace_status status = read_line(reader, line, row, fault);
-        if (status == TRACE_USED || status == FATAL)
-            return status == FATAL ? TRACE_FAILED : TRACE_GOT;
-        if (row->line)
+        const enum trace_status status = reader->header.log ? read_log(reader, line, row, fault)
+                                                            : read_table(reader, line, row, fault);
+        if (status == TRACE_FATAL) {
+            fault_format(fault, "line %" PRIu64 ": %s", row->line, fault->text);
+            return TRACE_FAILED;
+        }
+        if (status != TRACE_USED)
             trace_counts_add(reader->counts, status, row->line);
+        else if (!reader->match)
+            break;
     }
+    return TRACE_GOT;
 }

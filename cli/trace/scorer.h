@@ -22,17 +22,22 @@ struct trace_scorer {
     struct method_setup method;
     struct trace_score score[METHOD_COUNT];
 
-    int64_t rounds;     /* in this segment */
-    struct pair *early; /* its first rounds, end to end */
+    bool unconfirmed; /* the stamps may hide wraps, so no skew gets a bound */
+    int64_t rounds;   /* in this segment */
+
+    /* The rest is private. */
+    double slack;
+    int64_t divisor;    /* from the clocks' unit to the estimators' */
+    struct pair *early; /* the segment's first rounds, end to end */
     size_t early_count;
     uint8_t early_size[TRACE_EARLY_ROUNDS];
 };
 
 /*
- * The resolution of stamps shows only as they come. While a segment is young, a new `tick` makes
- * the methods go over its rounds again, so that no result depends on a later row.
+ * The resolution and the jitter of stamps show only as they come. While a segment is young, new
+ * values make the methods go over its rounds again, so that no result depends on a later row.
  */
-void trace_scorer_set_tick(struct trace_scorer *scorer, double tick);
+void trace_scorer_set_noise(struct trace_scorer *scorer, double tick, double slack);
 
 /* Runs a round. `outliers` are its rows that were rejected beforehand; `count` may be 0. */
 void trace_scorer_update(struct trace_scorer *scorer, const struct pair *pairs, uint8_t count,

@@ -7,6 +7,8 @@
 #define CONVINCING_ROUNDS 3 /* real logs have two stale stamps in a row */
 #define CONVINCING_ROWS (2 * BURST_MAX + 1)
 #define WAITING_MAX (4 * BURST_MAX)
+#define AHEAD_MAX 48 /* most of the steps that jitter is measured over */
+#define REGULAR_STEPS 8
 #define NONE SIZE_MAX
 
 /* A row, and the longest chain of waiting rows that leads to it. */
@@ -18,27 +20,40 @@ struct trace_waiting {
     bool chosen;
 };
 
+static double least_slack(const struct trace_segmenter_setup *setup)
+{
+    return fmax(ESTIMATOR_SLACK_NS * 1e-9, 3 * setup->user->tick_s) * setup->clocks.units_per_s;
+}
+
+void trace_segmenter_init(struct trace_segmenter *segmenter,
+                          const struct trace_segmenter_setup *setup, void *link)
+{
+    *segmenter = (struct trace_segmenter){
+        .rules = {&setup->clocks, setup->format.has_host, setup->user->direction != TRACE_DETECT,
+                  setup->user->no_missed_wraps, least_slack(setup), 0},
+        .setup = setup,
+        .link = link};
+}
+
 static bool has_zero(const struct trace_row *row)
 {
-    for (int side = 0; side < TRACE_SIDES; side++)
-        if (!row->stamp[side].whole && !row->stamp[side].billionths)
-            return true;
-    return false;
+    return trace_stamp_is_zero(row->stamp[TRACE_SENDER]) ||
+           trace_stamp_is_zero(row->stamp[TRACE_RECEIVER]);
 }
 
 static enum trace_verdict judge(const struct trace_segmenter *segmenter,
                                 const struct trace_continuity *continuity,
                                 const struct trace_row *row, struct trace_step *step)
 {
-    return trace_continuity_judge(continuity, &segmenter->setup->clocks, row,
-                                  segmenter->setup->in_order, step);
+    trace_clocks_step(&segmenter->setup->clocks, &continuity->last, row, step);
+    return trace_continuity_judge(continuity, &segmenter->rules, row, step);
 }
 
 static void accept(struct trace_segmenter *segmenter, const struct trace_row *row,
                    const struct trace_step *step)
 {
-    trace_continuity_advance(&segmenter->continuity, &segmenter->setup->clocks, row, step);
-    segmenter->setup->accept(segmenter->link, row, &segmenter->continuity.at);
+    trace_continuity_advance(&segmenter->continuity, &segmenter->rules, row, step);
+    segmenter->setup->accept(segmenter->link, &segmenter->continuity);
 }
 
 static void refuse(const struct trace_segmenter *segmenter, const struct trace_row *row,
@@ -55,7 +70,7 @@ static void refuse(const struct trace_segmenter *segmenter, const struct trace_r
 }
 
 /* Nothing bore the waiting rows out. */
-static void dismiss(struct trace_segmenter *segmenter)
+static void refuse_waiting(struct trace_segmenter *segmenter)
 {
     for (size_t i = 0; i < segmenter->waiting_count; i++)
         refuse(segmenter, &segmenter->waiting[i].row, segmenter->waiting[i].verdict);
@@ -63,50 +78,58 @@ static void dismiss(struct trace_segmenter *segmenter)
 }
 
 /* The clock that went back is to blame, or else the one that went further. */
-static void announce(const struct trace_segmenter *segmenter, const struct trace_row *first,
-                     bool wraps_unknown)
-{
-    const struct trace_segmenter_setup *setup = segmenter->setup;
-    const struct trace_step step =
-        trace_clocks_nearest(&setup->clocks, &segmenter->continuity.last, first);
-    const double sent_s = step.units[TRACE_SENDER] / setup->clocks.units_per_s;
-    const double received_s = step.units[TRACE_RECEIVER] / setup->clocks.units_per_s;
-
-    if (!segmenter->started)
-        setup->begin(segmenter->link, TRACE_CAUSE_START, 0);
-    else if (wraps_unknown)
-        setup->begin(segmenter->link, TRACE_CAUSE_GAP, fmax(sent_s, 0));
-    else if (sent_s < 0 && received_s < 0)
-        setup->begin(segmenter->link, TRACE_CAUSE_BOTH, 0);
-    else if (sent_s < 0 || (received_s >= 0 && sent_s > received_s))
-        setup->begin(segmenter->link, TRACE_CAUSE_SENDER, received_s);
-    else
-        setup->begin(segmenter->link, TRACE_CAUSE_RECEIVER, sent_s);
-}
-
-static bool begin_segment(struct trace_segmenter *segmenter, const struct trace_waiting *first,
-                          struct fault *fault)
+static enum trace_cause find_cause(const struct trace_segmenter *segmenter,
+                                   const struct trace_row *first, bool wraps_unknown, double *gap_s)
 {
     const struct trace_clocks *clocks = &segmenter->setup->clocks;
-    const double wrap_s = clocks->counter[clocks->leader].wrap / clocks->units_per_s;
-    const bool wraps_unknown =
-        first->verdict == TRACE_IN_DOUBT || (first->verdict == TRACE_PRECEDES && isfinite(wrap_s));
+    const struct trace_step step = trace_clocks_nearest(clocks, &segmenter->continuity.last, first);
+    const double sent_s = step.units[TRACE_SENDER] / clocks->units_per_s;
+    const double received_s = step.units[TRACE_RECEIVER] / clocks->units_per_s;
 
-    if (wraps_unknown && !segmenter->setup->split_gaps)
+    *gap_s = fmax(sent_s, 0);
+    if (wraps_unknown)
+        return TRACE_CAUSE_GAP;
+    if (sent_s < 0 && received_s < 0)
+        return TRACE_CAUSE_BOTH;
+    if (first->stepped || (sent_s >= 0 && (received_s < 0 || sent_s <= received_s)))
+        return TRACE_CAUSE_RECEIVER;
+    *gap_s = received_s;
+    return TRACE_CAUSE_SENDER;
+}
+
+static bool begin_segment(struct trace_segmenter *segmenter, const struct trace_row *first,
+                          enum trace_verdict verdict, struct fault *fault)
+{
+    const struct trace_segmenter_setup *setup = segmenter->setup;
+    const struct trace_row *last = &segmenter->continuity.last;
+    const double wrap_s =
+        setup->clocks.counter[setup->clocks.leader].wrap / setup->clocks.units_per_s;
+    const bool wraps_unknown =
+        verdict == TRACE_IN_DOUBT ||
+        (verdict == TRACE_PRECEDES && isfinite(wrap_s) && !setup->format.has_host);
+    enum trace_cause cause = TRACE_CAUSE_START;
+    double gap_s = 0;
+
+    if (wraps_unknown && !setup->user->split_gaps)
         return FAIL(fault,
                     "line %" PRIu64 ": the counters wrap every %.4g s, and the data does not tell "
-                    "how often they did since line %" PRIu64
-                    "; give --split-gaps to start afresh after such gaps",
-                    first->row.line, wrap_s, segmenter->continuity.last.line);
-    announce(segmenter, &first->row, wraps_unknown);
+                    "how often they did in the gap since line %" PRIu64
+                    "; give --host with a column of coarse time, --round with one of sequence "
+                    "numbers, or --split-gaps to start afresh after such gaps",
+                    first->line, wrap_s, last->line);
+    if (segmenter->started)
+        cause = find_cause(segmenter, first, wraps_unknown, &gap_s);
+    if (segmenter->started && setup->format.has_host)
+        gap_s = fmax(first->host_s - last->host_s, 0);
+    setup->begin(segmenter->link, cause, gap_s);
     segmenter->started = true;
-    segmenter->continuity = trace_continuity_start(&first->row);
-    segmenter->setup->accept(segmenter->link, &first->row, &segmenter->continuity.at);
+    segmenter->continuity = trace_continuity_start(first);
+    setup->accept(segmenter->link, &segmenter->continuity);
     return true;
 }
 
 /* Starts a segment with the chain that ends at `last`. */
-static bool adopt(struct trace_segmenter *segmenter, size_t last, struct fault *fault)
+static bool accept_chain(struct trace_segmenter *segmenter, size_t last, struct fault *fault)
 {
     size_t first = last;
 
@@ -125,7 +148,7 @@ static bool adopt(struct trace_segmenter *segmenter, size_t last, struct fault *
             accept(segmenter, &waiting->row, &step);
         else if (i != first)
             refuse(segmenter, &waiting->row, verdict);
-        else if (!begin_segment(segmenter, waiting, fault))
+        else if (!begin_segment(segmenter, &waiting->row, verdict, fault))
             return false;
     }
     segmenter->waiting_count = 0;
@@ -137,10 +160,9 @@ static bool check_wraps(const struct trace_segmenter *segmenter,
                         struct fault *fault)
 {
     for (int side = 0; side < TRACE_SIDES; side++) {
-        const int bits =
-            trace_continuity_wrap_bits(continuity, &segmenter->setup->clocks, row, side);
+        const int bits = trace_continuity_wrap_bits(continuity, &segmenter->rules, row, side);
 
-        if (bits && !segmenter->setup->never_wraps[side])
+        if (bits && segmenter->setup->user->bits[side] != 64)
             return FAIL(fault,
                         "line %" PRIu64 ": the %s's stamp falls as if a %d-bit counter wrapped; "
                         "give --bits %d if it did, or --bits 64 if the clock restarted",
@@ -165,14 +187,32 @@ static struct trace_waiting chain(const struct trace_segmenter *segmenter,
             continue;
         link.previous = i;
         link.rows = before->rows + 1;
-        link.rounds =
-            before->rounds + (!segmenter->setup->has_rounds || row->round != before->row.round);
+        link.rounds = before->rounds +
+                      (!segmenter->setup->format.has_rounds || row->round != before->row.round);
     }
     return link;
 }
 
-static bool hold(struct trace_segmenter *segmenter, const struct trace_row *row,
-                 enum trace_verdict verdict, struct fault *fault)
+/* A few late stamps in a row agree with each other too, but then the offset comes back. */
+static bool comes_back(const struct trace_segmenter *segmenter, const struct trace_row *row)
+{
+    const struct trace_continuity *continuity = &segmenter->continuity;
+    struct trace_step step;
+
+    if (!segmenter->started || judge(segmenter, continuity, row, &step) != TRACE_OFF_LINE)
+        return false;
+
+    const double off = fabs(trace_step_residual(&step, continuity->skew));
+    for (size_t i = segmenter->judged;
+         i < segmenter->ahead_count && i < segmenter->judged + REGULAR_STEPS; i++)
+        if (judge(segmenter, continuity, &segmenter->ahead[i], &step) == TRACE_FOLLOWS &&
+            fabs(trace_step_residual(&step, continuity->skew)) < off / 2)
+            return true;
+    return false;
+}
+
+static bool add_waiting(struct trace_segmenter *segmenter, const struct trace_row *row,
+                        enum trace_verdict verdict, struct fault *fault)
 {
     if (segmenter->started && !check_wraps(segmenter, &segmenter->continuity, row, fault))
         return false;
@@ -184,7 +224,7 @@ static bool hold(struct trace_segmenter *segmenter, const struct trace_row *row,
             return false;
     }
     if (segmenter->waiting_count == (size_t)WAITING_MAX)
-        dismiss(segmenter);
+        refuse_waiting(segmenter);
     if (segmenter->waiting_count == segmenter->capacity) {
         segmenter->capacity = segmenter->capacity ? 2 * segmenter->capacity : 4;
         segmenter->waiting =
@@ -193,31 +233,14 @@ static bool hold(struct trace_segmenter *segmenter, const struct trace_row *row,
 
     const struct trace_waiting link = chain(segmenter, row, verdict);
     segmenter->waiting[segmenter->waiting_count++] = link;
-    if (link.rounds < CONVINCING_ROUNDS && link.rows < CONVINCING_ROWS)
+    if ((link.rounds < CONVINCING_ROUNDS && link.rows < CONVINCING_ROWS) ||
+        comes_back(segmenter, row))
         return true;
-    return adopt(segmenter, segmenter->waiting_count - 1, fault);
-}
-
-bool trace_segmenter_add(struct trace_segmenter *segmenter, const struct trace_row *row,
-                         struct fault *fault)
-{
-    struct trace_step step;
-    const enum trace_verdict verdict =
-        segmenter->started ? judge(segmenter, &segmenter->continuity, row, &step) : TRACE_OFF_LINE;
-
-    if (verdict == TRACE_FOLLOWS) {
-        dismiss(segmenter);
-        accept(segmenter, row, &step);
-    } else if (verdict == TRACE_REPEATS) {
-        refuse(segmenter, row, verdict);
-    } else {
-        return hold(segmenter, row, verdict, fault);
-    }
-    return true;
+    return accept_chain(segmenter, segmenter->waiting_count - 1, fault);
 }
 
 /* With no more rows to come, two rounds are enough, and a link's only rows are believed. */
-bool trace_segmenter_finish(struct trace_segmenter *segmenter, struct fault *fault)
+static bool settle_waiting(struct trace_segmenter *segmenter, struct fault *fault)
 {
     const struct trace_waiting *waiting = segmenter->waiting;
     size_t best = 0;
@@ -233,12 +256,111 @@ bool trace_segmenter_finish(struct trace_segmenter *segmenter, struct fault *fau
                       !has_zero(&waiting[best].row);
     const bool earlier = segmenter->started && waiting[best].verdict == TRACE_PRECEDES;
     if (only || (waiting[best].rounds > 1 && !earlier))
-        return adopt(segmenter, best, fault);
-    dismiss(segmenter);
+        return accept_chain(segmenter, best, fault);
+    refuse_waiting(segmenter);
     return true;
+}
+
+/* `step` is from the segment's last row, or NULL. */
+static bool place(struct trace_segmenter *segmenter, const struct trace_row *row,
+                  struct trace_step *step, struct fault *fault)
+{
+    enum trace_verdict verdict = TRACE_OFF_LINE;
+    struct trace_step own;
+
+    if (row->stepped)
+        return settle_waiting(segmenter, fault) && begin_segment(segmenter, row, verdict, fault);
+    if (step)
+        verdict = trace_continuity_judge(&segmenter->continuity, &segmenter->rules, row, step);
+    else if (segmenter->started)
+        verdict = judge(segmenter, &segmenter->continuity, row, &own);
+
+    if (verdict == TRACE_FOLLOWS) {
+        refuse_waiting(segmenter);
+        accept(segmenter, row, step ? step : &own);
+    } else if (verdict == TRACE_REPEATS) {
+        refuse(segmenter, row, verdict);
+    } else {
+        return add_waiting(segmenter, row, verdict, fault);
+    }
+    return true;
+}
+
+static void update_rules(struct trace_segmenter *segmenter)
+{
+    struct trace_rules *rules = &segmenter->rules;
+
+    rules->slack =
+        trace_jitter_limit(&segmenter->jitter, least_slack(segmenter->setup), rules->slack);
+    rules->round_period = trace_jitter_round_period(&segmenter->jitter);
+}
+
+static bool place_ahead(struct trace_segmenter *segmenter, struct fault *fault)
+{
+    update_rules(segmenter);
+    while (segmenter->judged < segmenter->ahead_count)
+        if (!place(segmenter, &segmenter->ahead[segmenter->judged++], NULL, fault))
+            return false;
+    segmenter->ahead_count = segmenter->judged = 0;
+    return true;
+}
+
+/* Whether the row can be judged with no look at those after it. */
+static bool is_regular(struct trace_segmenter *segmenter, const struct trace_step *step,
+                       double rounds)
+{
+    const struct trace_clocks *clocks = &segmenter->setup->clocks;
+    const double slack = segmenter->rules.slack, skew = segmenter->previous_skew;
+
+    /* The first step may be a gap, whose wraps only the period of later ones can tell. */
+    if (rounds > 1 && !segmenter->started && isfinite(clocks->counter[clocks->leader].wrap))
+        return false;
+    if (fabs(trace_step_residual(step, segmenter->continuity.skew)) <= slack)
+        return true;
+    segmenter->previous_skew = trace_step_residual(step, 0) / step->units[TRACE_SENDER];
+    return segmenter->ahead_count && fabs(trace_step_residual(step, skew)) <= slack;
+}
+
+bool trace_segmenter_add(struct trace_segmenter *segmenter, const struct trace_row *row,
+                         struct fault *fault)
+{
+    const bool follows_last =
+        segmenter->started && segmenter->previous.line == segmenter->continuity.last.line;
+    struct trace_step step = {0};
+
+    if (segmenter->previous.line) {
+        const double rounds = (double)row->round - (double)segmenter->previous.round;
+
+        trace_clocks_step(&segmenter->setup->clocks, &segmenter->previous, row, &step);
+        trace_jitter_add(&segmenter->jitter, &step, rounds);
+        if (!is_regular(segmenter, &step, rounds))
+            segmenter->steps_wanted = REGULAR_STEPS;
+        else if (segmenter->steps_wanted)
+            segmenter->steps_wanted--;
+    }
+    segmenter->previous = *row;
+    if (!segmenter->steps_wanted && !segmenter->ahead_count) {
+        /* Jitter may also die down. */
+        if (segmenter->jitter.steps % TRACE_JITTER_STEPS == 0 &&
+            segmenter->rules.slack > least_slack(segmenter->setup))
+            update_rules(segmenter);
+        return place(segmenter, row, follows_last ? &step : NULL, fault);
+    }
+    if (!segmenter->ahead)
+        segmenter->ahead = must_allocate(AHEAD_MAX, sizeof *segmenter->ahead);
+    segmenter->ahead[segmenter->ahead_count++] = *row;
+    return (segmenter->steps_wanted && segmenter->ahead_count < AHEAD_MAX) ||
+           place_ahead(segmenter, fault);
+}
+
+bool trace_segmenter_finish(struct trace_segmenter *segmenter, struct fault *fault)
+{
+    return (!segmenter->ahead_count || place_ahead(segmenter, fault)) &&
+           settle_waiting(segmenter, fault);
 }
 
 void trace_segmenter_free(struct trace_segmenter *segmenter)
 {
     free(segmenter->waiting);
+    free(segmenter->ahead);
 }

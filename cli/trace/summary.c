@@ -2,24 +2,14 @@
 
 #include "cli/output/document.h"
 #include "cli/output/rows.h"
-#include "common/host/text.h"
+#include "cli/trace/warnings.h"
 
-#include <inttypes.h>
 #include <math.h>
 
-#define RESTARTS_SHOWN 10
 #define INTERVALS_SHOWN 8
 
 /* Indexed by enum trace_cause. */
-static const struct {
-    const char *key, *words;
-} CAUSES[] = {
-    {"start", ""},
-    {"sender", "the sender restarted or changed"},
-    {"receiver", "the receiver restarted"},
-    {"both", "both clocks restarted"},
-    {"gap", "the counters wrapped an unknown number of times"},
-};
+static const char *const CAUSES[] = {"start", "sender", "receiver", "both", "gap"};
 
 static double skew_ppb(const struct trace_fit *fit)
 {
@@ -31,8 +21,8 @@ static double residual_us(const struct trace_segment *segments, size_t count)
     double squares = 0, freedom = 0;
 
     for (size_t i = 0; i < count; i++) {
-        squares += segments[i].fit.squares;
-        freedom += fmax(segments[i].fit.count - 2, 0);
+        squares += segments[i].fit.line.squares;
+        freedom += fmax(segments[i].fit.line.count - 2, 0);
     }
     return freedom > 0 ? sqrt(squares / freedom) * 1e6 : NAN;
 }
@@ -50,37 +40,32 @@ static bool was_run(const struct trace_link *link, int method)
     return link->segment_count && link->scorer.setup->methods[method];
 }
 
-/* The rows whose status is from `first` up to `end`. */
-static uint64_t count_rows(const struct trace_counts *counts, int first, int end)
-{
-    uint64_t rows = 0;
-
-    for (int status = first; status < end; status++)
-        rows += counts->rows[status];
-    return rows;
-}
-
 static void add_rows(cJSON *parent, const struct trace_counts *counts)
 {
     document_integer(parent, "used", (int64_t)counts->rows[TRACE_USED]);
-    document_integer(parent, "skipped", (int64_t)count_rows(counts, 1, TRACE_FIRST_REJECTED));
+    document_integer(parent, "skipped",
+                     (int64_t)trace_counts_sum(counts, TRACE_FIRST_SKIPPED, TRACE_FIRST_REJECTED));
     document_integer(parent, "rejected",
-                     (int64_t)count_rows(counts, TRACE_FIRST_REJECTED, TRACE_STATUSES));
+                     (int64_t)trace_counts_sum(counts, TRACE_FIRST_REJECTED, TRACE_STATUSES));
+    document_integer(parent, "reference", (int64_t)counts->rows[TRACE_REFERENCE]);
 
     cJSON *reasons = document_object(parent, "reasons");
-    for (int status = 1; status < TRACE_STATUSES; status++)
+    for (int status = TRACE_FIRST_SKIPPED; status < TRACE_STATUSES; status++)
         document_integer(reasons, TRACE_STATUS_NAMES[status].key, (int64_t)counts->rows[status]);
 }
 
 static void add_segment(cJSON *parent, const struct trace_segment *segment)
 {
-    document_text(parent, "cause", CAUSES[segment->cause].key);
+    document_text(parent, "cause", CAUSES[segment->cause]);
     document_integer(parent, "first_line", (int64_t)segment->first_line);
     document_integer(parent, "last_line", (int64_t)segment->last_line);
-    document_integer(parent, "pairs", (int64_t)segment->pairs);
+    document_integer(parent, "pairs", (int64_t)segment->fit.line.count);
+    document_integer(parent, "outliers", (int64_t)segment->fit.outliers.count);
+    document_integer(parent, "steps", (int64_t)segment->fit.steps.count);
+    cJSON_AddBoolToObject(parent, "wraps_confirmed", !segment->unconfirmed);
     document_real(parent, "start_s", segment->start_s, 6);
     document_real(parent, "duration_s", segment->duration_s, 6);
-    document_real(parent, "skew_ppb", skew_ppb(&segment->fit), 4);
+    document_real(parent, "skew_ppb", skew_ppb(&segment->fit.line), 6);
     document_real(parent, "residual_std_us", residual_us(segment, 1), 6);
 }
 
@@ -122,9 +107,14 @@ static void add_link(cJSON *parent, const struct trace_link *link)
         cJSON *point = document_object(list, NULL);
 
         document_real(point, "interval_s", points[i].interval_s, 6);
-        document_real(point, "deviation_ppb", points[i].deviation * 1e9, 4);
+        document_real(point, "deviation_ppb", points[i].deviation * 1e9, 6);
         document_integer(point, "count", points[i].count);
     }
+}
+
+static void add_warning(void *list, const char *text)
+{
+    document_text(list, NULL, text);
 }
 
 cJSON *estimate_summary_document(const struct trace *trace)
@@ -132,6 +122,10 @@ cJSON *estimate_summary_document(const struct trace *trace)
     cJSON *document = cJSON_CreateObject();
 
     add_rows(document_object(document, "rows"), &trace->counts);
+    document_text(document, "log", trace->log ? trace->log->key : NULL);
+    document_text(document, "reference", trace->reference);
+    cJSON *warnings = document_array(document, "warnings");
+    trace_warnings(trace, add_warning, warnings);
     cJSON *links = document_array(document, "links");
     for (size_t i = 0; i < trace->link_count; i++)
         add_link(document_object(links, NULL), trace->links[i]);
@@ -146,11 +140,11 @@ static void list_segments(struct rows *rows, const struct trace_link *link)
         const struct trace_segment *segment = link->segment_count ? &link->segments[i] : &none;
 
         rows_text(rows, link->name);
-        rows_text(rows, segment->pairs ? CAUSES[segment->cause].key : NULL);
+        rows_text(rows, segment->pairs ? CAUSES[segment->cause] : NULL);
         rows_real(rows, segment->pairs ? segment->start_s : NAN, 1);
         rows_real(rows, segment->pairs ? segment->duration_s : NAN, 1);
-        rows_integer(rows, (int64_t)segment->pairs);
-        rows_real(rows, skew_ppb(&segment->fit), 3);
+        rows_integer(rows, (int64_t)segment->fit.line.count);
+        rows_real(rows, skew_ppb(&segment->fit.line), 3);
         rows_real(rows, residual_us(segment, 1), 4);
         rows_real(rows, segment->pairs ? link->tick_s * 1e9 : NAN, 2);
     }
@@ -197,7 +191,7 @@ static void list_allan(struct rows *rows, const struct trace_link *link)
     for (size_t i = 0; i < count; i += step) {
         rows_text(rows, link->name);
         rows_real(rows, points[i].interval_s, 3);
-        rows_real(rows, points[i].deviation * 1e9, 3);
+        rows_real(rows, points[i].deviation * 1e9, points[count - 1].deviation < 1e-10 ? 6 : 3);
         rows_real(rows, points[i].deviation * points[i].interval_s * 1e6, 4);
     }
 }
@@ -234,68 +228,4 @@ void estimate_summary_print(FILE *out, const struct trace *trace)
             TABLES[table].list(rows, trace->links[i]);
         rows_end(rows);
     }
-}
-
-static void report_restarts(const struct trace *trace)
-{
-    uint64_t restarts = 0;
-
-    for (size_t i = 0; i < trace->link_count; i++) {
-        const struct trace_link *link = trace->links[i];
-
-        for (size_t at = 1; at < link->segment_count; at++)
-            if (restarts++ < RESTARTS_SHOWN)
-                text_complain("line %" PRIu64 ": on link %.80s %s; estimation started afresh",
-                              link->segments[at].first_line, link->name,
-                              CAUSES[link->segments[at].cause].words);
-    }
-    if (restarts > RESTARTS_SHOWN)
-        text_complain("%" PRIu64 " more restarts", restarts - RESTARTS_SHOWN);
-}
-
-/* Too small to end a segment, so the segment's line runs through them. */
-static void report_jumps(const struct trace *trace)
-{
-    uint64_t jumps = 0;
-
-    for (size_t i = 0; i < trace->link_count; i++) {
-        uint64_t most = 0;
-
-        for (int method = 0; method < METHOD_COUNT; method++)
-            if (trace->links[i]->scorer.score[method].jumps > most)
-                most = trace->links[i]->scorer.score[method].jumps;
-        jumps += most;
-    }
-    if (jumps)
-        text_complain("small jumps of the offset, after which an estimator started afresh: %" PRIu64
-                      "; --format csv --detail shows where",
-                      jumps);
-}
-
-void estimate_summary_explain(const struct trace *trace)
-{
-    const struct trace_counts *counts = &trace->counts;
-    const uint64_t rejected = count_rows(counts, TRACE_FIRST_REJECTED, TRACE_STATUSES);
-    const uint64_t believed = counts->rows[TRACE_USED] + counts->rows[TRACE_SKIPPED_SURPLUS];
-
-    if (trace->first_legacy_line)
-        text_complain("line %" PRIu64 ": not UTF-8, so read as Windows-1252; if names look wrong, "
-                      "give --encoding",
-                      trace->first_legacy_line);
-    if (trace->reversed)
-        text_complain("the newest row is first, so the file was read from its end; "
-                      "--order oldest-first overrules that");
-    report_restarts(trace);
-    report_jumps(trace);
-    if (rejected > believed / 2)
-        text_complain("many rows were rejected; if the file mixes links give --link, and if it is "
-                      "not in order of time sort it");
-    text_complain("%" PRIu64 " rows used, %" PRIu64 " skipped, %" PRIu64 " rejected",
-                  counts->rows[TRACE_USED], count_rows(counts, 1, TRACE_FIRST_REJECTED), rejected);
-    for (int status = 1; status < TRACE_STATUSES; status++)
-        if (counts->rows[status])
-            text_complain("  %s %" PRIu64 " %s, first on line %" PRIu64,
-                          status < TRACE_FIRST_REJECTED ? "skipped" : "rejected",
-                          counts->rows[status], TRACE_STATUS_NAMES[status].words,
-                          counts->first_line[status]);
 }

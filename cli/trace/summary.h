@@ -1,4 +1,4 @@
-/* What `motesync estimate` says once a trace has ended. */
+/* What `motesync estimate` prints once a trace has ended. */
 #ifndef CLI_TRACE_SUMMARY_H
 #define CLI_TRACE_SUMMARY_H
 
@@ -11,8 +11,5 @@
 cJSON *estimate_summary_document(const struct trace *trace);
 
 void estimate_summary_print(FILE *out, const struct trace *trace);
-
-/* Says on stderr what became of the rows, and what looks wrong. */
-void estimate_summary_explain(const struct trace *trace);
 
 #endif

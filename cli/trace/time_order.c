@@ -3,8 +3,10 @@
 #include "common/host/machine.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #define BATCH 16384 /* enough to see a second row of the most links there can be */
@@ -17,9 +19,12 @@ static int vote(const struct trace_clocks *clocks, const struct trace_row *from,
     const struct trace_step step = trace_clocks_nearest(clocks, from, to);
     const double sent = step.units[TRACE_SENDER], received = step.units[TRACE_RECEIVER];
 
-    if (sent > 0 && received > 0)
-        return 1;
-    if (to->round > from->round)
+    if (to->host_s != from->host_s)
+        return to->host_s > from->host_s ? 1 : -1;
+    /* Counters that wrap seem to go forward in a long step back. */
+    if (to->round < from->round && isfinite(clocks->counter[clocks->leader].wrap))
+        return -1;
+    if ((sent > 0 && received > 0) || to->round > from->round)
         return 1;
     return sent < 0 && received < 0 ? -1 : 0;
 }
@@ -36,7 +41,9 @@ static bool detect(struct trace_time_order *order, const struct trace_clocks *cl
                TRACE_GOT) {
         const struct trace_row *row = &order->held[order->count++];
 
-        if (latest[row->link])
+        /* Rows within one tick of the host's clock tell less than its next tick. */
+        if (latest[row->link] && (!order->reader->format.has_host ||
+                                  row->host_s != order->held[latest[row->link] - 1].host_s))
             votes += vote(clocks, &order->held[latest[row->link] - 1], row);
         latest[row->link] = (uint16_t)order->count;
     }
@@ -58,62 +65,122 @@ static FILE *open_temporary(void)
 static bool cannot_spill(struct fault *fault)
 {
     return FAIL(fault,
-                "its newest row is first, and turning it round needs a temporary file: %s; "
+                "putting its rows in order of time needs a temporary file: %s; "
                 "set TMPDIR to a folder with room",
                 strerror(errno));
 }
 
-static bool hold_all(struct trace_time_order *order, struct fault *fault)
+static bool spill(struct trace_time_order *order, struct fault *fault)
 {
-    for (;;) {
-        if (order->count == BATCH) {
-            if ((!order->spill && !(order->spill = open_temporary())) ||
-                fwrite(order->held, sizeof *order->held, BATCH, order->spill) != BATCH)
-                return cannot_spill(fault);
-            order->batches++;
-            order->count = 0;
-        }
+    if ((!order->spill && !(order->spill = open_temporary())) ||
+        fwrite(order->held, sizeof *order->held, order->count, order->spill) != order->count ||
+        fflush(order->spill) != 0)
+        return cannot_spill(fault);
+    order->spilled += (off_t)order->count;
+    order->count = 0;
+    return true;
+}
 
-        const enum trace_next next =
-            trace_reader_next(order->reader, &order->held[order->count], fault);
-        if (next != TRACE_GOT)
-            return next == TRACE_END;
-        order->count++;
+/* Sets `sorted` if any link's rows go against the direction by the host's clock. */
+static bool read_all(struct trace_time_order *order, struct fault *fault)
+{
+    double *latest_s = must_allocate(TRACE_LINKS_MAX, sizeof *latest_s);
+    enum trace_next next = TRACE_GOT;
+
+    for (size_t i = 0; i < TRACE_LINKS_MAX; i++)
+        latest_s[i] = NAN;
+    for (size_t checked = 0; next == TRACE_GOT; order->count += next == TRACE_GOT) {
+        for (; checked < order->count; checked++) {
+            const struct trace_row *row = &order->held[checked];
+
+            order->sorted |= order->reversed ? row->host_s > latest_s[row->link]
+                                             : row->host_s < latest_s[row->link];
+            latest_s[row->link] = row->host_s;
+        }
+        checked %= BATCH;
+        next = order->count < BATCH || spill(order, fault)
+                   ? trace_reader_next(order->reader, &order->held[order->count], fault)
+                   : TRACE_FAILED;
     }
+    free(latest_s);
+    order->holds_all = true;
+    if (next == TRACE_FAILED || (order->spill && !spill(order, fault)))
+        return false;
+    order->unread = order->spilled;
+    return true;
+}
+
+/* In the file's direction, so that rows of one tick keep their order. */
+static int compare_rows(const void *first, const void *second, void *reversed)
+{
+    const struct trace_row *a = first, *b = second;
+
+    if (a->host_s != b->host_s)
+        return (a->host_s > b->host_s) != *(const bool *)reversed ? 1 : -1;
+    return (a->line > b->line) - (a->line < b->line);
+}
+
+static bool sort(struct trace_time_order *order, struct fault *fault)
+{
+    const size_t count = order->spill ? (size_t)order->spilled : order->count;
+    struct trace_row *rows = order->held;
+
+    if (order->spill)
+        rows = mmap(NULL, count * sizeof *rows, PROT_READ | PROT_WRITE, MAP_SHARED,
+                    fileno(order->spill), 0);
+    if (rows == MAP_FAILED)
+        return cannot_spill(fault);
+    qsort_r(rows, count, sizeof *rows, compare_rows, &order->reversed);
+    if (order->spill)
+        munmap(rows, count * sizeof *rows);
+    return true;
 }
 
 bool trace_time_order_open(struct trace_time_order *order, struct trace_reader *reader,
                            const struct trace_clocks *clocks, enum trace_direction direction,
-                           struct fault *fault)
+                           bool may_sort, struct fault *fault)
 {
     order->reader = reader;
     order->held = must_allocate(BATCH, sizeof *order->held);
     order->reversed = direction == TRACE_NEWEST_FIRST;
     if (direction == TRACE_DETECT && !detect(order, clocks, fault))
         return false;
-    return !order->reversed || hold_all(order, fault);
+    may_sort &= reader->format.has_host && direction == TRACE_DETECT;
+    if (!order->reversed && !may_sort)
+        return true;
+    if (!read_all(order, fault))
+        return false;
+    order->sorted &= may_sort;
+    return !order->sorted || sort(order, fault);
 }
 
 static bool read_back(struct trace_time_order *order, struct fault *fault)
 {
-    const off_t offset = --order->batches * BATCH * (off_t)sizeof *order->held;
+    const off_t count = order->unread < BATCH ? order->unread : BATCH;
+    const off_t first = order->reversed ? order->unread - count : order->spilled - order->unread;
+    const off_t size = count * (off_t)sizeof *order->held;
 
-    order->count = BATCH;
-    return (fseeko(order->spill, offset, SEEK_SET) == 0 &&
-            fread(order->held, sizeof *order->held, BATCH, order->spill) == BATCH) ||
+    order->count = (size_t)count;
+    order->taken = 0;
+    order->unread -= count;
+    return pread(fileno(order->spill), order->held, (size_t)size,
+                 first * (off_t)sizeof *order->held) == size ||
            cannot_spill(fault);
 }
 
 enum trace_next trace_time_order_next(struct trace_time_order *order, struct trace_row *row,
                                       struct fault *fault)
 {
-    if (!order->reversed && order->taken == order->count)
-        return trace_reader_next(order->reader, row, fault);
-    if (!order->count && !order->batches)
-        return TRACE_END;
-    if (!order->count && !read_back(order, fault))
-        return TRACE_FAILED;
-    *row = order->held[order->reversed ? --order->count : order->taken++];
+    if (order->taken == order->count) {
+        if (!order->holds_all)
+            return trace_reader_next(order->reader, row, fault);
+        if (!order->unread)
+            return TRACE_END;
+        if (!read_back(order, fault))
+            return TRACE_FAILED;
+    }
+    order->taken++;
+    *row = order->held[order->reversed ? order->count - order->taken : order->taken - 1];
     return TRACE_GOT;
 }
 

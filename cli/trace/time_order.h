@@ -9,22 +9,25 @@
 
 struct trace_time_order {
     bool reversed;
+    bool sorted; /* by the host's clock */
 
     /* The rest is private. */
     struct trace_reader *reader;
     struct trace_row *held;
     size_t count, taken;
-    FILE *spill; /* full batches of `held` */
-    off_t batches;
+    FILE *spill;           /* all rows, if they do not fit in `held` */
+    off_t spilled, unread; /* rows */
+    bool holds_all;
 };
 
 /*
- * Reads a few rows to see which way time runs. If it runs backward, reads them all, into a
- * temporary file if need be. `order` starts zeroed and must be closed even after a failure.
+ * Reads a few rows to see which way time runs. If it runs backward, or if a file that is no pipe
+ * has a host's clock to sort by, reads them all, into a temporary file if need be. `order` starts
+ * zeroed and must be closed even after a failure.
  */
 bool trace_time_order_open(struct trace_time_order *order, struct trace_reader *reader,
                            const struct trace_clocks *clocks, enum trace_direction direction,
-                           struct fault *fault);
+                           bool may_sort, struct fault *fault);
 
 enum trace_next trace_time_order_next(struct trace_time_order *order, struct trace_row *row,
                                       struct fault *fault);

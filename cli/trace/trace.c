@@ -4,10 +4,11 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
+#include <sys/stat.h>
 
 const struct trace_status_name TRACE_STATUS_NAMES[TRACE_STATUSES] = {
     [TRACE_USED] = {"used", "used"},
+    [TRACE_REFERENCE] = {"reference", "of the reference"},
     [TRACE_SKIPPED_TEXT] = {"text", "with a title, comment or summary"},
     [TRACE_SKIPPED_SHAPE] = {"cell_count", "with more or fewer cells than the header"},
     [TRACE_SKIPPED_UNREADABLE] = {"no_number", "with no number for a stamp or the round"},
@@ -16,6 +17,9 @@ const struct trace_status_name TRACE_STATUS_NAMES[TRACE_STATUSES] = {
     [TRACE_SKIPPED_ZERO] = {"zero_stamp", "with 0 for a stamp"},
     [TRACE_SKIPPED_REPEAT] = {"repeat", "the same as the link's last"},
     [TRACE_SKIPPED_SURPLUS] = {"beyond_burst", "after the first pairs of a round"},
+    [TRACE_SKIPPED_UNMATCHED] = {"no_match",
+                                 "whose frame the reference and another did not both hear"},
+    [TRACE_SKIPPED_INVALID] = {"invalid", "that the log marks as no measurement"},
     [TRACE_REJECTED_ORDER] = {"out_of_order", "out of order"},
     [TRACE_REJECTED_OUTLIER] = {"off_line", "far off the line of the rows around"},
 };
@@ -39,8 +43,7 @@ static void drop_summaries(struct trace *trace)
     for (size_t i = 0; i < trace->link_count; i++) {
         struct trace_link *link = trace->links[i];
 
-        if (link->rows == 1 &&
-            trace_columns_is_summary((struct trace_text){link->name, strlen(link->name)})) {
+        if (link->rows == 1 && trace_table_is_summary(trace_text_of(link->name))) {
             trace_counts_add(&trace->counts, TRACE_SKIPPED_TEXT, link->first_line);
             trace_link_destroy(link);
         } else {
@@ -50,8 +53,9 @@ static void drop_summaries(struct trace *trace)
     trace->link_count = kept;
 }
 
-static bool check_some_used(const struct trace_counts *counts, struct fault *fault)
+static bool check_some_used(const struct trace *trace, struct fault *fault)
 {
+    const struct trace_counts *counts = &trace->counts;
     int worst = TRACE_SKIPPED_SHAPE;
 
     if (counts->rows[TRACE_USED])
@@ -61,6 +65,9 @@ static bool check_some_used(const struct trace_counts *counts, struct fault *fau
             worst = status;
     if (!counts->rows[worst])
         return FAIL(fault, "no row holds a pair of stamps; give a table with a pair a line");
+    if (worst == TRACE_SKIPPED_INVALID && trace->log->advice)
+        return FAIL(fault, "line %" PRIu64 ": in %s, %s", counts->first_line[worst],
+                    trace->log->name, trace->log->advice);
     if (worst == TRACE_REJECTED_OUTLIER)
         return FAIL(fault,
                     "line %" PRIu64 ": no rows show two clocks that run at the same rate; check "
@@ -86,7 +93,7 @@ static bool run_rows(struct trace *trace, struct trace_time_order *order, struct
     for (size_t i = 0; i < trace->link_count; i++)
         if (!trace_link_finish(trace->links[i], fault))
             return false;
-    return check_some_used(&trace->counts, fault);
+    return check_some_used(trace, fault);
 }
 
 struct trace *trace_run(const struct trace_input *input, const struct trace_setup *setup,
@@ -94,23 +101,30 @@ struct trace *trace_run(const struct trace_input *input, const struct trace_setu
                         struct fault *fault)
 {
     struct trace *trace = must_allocate(1, sizeof *trace);
-    const struct trace_columns *columns = &trace->reader.columns;
+    struct trace_reader *reader = &trace->reader;
     struct trace_time_order order = {0};
-    bool ok = trace_reader_open(&trace->reader, input, setup, &trace->counts, fault);
-    const bool has_rounds = columns->round != TRACE_NO_COLUMN;
+    struct stat status;
+    bool ok = trace_reader_open(reader, input, setup, &trace->counts, fault);
 
-    if (ok && setup->burst > 1 && !has_rounds && setup->period_s == 0)
+    if (ok && setup->burst > 1 && !reader->format.has_rounds && setup->period_s == 0)
         ok = FAIL(fault, "with no round column each row is a round; give --period with --burst");
     if (ok) {
-        const struct trace_clocks clocks = trace_clocks_of(columns->hz, setup->bits);
+        const bool is_file = fstat(input->fd, &status) == 0 && S_ISREG(status.st_mode);
 
-        trace->link_setup = trace_link_setup_of(setup, &clocks, has_rounds, &trace->counts);
+        trace->setup = setup;
+        trace->format = &reader->format;
+        trace->log = reader->header.log;
+        trace->link_setup = trace_link_setup_of(setup, &reader->format, &trace->counts);
         trace->link_setup.on_round = on_round;
         trace->link_setup.context = input->context;
-        ok = trace_time_order_open(&order, &trace->reader, &clocks, setup->direction, fault) &&
+        trace->clocks = &trace->link_setup.segmenter.clocks;
+        ok = trace_time_order_open(&order, reader, trace->clocks, setup->direction, is_file,
+                                   fault) &&
              run_rows(trace, &order, fault);
     }
     trace->reversed = order.reversed;
+    trace->sorted = order.sorted;
+    trace->reference = reader->reference;
     trace->first_legacy_line = trace_lines_first_legacy(trace->reader.lines);
     trace_time_order_close(&order);
     if (!ok)

@@ -1,6 +1,10 @@
 /*
- * Runs the estimators over a trace as it streams in; docs/traces.md has the rules. Its stages:
- * lines, cells, reader (rows), order, and for each link a segmenter, its rounds and a scorer.
+ * Runs the estimators over a trace as it streams in; docs/traces.md has the rules.
+ *
+ * The reader makes pairs of a file: bytes, lines and cells; then a known program's log, or a
+ * table's header, columns, fields and values. time_order puts the pairs oldest first. Each link's
+ * segmenter undoes wraps and finds restarts and outliers; the link cuts rounds for its scorer, and
+ * fits a line and the Allan deviation in stability.
  */
 #ifndef CLI_TRACE_TRACE_H
 #define CLI_TRACE_TRACE_H
@@ -12,7 +16,13 @@ struct trace {
     struct trace_counts counts;
     struct trace_link *links[TRACE_LINKS_MAX]; /* in order of their oldest rows */
     size_t link_count;
-    bool reversed;              /* the file had its newest row first */
+    bool reversed;               /* the file had its newest row first */
+    bool sorted;                 /* its rows were not in the order of the host's clock */
+    const struct trace_log *log; /* that it was recognised as, or NULL */
+    const char *reference;       /* the link whose stamps stood for the sender's, or NULL */
+    const struct trace_setup *setup;
+    const struct trace_format *format;
+    const struct trace_clocks *clocks;
     uint64_t first_legacy_line; /* that was read as Windows-1252, or 0 */
 
     /* The rest is private. */

@@ -30,7 +30,8 @@ uint8_t method_usual_window(enum method method)
 struct method_setup method_setup_of_node(enum method method, uint8_t window, uint8_t burst,
                                          uint16_t tick_counts)
 {
-    return (struct method_setup){method, window, burst, timebase_counts_to_ns(tick_counts), 1e9};
+    return (struct method_setup){method, window, burst, timebase_counts_to_ns(tick_counts),
+                                 .units_per_s = 1e9};
 }
 
 struct method_state *method_create(const struct method_setup *setup)
@@ -40,16 +41,24 @@ struct method_state *method_create(const struct method_setup *setup)
         .window = setup->window ? setup->window : method_usual_window(setup->method),
         .burst = setup->burst,
         .tick = setup->tick < 1 ? 1 : (uint32_t)fmin(setup->tick, NARROW_MAX),
-        .slack = (uint32_t)fmin(ESTIMATOR_SLACK_NS * (setup->units_per_s / 1e9), NARROW_MAX - 1),
     };
     struct method_state *state =
         must_allocate(1, sizeof *state + estimator_history_size(&config) * sizeof(struct pair));
 
     state->config = config;
     state->ns_per_unit = 1e9 / setup->units_per_s;
+    method_set_slack(state, setup->slack_s);
     kalman_init(&state->kalman, setup->units_per_s);
     method_reset(state);
     return state;
+}
+
+void method_set_slack(struct method_state *state, double slack_s)
+{
+    const double slack_ns = slack_s > 0 ? round(slack_s * 1e9) : ESTIMATOR_SLACK_NS;
+
+    state->config.slack = (uint32_t)fmin(slack_ns / state->ns_per_unit, NARROW_MAX - 1);
+    state->estimator.config.slack = state->config.slack;
 }
 
 void method_destroy(struct method_state *state)
@@ -137,7 +146,9 @@ const struct method_result *method_update(struct method_state *state, const stru
     const uint8_t offered = state->config.method <= METHOD_LR ? 1 : state->estimator.count;
     state->result = (struct method_result){
         .skew_ppb = has_skew ? (double)estimate->line.skew / SKEW_PER_PPB : NAN,
-        .skew_bound_ppb = has_skew ? estimate->skew_bound / SKEW_PER_PPB : NAN,
+        .skew_bound_ppb = has_skew && estimate->skew_bound < NARROW_MAX
+                              ? estimate->skew_bound / SKEW_PER_PPB
+                              : NAN,
         .prediction_error_ns = NAN,
         .prediction_bound_ns = NAN,
         .used = estimate->used,

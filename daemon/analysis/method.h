@@ -11,12 +11,13 @@ struct method_setup {
     uint8_t burst;      /* the most pairs in a round, 1 to BURST_MAX */
     uint32_t tick;      /* the stamps' resolution, in their unit; 0 or 1: learn it from them */
     double units_per_s; /* 1e9 for stamps in ns */
+    double slack_s;     /* a jump of the offset that is a restart; 0 for ESTIMATOR_SLACK_NS */
 };
 
 /* A value that is not known is NAN. */
 struct method_result {
     double skew_ppb;            /* positive when the receiver runs fast */
-    double skew_bound_ppb;      /* 95% */
+    double skew_bound_ppb;      /* 95%; not known beyond 976 ppm */
     double prediction_error_ns; /* the round's first receiver stamp less the prediction */
     double prediction_bound_ns; /* the 95% bound that came with that prediction */
     uint8_t used;
@@ -35,6 +36,8 @@ uint8_t method_usual_window(enum method method);
 struct method_state *method_create(const struct method_setup *setup);
 void method_destroy(struct method_state *state);
 void method_reset(struct method_state *state);
+
+void method_set_slack(struct method_state *state, double slack_s);
 
 /* Takes a round of 1 to `burst` pairs. The result holds until the next call. */
 const struct method_result *method_update(struct method_state *state, const struct pair *pairs,

@@ -11,7 +11,7 @@ static struct trace_setup setup_of(uint8_t choices)
     static const double HZ[][TRACE_SIDES] = {{0, 0}, {32768, 32768}, {1, 63.8976e9}, {1e12, 3}};
     const bool by_number = choices & 4;
     struct trace_setup setup = {
-        .stamp_column = {by_number ? "1" : NULL, by_number ? "2" : NULL},
+        .column = {by_number ? "1" : NULL, by_number ? "2" : NULL},
         .hz = {HZ[choices % 4][TRACE_SENDER], HZ[choices % 4][TRACE_RECEIVER]},
         .bits = {choices & 8 ? 16 : 0, choices & 16 ? 16 : 0},
         .period_s = choices & 32 ? 2 : 0,

@@ -234,7 +234,8 @@ static void a_stale_or_repeated_round_is_no_restart(struct run *run)
 /* A clock of 4 us that slips a tick in 40 rounds, so that most predictions are exact. */
 static void an_unstated_tick_is_learnt(void **state)
 {
-    struct method_state *run = method_create(&(struct method_setup){METHOD_MLE, 2, 1, 0, 1e9});
+    struct method_state *run =
+        method_create(&(struct method_setup){METHOD_MLE, 2, 1, .units_per_s = 1e9});
 
     (void)state;
     for (int64_t round = 0; round < 400; round++) {

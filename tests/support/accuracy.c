@@ -7,8 +7,8 @@ const char *const ACCURACY_WORLD_NAMES[ACCURACY_WORLDS] = {"quiet", "indoor", "h
 struct method_state *accuracy_estimator(const struct synthetic_model *model, enum method method,
                                         uint8_t window)
 {
-    return method_create(
-        &(struct method_setup){method, window, model->burst, (uint32_t)model->tick_ns, 1e9});
+    return method_create(&(struct method_setup){method, window, model->burst,
+                                                (uint32_t)model->tick_ns, .units_per_s = 1e9});
 }
 
 static double line_error_ns(const struct line *line, const struct synthetic *link)

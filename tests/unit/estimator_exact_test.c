@@ -167,7 +167,8 @@ static void offsets_are_as_defined(void **state)
 
     (void)state;
     for (enum method method = 0; method < COUNT_OF(ANCHORS); method++) {
-        struct method_state *run = method_create(&(struct method_setup){method, 0, 3, 1000, 1e9});
+        struct method_state *run =
+            method_create(&(struct method_setup){method, 0, 3, 1000, .units_per_s = 1e9});
 
         method_update(run, ROUNDS_OF_THREE[0], 3);
         method_update(run, ROUNDS_OF_THREE[1], 3);

@@ -101,7 +101,7 @@ static void wrapped_counters_give_what_wide_ones_do(void **state)
 
         const struct trace_file_result *result = trace_file_run(&file, setup_of(&clocks));
         assert_non_null(result->trace);
-        assert_near(result->trace->links[0]->segments->fit.skew, SKEW, 1e-9);
+        assert_near(result->trace->links[0]->segments->fit.line.skew, SKEW, 1e-9);
         if (!wide)
             wide = must_format("%s", result->rounds);
         assert_string_equal(result->rounds, wide);
@@ -117,7 +117,7 @@ static void the_two_counters_may_differ(void **state)
     clocks.hz[TRACE_RECEIVER] = 32768;
     clocks.bits[TRACE_RECEIVER] = 12; /* four wraps a row */
     add_rows(&clocks, 2000);
-    assert_near(expect_segments(setup_of(&clocks), 1)->segments->fit.skew, SKEW, 5e-9);
+    assert_near(expect_segments(setup_of(&clocks), 1)->segments->fit.line.skew, SKEW, 5e-9);
 }
 
 static void an_undeclared_wrap_is_refused(void **state)
@@ -154,7 +154,7 @@ static void unseen_wraps_are_counted_by_rounds_or_refused(void **state)
         const struct trace_link *link = expect_segments(write_long_gap(bits, true), 1);
 
         assert_near(link->segments->duration_s, bits == 24 ? 89.5 : 8645.5, 1e-5);
-        assert_near(link->segments->fit.skew, SKEW, 5e-9);
+        assert_near(link->segments->fit.line.skew, SKEW, 5e-9);
         trace_file_refused(&file, write_long_gap(bits, false), "line 52: the counters wrap every");
 
         struct trace_setup setup = write_long_gap(bits, false);
@@ -201,8 +201,8 @@ static void restarts_are_told_apart_and_start_afresh(void **state)
             assert_int_equal(link->segments[i].cause, causes[i]);
             assert_int_equal(link->segments[i].first_line, 2 + 40 * i);
         }
-        assert_near(link->segments[0].fit.skew, SKEW, 50e-9);
-        assert_near(link->segments[1].fit.skew, -SKEW, 50e-9);
+        assert_near(link->segments[0].fit.line.skew, SKEW, 50e-9);
+        assert_near(link->segments[1].fit.line.skew, -SKEW, 50e-9);
         assert_near(link->segments[2].start_s, 40, 0.01);
         assert_true(link->scorer.score[METHOD_MLE].prediction_error_ns.max < 5000);
     }
@@ -304,7 +304,7 @@ static void the_summary_sees_through_late_stamps(void **state)
         }
 
         const struct trace_link *link = expect_segments(setup_of(&clocks), 1);
-        const struct trace_fit *fit = &link->segments->fit;
+        const struct trace_fit *fit = &link->segments->fit.line;
         assert_near(fit->skew, SKEW, 2e-11);
         assert_near(sqrt(fit->squares / fit->count), 50e-9, 3e-9);
         assert_true(allan_points(&link->stability.allan, points) > 6);

@@ -10,7 +10,7 @@
 #define ROUNDS 14
 #define HEADER "node,round,sender_ns,receiver_ns\n"
 #define ROW "%s,%d,%ld%09ld,%ld%09ld\n"
-#define BY_NUMBER .stamp_column = {"3", "4"}, .link_column = {"1"}, .round_column = "2"
+#define BY_NUMBER .column = {"3", "4", [TRACE_ROUND] = "2", [TRACE_LINK] = "1"}
 
 /* `row` takes the node, the round, and each stamp as seconds and nanoseconds. */
 struct form {
@@ -87,9 +87,7 @@ static void every_form_gives_the_same_rounds(void **state)
         {"", "%s, %d, %ld%09ld, %ld%09ld\n", .setup = {BY_NUMBER, .hz = {1e9, 1e9}}},
         {"A title\n" HEADER, ROW, .setup = {BY_NUMBER}},
         {"who,n,TX time,RX time\n", ROW,
-         .setup = {.stamp_column = {"tx_time", "RX time"},
-                   .link_column = {"WHO"},
-                   .round_column = "n",
+         .setup = {.column = {"tx_time", "RX time", [TRACE_ROUND] = "n", [TRACE_LINK] = "WHO"},
                    .hz = {1e9, 1e9}}},
     };
     char *clean = must_format("%s", run_form(&(struct form){HEADER, .row = ROW})->rounds);
@@ -111,7 +109,7 @@ static void numbers_are_exact(void **state)
     static const struct {
         const char *text;
         uint64_t whole;
-        uint32_t billionths;
+        int64_t billionths;
     } cases[] = {
         {"0", 0, 0},
         {"12345678", 12345678, 0},
@@ -122,7 +120,7 @@ static void numbers_are_exact(void **state)
         {"0xFFfe", 0xFFFE, 0},
         {"123.0", 123, 0},
         {",5", 0, 500000000},
-        {"299.99999999999994", 300, 0},
+        {"299.99999999999994", 299, 999999999},
         {"1.700000000123456789e+18", 1700000000123456789, 0},
         {"2.5E-3", 0, 2500000},
         {"0.000000e+00", 0, 0},
@@ -158,7 +156,7 @@ static void numbers_are_exact(void **state)
         for (int pass = 0; pass < 2; pass++) {
             assert_int_equal(trace_number_read(text, &mark, &value), TRACE_NUMBER_EXACT);
             assert_int_equal(value.whole, cases[i].whole);
-            assert_int_equal(value.billionths, cases[i].billionths);
+            assert_int_equal(value.fraction / 1000000000, cases[i].billionths);
         }
     }
     for (size_t i = 0; i < COUNT_OF(others); i++)
@@ -176,13 +174,13 @@ static void the_unknowable_is_refused_by_line(void **state)
         {"", .words = "the file is empty"},
         {"sender,receiver\n1,2\n", .words = "line 1: the unit of the sender's column"},
         {"sender_ns,receiver_ticks\n1,2\n", .words = "unit of the receiver's column"},
-        {"sendTS,recTS\n1,2\n", "unit of the sender's", {.stamp_column = {"sendTS", "recTS"}}},
+        {"sendTS,recTS\n1,2\n", "unit of the sender's", {.column = {"sendTS", "recTS"}}},
         {"sender_ns,receiver_ns\n1,2\n", "another unit", {.hz = {32768, 32768}}},
         {"title\na,b\n1,2\n",
          .words = "line 2: no column 'sender_ns'; give --sender one of 'a', 'b'"},
         {"1,2\n3,4\n", .words = "line 1: no header names the columns"},
-        {"1,2\n", "numbers in columns 1 and 3", {.stamp_column = {"1", "3"}}},
-        {HEADER "a,1,2,3\n", "no column 'mote'", {.link_column = {"mote"}}},
+        {"1,2\n", "numbers in columns 1 and 3", {.column = {"1", "3"}}},
+        {HEADER "a,1,2,3\n", "no column 'mote'", {.column[TRACE_LINK] = "mote"}},
         {"sender_ns,sender_us,receiver_ns\n1,2,3\n", .words = "several columns"},
         {HEADER, .words = "line 1: no row below"},
         {HEADER "a,1,5,6\na,2,1.23E+15,7\n", .words = "line 3: the stamp 1.23E+15 was rounded"},
@@ -239,7 +237,7 @@ static void a_long_file_turns_round_whole(void **state)
     assert_int_equal(trace->links[0]->segment_count, 1);
     assert_int_equal(trace->links[0]->segments->pairs, rows);
     assert_int_equal(trace->links[0]->segments->first_line, rows + 1);
-    assert_near(trace->links[0]->segments->fit.skew, 10e-6, 1e-15);
+    assert_near(trace->links[0]->segments->fit.line.skew, 10e-6, 1e-15);
 }
 
 static void every_row_is_accounted_for(void **state)
@@ -261,14 +259,14 @@ static void every_row_is_accounted_for(void **state)
     (void)state;
     trace_file_add(&file, "node,round,sender_ms,receiver_ms\na,3,3000,3000\na,4,4000,4000\n");
     for (int status = 0; status < TRACE_STATUSES; status++)
-        trace_file_add(&file, "%s\n", lines[status]);
+        trace_file_add(&file, "%s\n", lines[status] ? lines[status] : "");
 
     const struct trace *trace =
         trace_file_accepted(&file, (struct trace_setup){.burst = 1, .bits = {32, 32}});
     assert_int_equal(trace->counts.rows[TRACE_USED], 3);
     for (int status = 1; status < TRACE_STATUSES; status++) {
-        assert_int_equal(trace->counts.rows[status], 1);
-        assert_int_equal(trace->counts.first_line[status], 4 + status);
+        assert_int_equal(trace->counts.rows[status], !!lines[status]);
+        assert_int_equal(trace->counts.first_line[status], lines[status] ? 4 + status : 0);
     }
 }
 
