@@ -118,7 +118,7 @@ static bool read_cell(struct reader *reader, size_t column, double *value, struc
     if (kind == TRACE_NUMBER_OTHER_MARK)
         return FAIL(fault, "'%.*s' under %.40s does not have the decimal mark '%c' of those above",
                     shown, cell.start, name, reader->decimal_mark);
-    *value = (double)(int64_t)number.whole + number.billionths / 1e9;
+    *value = (double)trace_stamp_real(number);
     return true;
 }
 
