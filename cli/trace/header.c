@@ -218,7 +218,7 @@ static bool follows_header(struct search *search, struct trace_text line)
         header->separator = search->cells.separator;
         return true;
     }
-    return values || split_as_row(search, line);
+    return values || (split_as_row(search, line) && search->cells.separator == header->separator);
 }
 
 static bool is_log(struct search *search, struct trace_text line)
