@@ -27,7 +27,7 @@ find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 say = @printf '  %-6s %s\n' $(1) $(2); mkdir -p $(@D)
 
 SOURCE_DIRS := common node-firmware sink-firmware daemon sim cli
-CHIP_ONLY := common/cc2530/% node-firmware/main.c node-firmware/examples/% \
+CHIP_ONLY := common/cc2530/% node-firmware/main.c node-firmware/examples/% node-firmware/f64/% \
              node-firmware/selftest/% sink-firmware/main.c
 HOST_SOURCES := $(filter-out $(CHIP_ONLY),$(call find,$(SOURCE_DIRS),*.c))
 LIBRARY_SOURCES := $(filter-out cli/main.c daemon/main.c,$(HOST_SOURCES))

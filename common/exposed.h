@@ -16,6 +16,8 @@ enum exposed_id {
     EXPOSED_BOUND_NS,     /* uint32_t */
     EXPOSED_FLOOD,        /* struct flood_id */
     EXPOSED_PARENT,       /* uint16_t */
+    EXPOSED_COUNT_RATE,   /* int32_t: timebase_rate() */
+    EXPOSED_WATCH,        /* struct watch_anchor */
     EXPOSED_COUNT
 };
 

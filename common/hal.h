@@ -23,6 +23,11 @@ struct hal_frame {
 
 /* Listens on the board's channel and PAN, for its id and for broadcasts. */
 void hal_radio_open(const struct board XDATA *board);
+/*
+ * Turns the receiver on, which takes 192 us, or off once any frame whose SFD has passed is over. A
+ * send while it is off turns it on for the 320 us that it takes to judge the channel.
+ */
+void hal_radio_listen(bool on);
 /* The oldest frame not yet released, or NULL. */
 const struct hal_frame XDATA *hal_radio_peek(void);
 void hal_radio_release(void);

@@ -48,6 +48,10 @@ uint8_t station_configure(const struct config XDATA *config, uint8_t size)
         journal_save(&this_station.settings);
         timebase_set_tick(SETTING(TICK));
     }
+    if (effects && SETTING(SLEEP) != SLEEP_OFF) {
+        station_set_led(false);
+        station_toggle_activity_led();
+    }
     return effects;
 }
 
@@ -75,13 +79,21 @@ uint32_t station_nonce(void)
     return nonce ? nonce : 1;
 }
 
+/* An LED would draw a hundred times what a sleeping node does. */
+static void set_pin_of_led(uint8_t pin, bool lit)
+{
+    if (SETTING(SLEEP) != SLEEP_OFF && BOARD.id != ADDRESS_SINK)
+        lit = false;
+    hal_pin_set(pin, lit != (bool)BOARD.leds_active_low);
+}
+
 void station_set_led(bool lit)
 {
-    hal_pin_set(BOARD.led_pin, lit != (bool)BOARD.leds_active_low);
+    set_pin_of_led(BOARD.led_pin, lit);
 }
 
 void station_toggle_activity_led(void)
 {
     activity_lit = !activity_lit;
-    hal_pin_set(BOARD.activity_pin, activity_lit);
+    set_pin_of_led(BOARD.activity_pin, activity_lit != (bool)BOARD.leds_active_low);
 }

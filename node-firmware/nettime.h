@@ -41,4 +41,10 @@ bool nettime_call_every(uint32_t period_ms, nettime_callback callback);
 /* Cancels every call of this function. */
 void nettime_cancel(nettime_callback callback);
 
+/*
+ * Under `sleep=deep`, keeps the chip out of PM2 while true: its timers and its UART then run on.
+ * The radio sleeps all the same.
+ */
+void nettime_stay_awake(bool awake);
+
 #endif

@@ -17,6 +17,10 @@ enum stream {
 
 /* One a mote, far above the others, so that a seed keeps the crystals that it has always had. */
 #define SENSOR_STREAMS ((uint64_t)0x7E << 32)
+#define WATCH_STREAMS ((uint64_t)0x7F << 32)
+
+#define CRYSTAL_START_LEAST_US 200
+#define CRYSTAL_START_MOST_US 1000
 
 struct sim_setup sim_setup_of(enum topology_shape shape, uint16_t nodes)
 {
@@ -39,7 +43,9 @@ void sim_power(struct mote *mote, bool on)
         if (mote->kind->power_off)
             mote->kind->power_off(mote);
         mote_end_frame(mote, mote->sim->now_ps, false);
+        mote->powered_ps += mote->sim->now_ps - mote->switched_ps;
     }
+    mote->switched_ps = mote->sim->now_ps;
     mote->powered = on;
     mote->boots += on;
     if (on)
@@ -109,6 +115,19 @@ static double plug_in_time_s(const struct mote *mote, struct rng *rng)
     return rng_uniform(rng, 0, fmin(mote->settings.value[SETTING_PROBE_S], 10));
 }
 
+static void fit_for_sleep(struct mote *mote)
+{
+    const struct sim_setup *setup = mote->sim->setup;
+    struct rng rng = rng_seeded(setup->seed, WATCH_STREAMS + mote->index);
+    const double start_us = rng_uniform(&rng, CRYSTAL_START_LEAST_US, CRYSTAL_START_MOST_US);
+
+    if (!mote->chip.crystal_start_us && !setup->as_built)
+        mote->chip.crystal_start_us = (uint16_t)start_us;
+    if (mote->index <= NODES_MAX && setup->no_watch_crystal[mote->index])
+        mote->chip.no_watch_crystal = true;
+    watch_crystal_init(&mote->watch, mote->crystal.climate, rng);
+}
+
 static void build_mote(struct sim *sim, uint16_t index)
 {
     const struct sim_setup *setup = sim->setup;
@@ -127,6 +146,9 @@ static void build_mote(struct sim *sim, uint16_t index)
                           .own = rng_seeded(setup->seed, streams + STREAM_OWN),
                           .wake_ps = INT64_MAX};
     mote->board.id = index;
+    /* A sink has no use for the later settings, and an older image has no room for them. */
+    for (int key = SETTINGS_FIRST_RELEASE; !index && key < SETTING_COUNT; key++)
+        mote->settings.value[key] = ((struct settings)SETTINGS_DEFAULT).value[key];
     mote->chip.cycle_factor = setup->cycle_factor;
     mote->ieee_address = IEEE_TEXAS_INSTRUMENTS | (rng_next(&rng) & 0xFFFF0000) | index;
     mote->delay_us =
@@ -136,6 +158,7 @@ static void build_mote(struct sim *sim, uint16_t index)
     mote->sensor = sensor_create(rng_seeded(setup->seed, SENSOR_STREAMS + index));
     crystal_init(&mote->crystal, climate_of(&setup->world, &setup->weather, index),
                  rng_seeded(setup->seed, streams + STREAM_CRYSTAL));
+    fit_for_sleep(mote);
     sim_schedule(mote, llround(plug_in_time_s(mote, &rng) * PS_PER_S), plug_in, NULL);
 }
 

@@ -3,6 +3,7 @@
 #define SIM_SIM_H
 
 #include "common/host/hex.h"
+#include "common/wire/radio.h"
 #include "sim/event_queue.h"
 #include "sim/motes/mote.h"
 
@@ -30,6 +31,7 @@ struct sim_setup {
     struct weather weather;   /* if it is not empty, it takes the place of the world's sine */
     struct settings settings; /* with no neighbours, each node is given the topology's */
     struct board board;
+    bool no_watch_crystal[NODES_MAX + 1]; /* by node */
     uint64_t seed;
     const struct incident *incidents;
     size_t incident_count;

@@ -26,7 +26,7 @@ static const char *summary_with_keys(void)
 {
     static char text[2048] =
         "Read the nodes' settings over the air, or change them and so start a new run.\n\n"
-        "Settings:\n  profile         precise, mle, pulsesync or mle-pulsesync";
+        "Settings:\n  profile         precise, battery, mle, pulsesync or mle-pulsesync";
 
     for (size_t i = 0; i < SETTING_NAME_COUNT; i++)
         snprintf(text + strlen(text), sizeof text - strlen(text), "\n  %-16s%s",

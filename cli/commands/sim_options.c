@@ -269,9 +269,9 @@ static const char *image_name(const char *given, const char *usual)
 static bool has_role(struct hex_image *image, enum image_role role)
 {
     struct fault no_block;
-    const struct image_block *block = image_block_find(image, &no_block);
+    struct image_block block;
 
-    return block && block->role == role;
+    return image_block_read(image, &block, &no_block) && block.role == role;
 }
 
 static bool read_images(struct sim_options *request, const struct flags *flags, struct fault *fault)

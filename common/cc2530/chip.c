@@ -13,6 +13,8 @@
 
 volatile __data uint8_t chip_may_idle;
 
+static chip_sleeper XDATA sleeper;
+
 static void use_crystal(void)
 {
     CLKCONCMD = CLOCK_CRYSTAL;
@@ -72,14 +74,21 @@ static void idle(void) __naked
             "ret");
 }
 
+void chip_sleep_by(chip_sleeper function)
+{
+    sleeper = function;
+}
+
 void chip_sleep(uint32_t count)
 {
-    const uint32_t latest = hal_count() + SLEEP_MAX_COUNTS;
-
     EA = 0;
     WDCTL = WATCHDOG_KEY_FIRST | WATCHDOG_1S;
     WDCTL = WATCHDOG_KEY_SECOND | WATCHDOG_1S;
     EA = 1;
+    if (sleeper)
+        count = sleeper(count);
+
+    const uint32_t latest = hal_count() + SLEEP_MAX_COUNTS;
     if (timer_set_alarm((int32_t)(count - latest) < 0 ? count : latest))
         while (chip_may_idle)
             idle();

@@ -14,9 +14,14 @@ void chip_start(struct station XDATA *station, const struct image_block __code *
 
 /*
  * Idles until `count`, a frame or serial activity, and for a quarter of a second at most. It feeds
- * the watchdog, so it must be called at least once a second.
+ * the watchdog, so it must be called at least once a second. Under `sleep=deep` it may be in PM2
+ * for the whole wait, and then only a port's interrupt ends it early.
  */
 void chip_sleep(uint32_t count);
+
+/* Has the first part of each wait, and returns the count at which the wait now ends. */
+typedef uint32_t (*chip_sleeper)(uint32_t count);
+void chip_sleep_by(chip_sleeper function); /* takes NULL */
 
 /* Zero once a handler has left work for the main loop. An application's handlers may clear it. */
 extern volatile __data uint8_t chip_may_idle;

@@ -11,11 +11,11 @@ RAM_NODE := 6092
 asms = $(patsubst %.c,$(FIRMWARE)/%.asm,$(filter-out %/main.c,$(wildcard $(1))))
 BOTH_ASMS := $(call asms,common/*.c common/wire/*.c common/cc2530/*.c)
 NODE_ASMS := $(filter-out %/serial.asm,$(BOTH_ASMS)) \
-             $(call asms,common/sync/*.c node-firmware/*.c $(addprefix node-firmware/,$(addsuffix /*.c,link sync collect app)))
+             $(call asms,common/cc2530/deep/*.c common/sync/*.c node-firmware/*.c $(addprefix node-firmware/,$(addsuffix /*.c,link sync collect app)))
 SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c sink-firmware/*.c)
 
 # What a chip with 64 KB of flash has no room for. node-firmware/f64 does without each of them.
-NOT_ON_F64 :=
+NOT_ON_F64 := common/cc2530/deep/*.c common/sync/watch_clock.c node-firmware/link/deep_sleep.c
 F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
 
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))

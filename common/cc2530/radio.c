@@ -44,6 +44,27 @@ static volatile __data uint8_t sent_state;
 static XDATA bool captures_slip; /* this chip has shown it */
 static XDATA uint8_t rssi_offset_db;
 
+enum receiver {
+    RECEIVER_ALWAYS_ON,
+    RECEIVER_ON,
+    RECEIVER_OFF
+};
+
+static XDATA uint8_t receiver;
+
+/* Clearing the mask is a soft switch: a frame that is under way is finished first. */
+static void leave_receiver_as_asked(void)
+{
+    if (receiver == RECEIVER_OFF)
+        RXMASKCLR = 0xFF;
+}
+
+static void turn_receiver_on(void)
+{
+    board_amplify_reception(true);
+    RXMASKSET = RX_MASK_ON;
+}
+
 static void flush_rx(void)
 {
     RFST = STROBE_FLUSH_RX;
@@ -78,6 +99,7 @@ void hal_radio_open(const struct board XDATA *board)
     PAN_ID = board->pan;
     SHORT_ADDR = board->id;
     board_wire_radio(board);
+    board_amplify_reception(true);
 
     RFST = STROBE_RX_ON;
     while (!(RSSISTAT & RSSI_VALID))
@@ -91,6 +113,19 @@ void hal_radio_open(const struct board XDATA *board)
     RFERRM = ERROR_NO_LOCK | ERROR_RX | ERROR_TX;
     IEN2 |= IEN2_RADIO;
     RFERRIE = 1;
+}
+
+void hal_radio_listen(bool on)
+{
+    if (on == (receiver != RECEIVER_OFF))
+        return;
+    receiver = on ? RECEIVER_ON : RECEIVER_OFF;
+    if (on) {
+        turn_receiver_on();
+    } else {
+        leave_receiver_as_asked();
+        board_amplify_reception(false);
+    }
 }
 
 const struct hal_frame XDATA *hal_radio_peek(void)
@@ -118,18 +153,28 @@ static void short_delay(uint8_t turns)
 
 bool hal_radio_begin(const void XDATA *head, uint8_t head_size, uint8_t size, uint8_t stamps)
 {
-    if (FSMSTAT1 & STATUS_SENDING || !(RSSISTAT & RSSI_VALID))
+    if (FSMSTAT1 & STATUS_SENDING || (receiver == RECEIVER_ALWAYS_ON && !(RSSISTAT & RSSI_VALID)))
         return false;
+    if (receiver == RECEIVER_OFF)
+        turn_receiver_on();
     RFST = STROBE_FLUSH_TX;
     RFD = size + FCS_SIZE;
     hal_radio_append(head, head_size);
+    while (!(RSSISTAT & RSSI_VALID))
+        ;
     /* Alarms fall on whole jiffies; a coarse tick rounds fairly only at a random phase. */
     if (stamps != HAL_NO_STAMP)
         short_delay((uint8_t)hal_random());
     sent_state = CAPTURE_NONE;
     RFST = STROBE_TX_IF_CLEAR;
     short_delay(8); /* TI does not say how soon the sample shows */
-    return FSMSTAT1 & STATUS_SAMPLED_CLEAR;
+
+    const bool clear = FSMSTAT1 & STATUS_SAMPLED_CLEAR;
+    if (receiver == RECEIVER_OFF) {
+        leave_receiver_as_asked();
+        board_amplify_reception(false);
+    }
+    return clear;
 }
 
 bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
@@ -141,6 +186,7 @@ bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
         return true;
     /* Better no frame than one with a wrong time. */
     RFST = STROBE_RX_ON;
+    leave_receiver_as_asked();
     hal_anomaly_note(ANOMALY_LOST_STAMPS);
     return false;
 }
@@ -334,6 +380,8 @@ void radio_error_isr(void) __interrupt(RFERR_VECTOR)
         RFST = STROBE_FLUSH_TX;
         hal_anomaly_note(ANOMALY_UNDERFLOWS);
     }
-    if (errors & ERROR_NO_LOCK)
+    if (errors & ERROR_NO_LOCK) {
         RFST = STROBE_RX_ON;
+        leave_receiver_as_asked();
+    }
 }

@@ -24,12 +24,14 @@
 #define ERROR_TX 0x30 /* that, and overflow */
 
 /* FSMSTAT1 */
+#define STATUS_RECEIVER_ON 0x01
 #define STATUS_SENDING 0x02
 #define STATUS_SAMPLED_CLEAR 0x08
 #define STATUS_SFD 0x20
 #define STATUS_FIFOP 0x40
 #define STATUS_FIFO 0x80
 
+#define RX_MASK_ON 0x80 /* the bit of RXENABLE that STROBE_RX_ON sets */
 #define RSSI_VALID 0x01
 #define RSSI_OFFSET_DB 73
 #define FCS_GOOD 0x80

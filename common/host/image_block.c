@@ -129,13 +129,3 @@ bool image_block_write(struct hex_image *image, const struct board *board,
            block.setting_count * sizeof *settings->value);
     return true;
 }
-
-struct image_block *image_block_find(struct hex_image *image, struct fault *fault)
-{
-    struct image_block block;
-    const size_t at = find(image, &block, fault);
-
-    return at && block.board_size == sizeof block.board && block.setting_count == SETTING_COUNT
-               ? (struct image_block *)(image->bytes + at - offsetof(struct image_block, board))
-               : NULL;
-}

@@ -23,7 +23,4 @@ void image_block_set_token(const struct board *board, struct settings *settings)
 bool image_block_write(struct hex_image *image, const struct board *board,
                        const struct settings *settings, struct fault *fault);
 
-/* Points into the image. NULL unless its block is as large as ours. */
-struct image_block *image_block_find(struct hex_image *image, struct fault *fault);
-
 #endif

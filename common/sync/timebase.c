@@ -4,6 +4,7 @@
 
 #define STRIDE_MIN ((uint32_t)1 << 23) /* 0.26 s */
 #define SPAN_MAX ((uint32_t)1 << 26)   /* 2.1 s: its nanoseconds fit in 31 bits */
+#define NS_PER_JIFFY 8000
 #define IDLE_MAX (30 * JIFFIES_PER_S)
 
 static MODULE_STATE struct {
@@ -13,15 +14,31 @@ static MODULE_STATE struct {
     uint32_t count;    /* at the last advance */
     uint32_t now;      /* the same in jiffies */
     int32_t idle;      /* jiffies to the nearest deadline asked about since then */
+    int32_t rate;      /* local time's over the count's, less one, in 2^-32 */
     uint16_t tick;     /* in counts */
 } timebase;
 
 EXPOSE(ORIGIN_NS, timebase.origin_ns);
 EXPOSE(ORIGIN_COUNT, timebase.origin);
+EXPOSE(COUNT_RATE, timebase.rate);
 
 uint32_t timebase_counts_to_ns(uint32_t counts)
 {
     return (counts << 5) - counts + (counts >> 2);
+}
+
+/* What `rate` adds to a span. The shifts keep the product in 32 bits, and cost a nanosecond or two.
+ */
+static int32_t excess_ns(int32_t span_ns)
+{
+    return timebase.rate ? (span_ns >> 13) * (timebase.rate >> 8) >> 11 : 0;
+}
+
+static int32_t span_ns_of(uint32_t counts)
+{
+    const int32_t nominal_ns = (int32_t)timebase_counts_to_ns(counts);
+
+    return nominal_ns + excess_ns(nominal_ns);
 }
 
 void timebase_init(uint32_t count)
@@ -56,8 +73,32 @@ void timebase_advance(uint32_t count)
     timebase.idle = IDLE_MAX;
     while (count - timebase.origin >= 2 * timebase.stride) {
         timebase.origin += timebase.stride;
-        wide_add32(&timebase.origin_ns, (int32_t)timebase_counts_to_ns(timebase.stride));
+        wide_add32(&timebase.origin_ns, span_ns_of(timebase.stride));
     }
+}
+
+void timebase_anchor(uint32_t count, const int64_t XDATA *local_ns, int32_t rate)
+{
+    SCRATCH union {
+        int64_t whole;
+        uint32_t low;
+    } jiffies;
+
+    timebase.rate = rate;
+    timebase.origin = count - STRIDE_MIN;
+    wide_copy(&timebase.origin_ns, local_ns);
+    wide_add32(&timebase.origin_ns, -span_ns_of(STRIDE_MIN));
+
+    /* Jiffies follow local time, as they have since timebase_init(). */
+    wide_copy(&jiffies, &timebase.origin_ns);
+    wide_div32(&jiffies.whole, NS_PER_JIFFY);
+    timebase.now = jiffies.low;
+    timebase.count = count;
+}
+
+int32_t timebase_rate(void)
+{
+    return timebase.rate;
 }
 
 uint32_t timebase_count(void)
@@ -87,7 +128,7 @@ uint32_t timebase_floor(uint32_t count)
 
 void timebase_to_ns(int64_t XDATA *local_ns, uint32_t count)
 {
-    wide_set(local_ns, (int32_t)timebase_counts_to_ns(count - timebase.origin));
+    wide_set(local_ns, span_ns_of(count - timebase.origin));
     wide_add(local_ns, &timebase.origin_ns);
 }
 
@@ -96,6 +137,8 @@ uint32_t timebase_to_count(const int64_t XDATA *local_ns)
     SCRATCH int64_t counts;
 
     wide_diff(&counts, local_ns, &timebase.origin_ns);
+    if (timebase.rate)
+        wide_add32(&counts, -excess_ns(wide_narrow(&counts)));
     wide_mul32(&counts, 137438953, 4); /* 2^32 / 31.25 */
     return timebase.origin + (uint32_t)wide_narrow(&counts);
 }
@@ -118,5 +161,5 @@ bool timebase_due(uint32_t deadline)
 
 uint32_t timebase_wake_count(void)
 {
-    return (timebase.now + (uint32_t)timebase.idle) * COUNTS_PER_JIFFY;
+    return (timebase.count & ~(uint32_t)0xFF) + (uint32_t)timebase.idle * COUNTS_PER_JIFFY;
 }

@@ -11,12 +11,19 @@
 #define COUNTS_PER_JIFFY 256
 #define JIFFIES_PER_MS 125U
 #define JIFFIES_PER_S ((uint32_t)125000)
+#define TIMEBASE_RATE_MAX ((int32_t)1 << 20) /* 244 ppm */
 
 void timebase_init(uint32_t count);
 void timebase_set_tick(uint16_t tick);
 uint16_t timebase_tick(void); /* in counts */
 /* Must be called at least once a minute; timebase_wake_count() sees to that. */
 void timebase_advance(uint32_t count);
+/*
+ * For when another crystal carries local time: says what it was at a count just past, and how much
+ * faster it runs than the count, in 2^-32 and by TIMEBASE_RATE_MAX at most. An advance must follow.
+ */
+void timebase_anchor(uint32_t count, const int64_t XDATA *local_ns, int32_t rate);
+int32_t timebase_rate(void);
 /* The count at the last advance, and the same in jiffies, which wrap after 9.5 h. */
 uint32_t timebase_count(void);
 uint32_t timebase_now(void);

@@ -15,6 +15,7 @@ enum serial_type {
     SERIAL_NOTE = 0x20,
     SERIAL_TRUTH,
     SERIAL_TRUE_ERRORS,
+    SERIAL_CHARGE,
     /* From the PC. */
     SERIAL_HELLO = 0x40, /* no body: send a status, and all that is unacknowledged, now */
     SERIAL_ACK,
@@ -78,6 +79,16 @@ struct PACKED serial_true_errors {
     uint8_t outside[NODE_SET_SIZE]; /* those of them that were further from it than their bound */
 };
 
+#define SERIAL_CHARGE_CAUSES 8
+
+/* What one node's chip has drawn since the last such frame. */
+struct PACKED serial_charge {
+    uint32_t time_s; /* since the session began */
+    uint16_t node;
+    uint32_t powered_ms;
+    int64_t charge_nc[SERIAL_CHARGE_CAUSES]; /* by enum charge_cause */
+};
+
 #define SERIAL_BODY_MAX 106
 
 struct PACKED serial_frame {
@@ -89,6 +100,7 @@ struct PACKED serial_frame {
         struct config config;
         struct serial_truth truth;
         struct serial_true_errors true_errors;
+        struct serial_charge charge;
         char note[SERIAL_BODY_MAX]; /* "key=value", a fact about the run, with no final NUL */
     } body;
 };

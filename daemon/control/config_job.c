@@ -1,5 +1,6 @@
 #include "daemon/control/config_job.h"
 
+#include "common/host/record_settings.h"
 #include "daemon/ingest/records.h"
 
 #include <stdlib.h>
@@ -27,8 +28,9 @@ struct config_job {
     uint16_t target, id;
     bool new_run;              /* the sink has taken the token */
     struct serial_status sink; /* all zero until there is one */
-    struct probe_id now;       /* the sink's */
-    int64_t joining_s;         /* how much longer more nodes may turn up */
+    unsigned statuses;
+    struct probe_id now; /* the sink's */
+    int64_t joining_s;   /* how much longer more nodes may turn up */
     size_t count;
     struct answer answers[ANSWERS_MAX]; /* in order of node */
 };
@@ -102,11 +104,12 @@ uint8_t config_job_frame(const struct config_job *job, struct serial_frame *fram
     const struct setting_edit *edit = &job->request.edit;
     struct config_change *changes = frame->body.config.changes;
     const uint8_t size = config_job_asking_frame(frame, job->target, job->id);
-    size_t count = 0;
+    size_t count = job->target == job->request.target ? setting_edit_changes(edit, changes) : 0;
 
-    for (int key = 0; job->target == job->request.target && key < SETTING_COUNT; key++)
-        if (edit->given[key])
-            changes[count++] = (struct config_change){(uint8_t)key, edit->settings.value[key]};
+    /* A sink of the first release passes a later setting on, but then refuses the token with it. */
+    if (count && changes[count - 1].key >= SETTINGS_FIRST_RELEASE && job->target == ADDRESS_ALL &&
+        !job->new_run && job->statuses && job->statuses % 2 == 0)
+        return config_job_token_frame(frame, job->token);
     if (job->changes && job->target == ADDRESS_ALL)
         count += add_token(changes + count, job->token);
     return (uint8_t)(size + count * sizeof *changes);
@@ -119,8 +122,8 @@ static bool take_settings(struct config_job *job, struct answer *answer, uint16_
         return false;
     const bool shared = answer->id == job->id && (answer->shared || answer->tag != tag);
 
-    *answer =
-        (struct answer){answer->node, job->id, record->refused, tag, shared, record->settings};
+    *answer = (struct answer){answer->node, job->id, record->refused,
+                              tag,          shared,  record_settings_of(record)};
     if (answer->node != job->target || !job->changes || answer->refused)
         return false;
     job->target = ADDRESS_ALL;
@@ -138,6 +141,7 @@ void config_job_take_status(struct config_job *job, const struct serial_status *
     const bool grown = job->sink.probe_s && status->nodes > job->sink.nodes;
 
     job->sink = *status;
+    job->statuses++;
     if (grown)
         expect_newcomers(job);
 }

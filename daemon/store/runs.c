@@ -1,12 +1,17 @@
 #include "daemon/store/runs.h"
 
 #include "common/sync/estimator.h"
+#include "daemon/store/setting_columns.h"
 #include "daemon/store/sql.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define SHARED_SETTINGS                                                      \
+    "method, period_s, burst, window, tick, stamps, delay_ns, relay, root, " \
+    "probe_s, " LATER_SETTING_COLUMNS
 
 static bool load_summary(struct store *store, struct run *run)
 {
@@ -33,19 +38,20 @@ static bool load_summary(struct store *store, struct run *run)
 
 static void load_settings(struct store *store, struct run *run)
 {
-    int64_t row[SETTING_RUN_LOW];
+    int64_t row[SETTING_RUN_LOW + SETTING_COUNT - SETTINGS_FIRST_RELEASE];
+    const int64_t *value = row;
 
-    run->has_settings = sql_first(
-        store,
-        SQL(store,
-            "SELECT method, period_s, burst, window, tick, stamps, delay_ns, relay, root, probe_s"
-            " FROM session JOIN setting ON session = id WHERE run = ?"
-            " GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10"
-            " ORDER BY count(*) DESC, max(start_s + time_s) DESC LIMIT 1",
-            run->id),
-        row, SETTING_RUN_LOW);
-    for (int key = 0; run->has_settings && key < SETTING_RUN_LOW; key++)
-        run->settings.value[key] = (uint16_t)row[key];
+    run->has_settings = sql_first(store,
+                                  SQL(store,
+                                      "SELECT " SHARED_SETTINGS
+                                      " FROM session JOIN setting ON session = id WHERE run = ?"
+                                      " GROUP BY " SHARED_SETTINGS
+                                      " ORDER BY count(*) DESC, max(start_s + time_s) DESC LIMIT 1",
+                                      run->id),
+                                  row, COUNT_OF(row));
+    for (int key = 0; run->has_settings && key < SETTING_COUNT; key++)
+        if (key < SETTING_RUN_LOW || key >= SETTINGS_FIRST_RELEASE)
+            run->settings.value[key] = (uint16_t)*value++;
 }
 
 static void load_sessions(struct store *store, struct run *run)

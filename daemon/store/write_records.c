@@ -1,4 +1,6 @@
 /* Streams, their records, and what is derived from them. */
+#include "common/host/record_settings.h"
+#include "daemon/store/setting_columns.h"
 #include "daemon/store/sql.h"
 #include "daemon/store/write.h"
 
@@ -69,10 +71,11 @@ void store_add_presence(struct store *store, int64_t stream, const struct presen
 void store_put_settings(struct store *store, const struct place *place,
                         const struct record_settings *record)
 {
-    const struct settings settings = record->settings;
+    const struct settings settings = record_settings_of(record);
     sqlite3_stmt *insert = SQL(store,
                                "INSERT INTO setting VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,"
-                               " ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+                               " ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, " LATER_SETTING_PARAMETERS
+                               ") ON CONFLICT DO NOTHING",
                                place->session, place->time_s, place->stream, place->sequence,
                                record->request, record->refused);
     int64_t ieee;

@@ -1,4 +1,5 @@
 /* Runs, sessions and what the sink says of itself. */
+#include "daemon/store/setting_columns.h"
 #include "daemon/store/sql.h"
 #include "daemon/store/write.h"
 
@@ -85,7 +86,7 @@ enum settings_change store_settings_change(struct store *store, uint32_t session
             " run_high << 16 | run_low = run.token AS current,"
             " printf('%d %d %d %d %d %d %d %d %d %d %d %d %d %d %d %d %d %d', method, period_s,"
             " burst, window, tick, stamps, delay_ns, relay, root, probe_s,"
-            " n1, n2, n3, n4, n5, n6, n7, n8) AS value"
+            " n1, n2, n3, n4, n5, n6, n7, n8) || json_array(" LATER_SETTING_COLUMNS ") AS value"
             " FROM this JOIN run ON run.id = this.run JOIN session ON session.run = run.id"
             " JOIN setting ON session = session.id JOIN stream ON stream.id = stream),"
             " step AS (SELECT session, value <> lag(value) OVER history"

@@ -2,6 +2,7 @@
 #include "node-firmware/nettime.h"
 
 #include "common/station.h"
+#include "node-firmware/link/deep_sleep.h"
 #include "node-firmware/sync/servo.h"
 
 _Static_assert(NETTIME_NO_BOUND == SERVO_NO_BOUND, "the servo's bound is handed on as it is");
@@ -35,4 +36,9 @@ void nettime_now(struct nettime XDATA *time)
 void nettime_to_local(int64_t XDATA *local_ns, const int64_t XDATA *network_ns)
 {
     servo_to_local(local_ns, network_ns);
+}
+
+void nettime_stay_awake(bool awake)
+{
+    deep_sleep_hold(HOLDER_APPLICATION, awake);
 }

@@ -147,6 +147,9 @@ struct chip_usage {
 };
 struct chip_usage chip_usage(const struct chip *chip);
 
+/* If so, also by how much the sleep timer is ahead of the wiring's numbers for its edges. */
+bool chip_sleeps_on_watch_crystal(const struct chip *chip, uint32_t *edge_offset);
+
 /* The charge drawn since chip_create(). */
 struct charge chip_charge(const struct chip *chip);
 

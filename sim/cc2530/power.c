@@ -101,6 +101,15 @@ void chip_power_event(struct chip *chip)
     chip_cpu_wake(chip);
 }
 
+bool chip_sleeps_on_watch_crystal(const struct chip *chip, uint32_t *edge_offset)
+{
+    const struct chip_slow_clock *slow = &chip->is.slow;
+
+    *edge_offset =
+        (uint32_t)(slow->first_count - slow->first_number - chip->is.sleep_timer.zero_count);
+    return !chip_is_awake(chip) && slow->source == SLOW_CRYSTAL;
+}
+
 static void write_pcon(struct chip *chip, uint16_t address, uint8_t value)
 {
     enum chip_power_state mode = REG(chip, SLEEPCMD) & 3;

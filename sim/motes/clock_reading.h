@@ -19,4 +19,9 @@ struct clock_reading {
  */
 bool clock_reading_take(struct mote *mote, int64_t time_ps, struct clock_reading *reading);
 
+/* How fast a node's local time runs against true time, on whichever crystal carries it. */
+double clock_reading_local_rate(struct mote *mote, int64_t time_ps);
+/* How fast its count does, as the node reckons it against its local time. */
+double clock_reading_count_rate(struct mote *mote, int64_t time_ps);
+
 #endif

@@ -204,6 +204,21 @@ static double temperature_c(void *context)
     return mote_sense_c(context);
 }
 
+static uint64_t watch_edge(void *context, uint64_t number)
+{
+    struct mote *mote = context;
+
+    return crystal_cycle_at(&mote->crystal, watch_crystal_edge_ps(&mote->watch, number)) -
+           emulated_of(mote)->missed;
+}
+
+static uint64_t watch_count(void *context, uint64_t cycle)
+{
+    struct mote *mote = context;
+
+    return (uint64_t)watch_crystal_phase(&mote->watch, time_of(mote, cycle));
+}
+
 /* An image with no settings block is not ours, and runs as it is. */
 static struct chip *flash(struct mote *mote)
 {
@@ -220,17 +235,17 @@ static struct chip *flash(struct mote *mote)
         .usb_news = usb_news,
         .pin_changed = pin_changed,
         .temperature_c = temperature_c,
+        .watch_edge = watch_edge,
+        .watch_count = watch_count,
     };
     struct chip_config config = mote->chip;
     struct hex_image *image = must_allocate(1, sizeof *image);
     struct fault fault;
 
     *image = *mote->image;
-    struct image_block *block = image_block_find(image, &fault);
-    if (block && !setup->as_built) {
-        block->board = mote->board;
-        block->settings = mote->settings;
-    }
+    if (!setup->as_built && image_block_read(image, &(struct image_block){0}, &fault) &&
+        !image_block_write(image, &mote->board, &mote->settings, &mote->sim->fault))
+        mote->sim->failed = true;
     config.ieee_address = mote->ieee_address;
     config.seed = rng_next(&mote->own);
     if (!setup->as_built)
@@ -319,5 +334,10 @@ static bool count_if_idle(struct mote *mote, int64_t time_ps, uint32_t *count)
     return chip_is_idle(emulated_chip(mote));
 }
 
-const struct mote_kind EMULATED_MOTE = {power_on, catch_up, wake,         serial_in,
-                                        destroy,  peek,     count_if_idle};
+static bool is_asleep(struct mote *mote, uint32_t *edge_offset)
+{
+    return chip_sleeps_on_watch_crystal(emulated_chip(mote), edge_offset);
+}
+
+const struct mote_kind EMULATED_MOTE = {power_on, catch_up,      wake,      serial_in,      destroy,
+                                        peek,     count_if_idle, is_asleep, emulated_charge};

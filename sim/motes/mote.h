@@ -9,6 +9,7 @@
 #include "sim/world/air.h"
 #include "sim/world/crystal.h"
 #include "sim/world/sensor.h"
+#include "sim/world/watch_crystal.h"
 
 struct mote;
 struct sim;
@@ -23,10 +24,15 @@ struct mote_kind {
     int64_t (*serial_in)(struct mote *mote, uint8_t byte);
     void (*destroy)(struct mote *mote);
 
-    /* The last two leave a powered mote as it is. False if its firmware has no such variable. */
+    /* The rest leave a powered mote as it is. False if its firmware has no such variable. */
     bool (*peek)(struct mote *mote, const struct exposed *variable, void *to, size_t size);
     /* What hal_count() gives at about now. False while the firmware is at work. */
     bool (*count_if_idle)(struct mote *mote, int64_t time_ps, uint32_t *count);
+    /* If it is in PM2, by how much its sleep timer is ahead of the watch crystal's edges' numbers.
+     */
+    bool (*is_asleep)(struct mote *mote, uint32_t *edge_offset);
+    /* Drawn since the run began. The mote must have been powered at some time. */
+    struct charge (*charge)(struct mote *mote);
 };
 
 struct mote {
@@ -36,6 +42,8 @@ struct mote {
     uint16_t index;
     bool powered;
     uint32_t boots;
+    int64_t switched_ps; /* when it was last turned on or off */
+    int64_t powered_ps;  /* for how long it had been on by then */
 
     /* As flashed. These may be changed until it is first powered. */
     struct board board;
@@ -52,6 +60,7 @@ struct mote {
     struct transmission *sending; /* or NULL */
     struct sensor sensor;
     struct crystal crystal;
+    struct watch_crystal watch;
 };
 
 extern const struct mote_kind NATIVE_MOTE, EMULATED_MOTE;

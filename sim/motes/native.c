@@ -4,59 +4,62 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/sync/clock.h"
 #include "common/wire/serial.h"
 #include "node-firmware/node.h"
 #include "sim/motes/firmware_ram.h"
+#include "sim/motes/native_state.h"
 #include "sim/sim.h"
 #include "sink-firmware/sink.h"
 
 #define TURNAROUND_CYCLES 6144
-#define RSSI_PS (128 * PS_PER_US) /* over which the channel is judged */
 #define SERIAL_BITS 10
 #define CODES_PER_C 18 /* of the temperature sensor, in the ADC's 14 bits */
 
-struct native {
-    uint8_t flash[2 * HAL_FLASH_PAGE];
-
-    /* All zero at power-on from here. */
-    uint32_t count_at_zero; /* what the counter would have read at the crystal's cycle 0 */
-    int64_t on_ps;
-    int64_t spun_until_ps;
-    int64_t radio_ready_ps;
-    int64_t serial_idle_ps;
-    const struct hal_frame *frame;
-    uint8_t serial_in[256];
-    uint8_t serial_head, serial_tail;
-    struct firmware_ram *ram;
-    uint16_t address; /* that its radio listens for */
-};
-
 static _Thread_local struct mote *current;
 
-static struct native *native_of(const struct mote *mote)
+struct mote *native_mote(void)
+{
+    return current;
+}
+
+struct native *native_of(const struct mote *mote)
 {
     return mote->state;
 }
 
-/* hal_wait_until() takes a mote a little ahead of the world. */
-static int64_t now_ps(void)
+int64_t native_now_ps(void)
 {
     const int64_t spun_until_ps = native_of(current)->spun_until_ps;
 
     return spun_until_ps > current->sim->now_ps ? spun_until_ps : current->sim->now_ps;
 }
 
-static uint32_t count_at(struct mote *mote, int64_t time_ps)
+void native_spin_until(int64_t time_ps)
+{
+    if (time_ps <= native_now_ps())
+        return;
+    native_meter_add_work(&native_of(current)->meter, native_now_ps(), time_ps - native_now_ps());
+    native_of(current)->spun_until_ps = time_ps;
+}
+
+void native_add_work(enum native_work work)
+{
+    native_meter_add_work(&native_of(current)->meter, native_now_ps(), native_work_ps(work));
+}
+
+uint32_t native_count_at(struct mote *mote, int64_t time_ps)
 {
     return native_of(mote)->count_at_zero + (uint32_t)crystal_cycle_at(&mote->crystal, time_ps);
 }
 
 static int64_t time_of_count(uint32_t count)
 {
-    const uint64_t cycle = crystal_cycle_at(&current->crystal, now_ps());
+    const uint64_t cycle = crystal_cycle_at(&current->crystal, native_now_ps());
     const int32_t ahead = (int32_t)(count - native_of(current)->count_at_zero - (uint32_t)cycle);
 
-    return ahead > 0 ? crystal_time_of(&current->crystal, cycle + (uint32_t)ahead) : now_ps();
+    return ahead > 0 ? crystal_time_of(&current->crystal, cycle + (uint32_t)ahead)
+                     : native_now_ps();
 }
 
 static int64_t serial_byte_ps(const struct board *board)
@@ -73,21 +76,69 @@ static void select_mote(struct mote *mote)
     firmware_ram_select(native_of(mote)->ram);
 }
 
+static void select_awake(struct mote *mote)
+{
+    select_mote(mote);
+    if (native_of(mote)->sleep.asleep)
+        native_sleep_end();
+}
+
 /* The caller may set a timed call, so the node runs again before time moves on. */
 void native_select(struct mote *mote)
 {
-    select_mote(mote);
+    select_awake(mote);
+    native_of(mote)->due_ps = mote->sim->now_ps;
     mote_wake_at(mote, mote->sim->now_ps);
+}
+
+extern const struct exposed exposed_CLOCK;
+
+/* A round shows in the clock, whose every correction ends at a new time. */
+static uint32_t run_node(void)
+{
+    const struct clock *clock = exposed_CLOCK.address;
+    const int64_t slew_end_ns = clock->slew_end.x;
+    const uint32_t count = node_run();
+
+    if (clock->slew_end.x != slew_end_ns)
+        native_add_work(WORK_ROUND);
+    return count;
 }
 
 static void run(struct mote *mote)
 {
     struct native *native = native_of(mote);
 
-    select_mote(mote);
-    mote_wake_at(mote, time_of_count(mote->index ? node_run() : sink_run()));
+    select_awake(mote);
+    if (native->frame || native_now_ps() >= native->due_ps)
+        native_add_work(native->frame ? WORK_RECEIVE : WORK_PASS);
+
+    const uint32_t count = mote->index ? run_node() : sink_run();
+    native->due_ps = native_sleep_toward(count, time_of_count(count));
+    mote_wake_at(mote, native->due_ps);
     if (hal_serial_busy())
         mote_wake_at(mote, native->serial_idle_ps);
+}
+
+/* A wake that was asked for earlier and is no longer wanted does not end a sleep. */
+static void wake(struct mote *mote)
+{
+    struct native *native = native_of(mote);
+
+    if (!native->sleep.asleep) {
+        run(mote);
+        return;
+    }
+    if (mote->sim->now_ps >= native->due_ps) {
+        select_mote(mote);
+        native->due_ps = time_of_count(native_sleep_end());
+    }
+    mote_wake_at(mote, native->due_ps);
+}
+
+static void power_off(struct mote *mote)
+{
+    native_meter_set_power(&native_of(mote)->meter, mote->sim->now_ps, false);
 }
 
 static void power_on(struct mote *mote)
@@ -98,9 +149,10 @@ static void power_on(struct mote *mote)
 
     struct native *native = native_of(mote);
     firmware_ram_destroy(native->ram);
-    memset((char *)native + sizeof native->flash, 0, sizeof *native - sizeof native->flash);
+    memset(&native->count_at_zero, 0, sizeof *native - offsetof(struct native, count_at_zero));
+    native_meter_set_power(&native->meter, mote->sim->now_ps, true);
     native->count_at_zero = (uint32_t)rng_next(&mote->own);
-    native->on_ps = mote->sim->now_ps;
+    native->receiver.from_ps = mote->sim->now_ps;
     native->ram = firmware_ram_create(!mote->index);
     select_mote(mote);
     this_station.board = mote->board;
@@ -138,11 +190,24 @@ static bool peek(struct mote *mote, const struct exposed *variable, void *to, si
 
 static bool count_if_idle(struct mote *mote, int64_t time_ps, uint32_t *count)
 {
-    *count = count_at(mote, time_ps);
+    *count = native_count_at(mote, time_ps);
     return true;
 }
 
-const struct mote_kind NATIVE_MOTE = {power_on, NULL, run, serial_in, destroy, peek, count_if_idle};
+static bool is_asleep(struct mote *mote, uint32_t *edge_offset)
+{
+    *edge_offset = 0;
+    return native_of(mote)->sleep.asleep;
+}
+
+static struct charge charge_of(struct mote *mote)
+{
+    native_meter_settle(&native_of(mote)->meter, mote->sim->now_ps);
+    return native_of(mote)->meter.charge;
+}
+
+const struct mote_kind NATIVE_MOTE = {power_on, power_off,     wake,      serial_in, destroy,
+                                      peek,     count_if_idle, is_asleep, charge_of};
 
 static bool passes_filter(const struct mote *listener, const struct transmission *frame)
 {
@@ -158,7 +223,7 @@ static void deliver(struct mote *listener, const struct transmission *frame)
     int64_t sfd_ps;
 
     if (!listener->powered || !passes_filter(listener, frame) ||
-        native_of(listener)->on_ps > frame->start_ps ||
+        !native_receiver_heard(listener, frame) ||
         !air_is_intact(&listener->sim->air, frame, listener->index) ||
         !mote_receives(listener, frame, &sfd_ps))
         return;
@@ -166,8 +231,8 @@ static void deliver(struct mote *listener, const struct transmission *frame)
     struct hal_frame heard = {.stamped = true,
                               .signal_dbm = mote_signal_dbm(listener, frame),
                               .size = (uint8_t)(frame->bytes[0] - AIR_FCS_BYTES)};
-    heard.stamp[STAMPS_CAPTURE] = count_at(listener, sfd_ps);
-    heard.stamp[STAMPS_INTERRUPT] = count_at(listener, sfd_ps + mote_lateness_ps(listener));
+    heard.stamp[STAMPS_CAPTURE] = native_count_at(listener, sfd_ps);
+    heard.stamp[STAMPS_INTERRUPT] = native_count_at(listener, sfd_ps + mote_lateness_ps(listener));
     memcpy(heard.bytes, &frame->bytes[1], heard.size);
     native_of(listener)->frame = &heard;
     run(listener);
@@ -189,18 +254,19 @@ static void end_frame(struct mote *sender, const void *subject)
 
 uint32_t hal_count(void)
 {
-    return count_at(current, now_ps());
+    return native_count_at(current, native_now_ps());
 }
 
 void hal_wait_until(uint32_t count)
 {
-    native_of(current)->spun_until_ps = time_of_count(count);
+    native_spin_until(time_of_count(count));
 }
 
 void hal_radio_open(const struct board *board)
 {
     native_of(current)->address = board->id;
-    native_of(current)->radio_ready_ps = now_ps() + AIR_TURNAROUND_PS + RSSI_PS;
+    native_of(current)->meter.radio_until_ps = INT64_MAX;
+    native_of(current)->radio_ready_ps = native_now_ps() + AIR_TURNAROUND_PS + NATIVE_RSSI_PS;
 }
 
 const struct hal_frame *hal_radio_peek(void)
@@ -215,25 +281,29 @@ void hal_radio_release(void)
 
 bool hal_radio_send(const void *bytes, uint8_t size, uint8_t stamps)
 {
-    struct native *native = native_of(current);
     const uint8_t channel = current->board.channel;
 
-    if (now_ps() < native->radio_ready_ps ||
-        air_heard(&current->sim->air, current->index, channel, now_ps() - RSSI_PS, now_ps()))
+    native_add_work(stamps == HAL_NO_STAMP ? WORK_SEND : WORK_SEND_STAMPED);
+    if (!native_receiver_prepare_to_send() ||
+        air_heard(&current->sim->air, current->index, channel, native_now_ps() - NATIVE_RSSI_PS,
+                  native_now_ps())) {
+        native_receiver_after_send(NULL);
         return false;
+    }
 
     /* As on the chip, a frame leaves at a random phase of a jiffy. */
-    const uint64_t strobe = crystal_cycle_at(&current->crystal, now_ps()) + (uint8_t)hal_random();
+    const uint64_t strobe =
+        crystal_cycle_at(&current->crystal, native_now_ps()) + (uint8_t)hal_random();
     struct transmission *frame = mote_begin_frame(current, channel, strobe + TURNAROUND_CYCLES);
     frame->bytes[0] = (uint8_t)(size + AIR_FCS_BYTES);
     frame->end_ps = frame->sfd_ps + (1 + frame->bytes[0]) * AIR_BYTE_PS;
     memcpy(&frame->bytes[1], bytes, size);
     if (stamps != HAL_NO_STAMP) {
-        const uint32_t stamp = count_at(current, frame->sfd_ps);
+        const uint32_t stamp = native_count_at(current, frame->sfd_ps);
 
         memcpy(&frame->bytes[1 + size - sizeof stamp], &stamp, sizeof stamp);
     }
-    native->radio_ready_ps = frame->end_ps + AIR_TURNAROUND_PS + RSSI_PS;
+    native_receiver_after_send(frame);
     sim_schedule(current, frame->end_ps, end_frame, frame);
     return true;
 }
@@ -248,14 +318,14 @@ void hal_serial_send(const uint8_t *bytes, uint16_t size)
 {
     const struct sim_observer *observer = &current->sim->observer;
 
-    native_of(current)->serial_idle_ps = now_ps() + size * serial_byte_ps(&current->board);
+    native_of(current)->serial_idle_ps = native_now_ps() + size * serial_byte_ps(&current->board);
     if (observer->serial)
         observer->serial(observer->context, current->index, bytes, size);
 }
 
 bool hal_serial_busy(void)
 {
-    return now_ps() < native_of(current)->serial_idle_ps;
+    return native_now_ps() < native_of(current)->serial_idle_ps;
 }
 
 int16_t hal_serial_read(void)
@@ -288,7 +358,7 @@ void hal_pin_set(uint8_t pin, bool high)
     const struct sim_observer *observer = &current->sim->observer;
 
     if (pin != PIN_NONE && observer->pin)
-        observer->pin(observer->context, current->index, pin, high, now_ps());
+        observer->pin(observer->context, current->index, pin, high, native_now_ps());
 }
 
 uint16_t hal_random(void)
@@ -298,6 +368,7 @@ uint16_t hal_random(void)
 
 int16_t hal_temperature_cc(void)
 {
+    native_add_work(WORK_CONVERT);
     return (int16_t)lround(round(mote_sense_c(current) * CODES_PER_C) * 100 / CODES_PER_C);
 }
 

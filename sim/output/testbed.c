@@ -7,10 +7,13 @@
 #include <string.h>
 
 #include "common/wire/serial.h"
+#include "sim/motes/clock_reading.h"
+#include "sim/output/charge_log.h"
 #include "sim/output/pcap.h"
 #include "sim/output/true_errors.h"
 
 #define QUIET_PS (100 * PS_PER_MS) /* a sink with more to send is never silent for so long */
+#define CHARGE_EVERY_PS (600 * PS_PER_S)
 
 struct testbed {
     struct testbed_plan plan;
@@ -27,6 +30,7 @@ struct testbed {
     int64_t session_ps; /* when the sink's session began */
     struct flood_id flood;
     struct true_errors_sampler *sampler;
+    struct charge_log *charge_logs; /* by node */
 
     uint8_t partial[SERIAL_LINE_MAX]; /* of the frame that the sink is sending */
     size_t partial_size;
@@ -145,12 +149,12 @@ static void put_truth(struct testbed *testbed, struct mote *root, const struct r
 {
     struct sim *sim = testbed->sim;
     const double network =
-        (1 + crystal_error_at(&root->crystal, sim->now_ps)) * (1 + ldexp(sync->rate, -32));
+        clock_reading_count_rate(root, sim->now_ps) * (1 + ldexp(sync->rate, -32));
     struct serial_frame frame = {.body.truth = {sync->flood.number, sync->flood.root, {{0}}}};
     size_t count = 0;
 
     for (uint16_t index = 1; index <= sim->air.topology.nodes; index++) {
-        const double rate = 1 + crystal_error_at(&sim->motes[index].crystal, sim->now_ps);
+        const double rate = clock_reading_local_rate(&sim->motes[index], sim->now_ps);
 
         frame.body.truth.nodes[count++] =
             (struct node_truth){index, llround((rate / network - 1) * 1e9 * SKEW_PER_PPB)};
@@ -173,6 +177,32 @@ static void put_true_errors(void *context, int64_t time_ps, const struct serial_
     frame.body.true_errors.time_s =
         (uint32_t)((time_ps - testbed->session_ps + PS_PER_S / 2) / PS_PER_S);
     put_frame(testbed, &frame, SERIAL_TRUE_ERRORS, sizeof *errors);
+}
+
+/* While the sink is off, the charge waits for the next time. */
+static void put_charges(struct testbed *testbed)
+{
+    struct sim *sim = testbed->sim;
+    struct serial_frame frame = {
+        .body.charge.time_s =
+            (uint32_t)((sim->now_ps - testbed->session_ps + PS_PER_S - 1) / PS_PER_S)};
+
+    if (!testbed->header.now.session || !sim->motes->powered)
+        return;
+    for (uint16_t index = 1; index <= sim->air.topology.nodes; index++)
+        if (charge_log_take(&testbed->charge_logs[index], &sim->motes[index], &frame.body.charge))
+            put_frame(testbed, &frame, SERIAL_CHARGE, sizeof frame.body.charge);
+}
+
+static void log_charges(struct mote *sink, const void *subject)
+{
+    struct testbed *testbed = (struct testbed *)subject;
+
+    /* The run's end has the last turn, and a second of its own. */
+    if (sink->sim->now_ps + 2 * PS_PER_S > testbed->end_ps)
+        return;
+    put_charges(testbed);
+    sim_schedule(sink, sink->sim->now_ps + CHARGE_EVERY_PS, log_charges, testbed);
 }
 
 static void see_frame(void *context, const struct transmission *frame)
@@ -239,6 +269,9 @@ struct testbed *testbed_create(const struct testbed_plan *plan, uint64_t salt)
     testbed->acknowledging = true;
     testbed->sim = sim_create(&testbed->plan.setup, &observer);
     testbed->sampler = true_errors_start(testbed->sim, put_true_errors, testbed);
+    testbed->charge_logs =
+        must_allocate(plan->setup.topology.nodes + 1U, sizeof *testbed->charge_logs);
+    sim_schedule(testbed->sim->motes, CHARGE_EVERY_PS, log_charges, testbed);
     return testbed;
 }
 
@@ -246,6 +279,7 @@ void testbed_destroy(struct testbed *testbed)
 {
     sim_destroy(testbed->sim);
     true_errors_destroy(testbed->sampler);
+    free(testbed->charge_logs);
     free(testbed->out);
     free(testbed);
 }
@@ -278,6 +312,7 @@ void testbed_hear(struct testbed *testbed, const uint8_t *bytes, size_t size)
 /* The sink hears no more, and is left to deliver what it holds. */
 static void end_run(struct testbed *testbed)
 {
+    put_charges(testbed);
     testbed->ended = true;
     testbed->upload_ps = testbed->end_ps;
     for (uint16_t index = 1; index <= testbed->sim->air.topology.nodes; index++)

@@ -22,8 +22,11 @@ static void add_second(struct crystal *crystal)
         second->phase = cycles - floor(cycles);
     }
     crystal->error += crystal->climate.world->wander_ppb * 1e-9 * rng_gaussian(&crystal->rng);
-    second->error =
-        crystal->error + crystal->error_per_c * climate_warmth_c(&crystal->climate, middle_ps);
+
+    const double warmth_c = climate_warmth_c(&crystal->climate, middle_ps);
+    const double off_turnover_c = warmth_c - crystal->turnover_c;
+    second->error = crystal->error + crystal->error_per_c * warmth_c +
+                    crystal->error_per_c2 * off_turnover_c * off_turnover_c;
 }
 
 static const struct crystal_second *second_at(struct crystal *crystal, int64_t time_s)

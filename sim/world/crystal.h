@@ -20,7 +20,9 @@ struct crystal {
     struct rng rng;
     double error; /* apart from the temperature */
     double error_per_c;
-    int64_t known_s; /* seconds worked out so far */
+    double error_per_c2; /* with the square of the distance from... */
+    double turnover_c;   /* ...this, above WORLD_ROOM_C */
+    int64_t known_s;     /* seconds worked out so far */
     int64_t asked_s;
     struct crystal_second seconds[CRYSTAL_SECONDS];
 };

@@ -6,6 +6,7 @@
 #include <assert.h>
 #include <string.h>
 
+#include "common/hal_sleep.h"
 #include "node-firmware/node.h"
 #include "sim/motes/firmware_ram.h"
 #include "sink-firmware/outbox.h"
@@ -46,6 +47,28 @@ void hal_wait_until(uint32_t count)
 void hal_radio_open(const struct board *board)
 {
     assert(board->id <= NODE_ID_MAX);
+}
+
+void hal_radio_listen(bool on)
+{
+    (void)on;
+}
+
+uint32_t hal_watch_select(bool crystal)
+{
+    (void)crystal;
+    return 0;
+}
+
+uint8_t hal_watch_pause(struct hal_pause *pause)
+{
+    (void)pause;
+    return HAL_NO_EDGES;
+}
+
+void hal_sleep_allow(bool allowed)
+{
+    assert(!allowed);
 }
 
 const struct hal_frame *hal_radio_peek(void)

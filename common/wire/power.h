@@ -1,0 +1,27 @@
+/* What a node tells of its supply and its sleep; docs/protocols.md specifies it. */
+#ifndef COMMON_WIRE_POWER_H
+#define COMMON_WIRE_POWER_H
+
+#include "common/wire/record.h"
+
+/* Why a node that is set to `deep` only turns its radio off. */
+enum sleep_obstacle {
+    OBSTACLE_NONE,
+    OBSTACLE_NO_WATCH_CRYSTAL,
+    OBSTACLE_IMAGE /* it was built without deep sleep */
+};
+
+/* Every few minutes. The times are in jiffies of 8 us, and count since the record before. */
+struct PACKED record_power {
+    struct record_header header;
+    uint8_t sleep;    /* enum sleep_mode, as in force */
+    uint8_t obstacle; /* enum sleep_obstacle */
+    uint8_t tx_power; /* the TXPOWER register */
+    uint16_t supply_mv;
+    uint32_t span;
+    uint32_t awake; /* with the fast crystal running; it includes the next two */
+    uint32_t listening;
+    uint32_t sending;
+};
+
+#endif
