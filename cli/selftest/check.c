@@ -7,7 +7,7 @@
 
 /* The chip's come last, since the last of them disturbs the clocks. */
 static const struct check *const LISTS[] = {SENDING_CHECKS, TIMER_CHECKS, RECEIVING_CHECKS,
-                                            CHIP_CHECKS};
+                                            CHIP_CHECKS, SLEEP_CHECKS};
 
 const struct check *check_at(size_t index)
 {

@@ -24,7 +24,8 @@ struct check {
 };
 
 /* Each list ends with a check that has no name. */
-extern const struct check CHIP_CHECKS[], TIMER_CHECKS[], SENDING_CHECKS[], RECEIVING_CHECKS[];
+extern const struct check CHIP_CHECKS[], TIMER_CHECKS[], SENDING_CHECKS[], RECEIVING_CHECKS[],
+    SLEEP_CHECKS[];
 
 /* In the order in which they run; NULL past the last. */
 const struct check *check_at(size_t index);

@@ -4,6 +4,8 @@
 
 #include "common/wire/record.h"
 
+#define RECORD_POWER 12
+
 /* Why a node that is set to `deep` only turns its radio off. */
 enum sleep_obstacle {
     OBSTACLE_NONE,

@@ -13,7 +13,8 @@
 #define SERIAL_MEASURE 0x60  /* a struct measure_request */
 #define SERIAL_MEASURED 0x61 /* a union measured */
 
-/* Each takes less than a second, but for the watch crystal. Times are in counts of 31.25 ns. */
+/* Each takes less than a second, but for those with the watch crystal. Times are in counts of 31.25
+ * ns. */
 enum measurement {
     MEASURE_IDENTITY,
     MEASURE_SENT_CAPTURES,     /* of `argument` frames, up to 255 */
@@ -33,6 +34,7 @@ enum measurement {
     MEASURE_RANDOM_BITS,
     MEASURE_TEMPERATURE,
     MEASURE_WATCH_CRYSTAL,
+    MEASURE_SLEEPS,
     MEASUREMENT_COUNT
 };
 
@@ -161,6 +163,17 @@ struct PACKED measured_watch_crystal {
     uint32_t span;
 };
 
+#define MEASURED_SLEEPS 128
+
+/* `off` is what the count gained on the edges over one sleep, in sixteenths of a count. */
+struct PACKED measured_sleeps {
+    uint8_t over_usb; /* and so not tried */
+    uint8_t sleeps;
+    uint16_t most_waking_edges;
+    int32_t off_sum;
+    uint32_t off_squares;
+};
+
 /* It starts zeroed, and stays so where the partner did not answer. */
 union PACKED measured {
     struct measured_identity identity;
@@ -178,6 +191,7 @@ union PACKED measured {
     struct measured_random_bits random_bits;
     struct measured_temperature temperature;
     struct measured_watch_crystal watch_crystal;
+    struct measured_sleeps sleeps;
 };
 
 _Static_assert(sizeof(union measured) <= SERIAL_BODY_MAX, "an answer must fit a frame");

@@ -1,6 +1,7 @@
 /* Timer 2, the CPU's speed, and the watch crystal. */
 #include <cc2530.h>
 
+#include "common/hal_sleep.h"
 #include "node-firmware/selftest/bare_radio.h"
 #include "node-firmware/selftest/measure.h"
 
@@ -12,9 +13,7 @@
 #define LOOP_TURNS 250
 #define LOOP_CYCLES 44
 
-#define CLOCK_FAST_RC 0x40
 #define CLOCK_SLOW_RC 0x80
-#define CLOCK_HALF_SPEED 0x09
 #define CRYSTAL_STARTS_MS 700 /* TI allows 500 */
 #define CRYSTAL_EDGES 4096
 
@@ -143,17 +142,10 @@ static void pause_ms(uint16_t span_ms)
         chip_sleep(end);
 }
 
-/* The 32 kHz source changes only while the chip runs on its RC. No wait depends on that source. */
-static void choose_slow_clock(uint8_t slow)
+void start_watch_crystal(void)
 {
-    RFST = STROBE_OFF;
-    CLKCONCMD = (CLKCONCMD & CLOCK_SLOW_RC) | CLOCK_FAST_RC | CLOCK_HALF_SPEED;
-    pause_ms(2); /* twice that, at half speed: the crystal must rest for three */
-    CLKCONCMD = slow | CLOCK_FAST_RC | CLOCK_HALF_SPEED;
-    pause_ms(1);
-    CLKCONCMD = slow;
-    while (CLKCONSTA & CLOCK_FAST_RC)
-        ;
+    hal_watch_select(true);
+    pause_ms(CRYSTAL_STARTS_MS);
 }
 
 /* The sleep timer just after its next step, with Timer 2 in `timer2`. */
@@ -178,8 +170,7 @@ void measure_watch_crystal(int16_t unused)
 {
     (void)unused;
     bare_radio_take();
-    choose_slow_clock(0);
-    pause_ms(CRYSTAL_STARTS_MS);
+    start_watch_crystal();
     if (!(CLKCONSTA & CLOCK_SLOW_RC)) {
         const uint16_t first = await_slow_edge();
         const uint32_t start = timer2.whole;
@@ -188,6 +179,6 @@ void measure_watch_crystal(int16_t unused)
         measured.watch_crystal.edges = await_slow_edge() - first;
         measured.watch_crystal.span = timer2.whole - start;
     }
-    choose_slow_clock(CLOCK_SLOW_RC);
+    hal_watch_select(false);
     bare_radio_return();
 }

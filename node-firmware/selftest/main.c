@@ -26,9 +26,11 @@ static void (*const MEASURE[MEASUREMENT_COUNT])(int16_t argument) = {
     [MEASURE_RANDOM_BITS] = measure_random_bits,
     [MEASURE_TEMPERATURE] = measure_temperature,
     [MEASURE_WATCH_CRYSTAL] = measure_watch_crystal,
+    [MEASURE_SLEEPS] = measure_sleeps,
 };
 
 XDATA union measured measured;
+const struct board XDATA *XDATA measuring_board;
 
 static void answer(struct serial_frame XDATA *frame)
 {
@@ -64,6 +66,7 @@ void main(void)
 
     chip_start(&station, &image);
     station.board.pan = SELFTEST_PAN;
+    measuring_board = &station.board;
     hal_radio_open(&station.board);
     hal_serial_open(&station.board);
     hal_pin_set(station.board.led_pin, !station.board.leds_active_low);

@@ -8,6 +8,7 @@
 #define US(us) ((uint32_t)(us)*32)
 
 extern XDATA union measured measured;
+extern const struct board XDATA *XDATA measuring_board;
 
 /* captures.c */
 void measure_sent_captures(int16_t frames);
@@ -31,6 +32,11 @@ void measure_timer_span(int16_t across_wrap);
 void measure_timer_reads(int16_t unused);
 void measure_cycles(int16_t unused);
 void measure_watch_crystal(int16_t unused);
+/* Selects it, and gives it time to start. */
+void start_watch_crystal(void);
+
+/* sleeping.c */
+void measure_sleeps(int16_t unused);
 
 /* parts.c */
 void measure_identity(int16_t unused);

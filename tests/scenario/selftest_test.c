@@ -43,6 +43,11 @@ static void remove_watch_crystal(struct sim_setup *setup)
     setup->sink_chip.no_watch_crystal = true;
 }
 
+static void fit_a_sluggish_crystal(struct sim_setup *setup)
+{
+    setup->sink_chip.crystal_start_us = 2000;
+}
+
 static const struct breakage {
     const char *check;
     const char *says; /* on failing */
@@ -73,6 +78,9 @@ static const struct breakage {
     {"random_bits", "differ", .defect = DEFECT_RANDOM_BITS_SLOW},
     {"temperature", " C", .defect = DEFECT_SENSOR_READS_HOT},
     {"watch_crystal", "none runs", .change = remove_watch_crystal},
+    {"wake_time", "up to 21", .change = fit_a_sluggish_crystal},
+    {"edge_jitter", "ns rms", .defect = DEFECT_EDGES_JITTER},
+    {"sleep_bias", "ns for each", .defect = DEFECT_SLEEP_GAINS},
 };
 
 static struct selftest_line *begin(struct selftest_session *session,

@@ -135,6 +135,24 @@ static int8_t add_noise(void *context, uint64_t cycle, uint8_t channel)
     return (int8_t)(dbm > AMPLIFIED_NOISE_DBM ? dbm : AMPLIFIED_NOISE_DBM);
 }
 
+static uint64_t shake_edge(void *context, uint64_t number)
+{
+    struct rng own = rng_seeded(1, number);
+
+    return sound_wiring.watch_edge(context, number) + rng_next(&own) % 32 - 16;
+}
+
+static void gain_on_starting(struct chip *chip, uint16_t address, uint8_t value)
+{
+    uint32_t *low = &chip->is.timer2.values[LOW][COUNT];
+
+    if (value & 1 && !chip->is.timer2.running) {
+        chip->is.timer2.values[OVERFLOWS][COUNT] += (*low + 16) >> 8;
+        *low = (*low + 16) & 0xFF;
+    }
+    write_sound(chip, address, value);
+}
+
 void defect_inject(struct chip *chip, enum defect defect)
 {
     active = defect;
@@ -186,6 +204,12 @@ void defect_inject(struct chip *chip, enum defect defect)
         break;
     case DEFECT_SENSOR_READS_HOT:
         intercept(chip, ADCH, read_hot, NULL);
+        break;
+    case DEFECT_EDGES_JITTER:
+        chip->wiring.watch_edge = shake_edge;
+        break;
+    case DEFECT_SLEEP_GAINS:
+        intercept(chip, T2CTRL, NULL, gain_on_starting);
         break;
     case DEFECT_SMALL_FLASH:
         intercept(chip, CHIPINFO0, read_small, NULL);

@@ -21,7 +21,9 @@ enum defect {
     DEFECT_FLASH_DEAFENS, /* a write or erase spoils the frame being received */
     DEFECT_RANDOM_BITS_SLOW,
     DEFECT_SENSOR_READS_HOT,
-    DEFECT_SMALL_FLASH
+    DEFECT_SMALL_FLASH,
+    DEFECT_EDGES_JITTER, /* the watch crystal's, by up to half a microsecond */
+    DEFECT_SLEEP_GAINS   /* Timer 2 makes up 16 counts too many */
 };
 
 /* It lasts until the chip is reset. Only one chip at a time can have one. */

@@ -154,6 +154,7 @@ static void enter_power_mode(void) __naked
 static void sleep_with_ports_only(void)
 {
     const uint8_t enabled0 = IEN0, enabled1 = IEN1, enabled2 = IEN2;
+    const uint8_t armed = DMAARM;
 
     STIF = 0;
     IEN0 = IEN0_SLEEP_TIMER;
@@ -165,6 +166,7 @@ static void sleep_with_ports_only(void)
     IEN0 = enabled0;
     IEN1 = enabled1;
     IEN2 = enabled2;
+    DMAARM = armed & ~DMAARM; /* TI does not say that a channel stays armed */
     STIF = 0;
     while (CLKCONSTA & CLOCK_FAST_RC)
         ;
