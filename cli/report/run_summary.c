@@ -1,6 +1,7 @@
 #include "cli/report/run_summary.h"
 
 #include "cli/output/document.h"
+#include "cli/results/power.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -258,6 +259,8 @@ struct run_summary *run_summary_take(struct store *store, int64_t run, struct sp
         run_summary->span =
             (struct span){span.from_s, fmin(span.to_s, (double)run_summary->run.duration_s)};
         prepare(run_summary, store, shares);
+        run_summary->powers =
+            power_of_run(store, run_summary->run.id, span, &run_summary->power_count);
         if (gather(run_summary, store, progress, fault))
             return run_summary;
     }
@@ -285,6 +288,7 @@ void run_summary_destroy(struct run_summary *run_summary)
     delays_free(&run_summary->delays);
     cJSON_Delete(run_summary->notes);
     store_free_run(&run_summary->run);
+    free(run_summary->powers);
     free(run_summary->nodes);
     free(run_summary);
 }

@@ -41,6 +41,9 @@ struct run_summary {
     struct stats prediction_error_us[METHOD_COUNT], skew_error_ppb[METHOD_COUNT];
     struct delays_seen delays;
 
+    size_t power_count;
+    struct node_power *powers;
+
     size_t node_count;
     struct run_summary_node *nodes; /* in order of id */
 };

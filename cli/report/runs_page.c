@@ -3,6 +3,7 @@
 #include "cli/output/duration.h"
 #include "cli/report/charts.h"
 #include "cli/report/findings.h"
+#include "cli/report/power_section.h"
 #include "cli/report/run_detail.h"
 #include "cli/results/results.h"
 #include "common/host/setting_text.h"
@@ -278,6 +279,7 @@ bool runs_page_write(const struct page_files *files, struct run_summary *const *
         run_detail_estimators(overlay.page, run->run_summary, run->label);
     put_links(&overlay);
     for (const struct shown *run = overlay.runs; run->run_summary; run++) {
+        power_section_put(overlay.page, run->run_summary, run->label);
         run_detail_nodes(overlay.page, run->run_summary, run->label, count);
         free(run->label);
     }

@@ -3,6 +3,7 @@
 #include "daemon/analysis/derived.h"
 #include "daemon/ingest/records.h"
 #include "daemon/ingest/streams.h"
+#include "daemon/store/power.h"
 #include "daemon/store/true_errors.h"
 
 #include <stdlib.h>
@@ -150,6 +151,14 @@ static bool take_true_errors(struct ingest *ingest, const struct serial_frame *f
     return true;
 }
 
+static bool take_charge(struct ingest *ingest, const struct serial_frame *frame, size_t size)
+{
+    if (size < sizeof frame->body.charge)
+        return false;
+    store_put_charge(ingest->store, ingest->sink.id, &frame->body.charge);
+    return true;
+}
+
 /* False if the frame passed its check and yet makes no sense. */
 static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, size_t size)
 {
@@ -163,6 +172,8 @@ static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, 
         return take_note(ingest, frame, size);
     case SERIAL_TRUTH:
         return take_truth(ingest, frame, size);
+    case SERIAL_CHARGE:
+        return take_charge(ingest, frame, size);
     case SERIAL_TRUE_ERRORS:
         return take_true_errors(ingest, frame, size);
     default:

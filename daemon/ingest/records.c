@@ -1,6 +1,7 @@
 #include "daemon/ingest/records.h"
 
 #include "common/host/record_settings.h"
+#include "common/wire/power.h"
 
 #define UPLOAD_START (offsetof(struct serial_upload, upload) + UPLOAD_HEADER_SIZE)
 #define PAIRS_START offsetof(struct record_pairs, pairs)
@@ -37,6 +38,7 @@ uint8_t records_type(const struct record_header *record)
         [RECORD_SAMPLE] = {.least = sizeof(struct record_sample)},
         [RECORD_PAIRS] = {PAIRS_START, sizeof(struct record_pair), sizeof(struct record_pairs)},
         [RECORD_ROUND] = {.least = sizeof(struct record_round)},
+        [RECORD_POWER] = {.least = sizeof(struct record_power)},
         [RECORD_BEACON] = {STAMPS_START, sizeof(struct beacon_stamp), sizeof(struct record_beacon)},
         [RECORD_ROUTE] = {LINKS_START, sizeof(struct link_report), sizeof(struct record_route)},
     };

@@ -2,6 +2,7 @@
 
 #include "daemon/analysis/derived.h"
 #include "daemon/ingest/records.h"
+#include "daemon/store/power.h"
 
 #include <stdlib.h>
 
@@ -172,6 +173,9 @@ static void add_record(struct streams *streams, struct stream *stream, const str
         store_put_pairs(streams->store, place, (const struct record_pairs *)record,
                         records_pair_count(record));
         invalidate_estimates(stream, ((const struct record_pairs *)record)->round);
+        break;
+    case RECORD_POWER:
+        store_put_power(streams->store, place, (const struct record_power *)record);
         break;
     case RECORD_ROUND:
         add_round(streams->store, stream, place, (const struct record_round *)record);
