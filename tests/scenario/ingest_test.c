@@ -53,7 +53,7 @@ static void each_record_is_stored_once_and_whole(void **state)
                         "1|10|3|3000|9007209254740996|9007209254741193|200|synchronised|7|1|2|2|1|"
                         "21.37|-60\n");
     assert_string_equal(database_text(path, "SELECT * FROM settings WHERE node = 2"),
-                        "1|10|2|2000|mle|20|5|2|31.25|capture||1|1|10||0\n");
+                        "1|10|2|2000|mle|20|5|2|31.25|capture||1|1|10||0|off|0.0|0|20\n");
     assert_string_equal(
         database_text(path, "SELECT DISTINCT heard, local_us, global_us FROM errors"),
         "3|0.1|0.2\n");
