@@ -13,7 +13,12 @@ enum record_type {
     RECORD_PAIRS,
     RECORD_ROUND,
     RECORD_BEACON = 6,
-    RECORD_ROUTE = 7
+    RECORD_ROUTE = 7,
+    RECORD_EDGES = 8, /* common/wire/stamps.h has these five */
+    RECORD_ANALOG = 9,
+    RECORD_READING = 10,
+    RECORD_READING_REST = 11,
+    RECORD_LOSSES = 14
 };
 
 enum sync_state {

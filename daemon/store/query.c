@@ -6,7 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define VIEWS "runs, notes, settings, nodes, samples, pairs, rounds, errors, estimates and gaps"
+#define VIEWS                                                                                 \
+    "runs, notes, settings, nodes, samples, pairs, rounds, errors, estimates, gaps, events, " \
+    "readings and losses"
 
 struct query {
     struct store *store;
