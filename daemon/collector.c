@@ -1,5 +1,6 @@
 #include "daemon/collector.h"
 
+#include "common/host/pc_clock.h"
 #include "common/host/text.h"
 #include "daemon/control/handler.h"
 #include "daemon/ingest/housekeeping.h"
@@ -68,6 +69,14 @@ static void commit(struct collector *collector)
         keep_house(collector);
 }
 
+static void tell_time(struct collector *collector, struct probe_id probe)
+{
+    struct serial_frame answer = {.header.type = SERIAL_CLOCK,
+                                  .body.clock = {probe, pc_clock_read_exactly()}};
+
+    link_send(&collector->link, &answer, sizeof answer.body.clock);
+}
+
 static void on_event(void *context, enum serial_event event, const struct serial_decoder *decoder)
 {
     struct collector *collector = context;
@@ -75,6 +84,9 @@ static void on_event(void *context, enum serial_event event, const struct serial
     const bool sound =
         event == SERIAL_GOOD && frame->header.now.session && frame->header.type < SERIAL_HELLO;
 
+    if (sound && frame->header.type == SERIAL_PROBED &&
+        decoder->body_size >= sizeof frame->body.probed)
+        tell_time(collector, frame->body.probed);
     writer_event(collector->writer, event, frame, decoder->body_size);
     pacing_note(&collector->pacing, sound ? &frame->header : NULL, uv_now(&collector->loop));
     if (!sound)

@@ -2,6 +2,7 @@
 
 #include "common/bytes.h"
 #include "common/station.h"
+#include "sink-firmware/dating.h"
 #include "sink-firmware/outbox.h"
 
 #define RESEND_WAIT JIFFIES_PER_S
@@ -75,9 +76,15 @@ bool pc_link_send(const struct probe_id XDATA *now, const struct serial_status X
     if (hal_serial_busy())
         return false;
     bytes_copy(&pc.frame.header.now, now, sizeof *now);
-    if (!pc.owes_status)
+    if (pc.owes_status) {
+        send_status(status);
+        return true;
+    }
+
+    const uint8_t size = dating_next_frame(&pc.frame);
+    if (!size)
         return send_upload();
-    send_status(status);
+    send_frame(pc.frame.header.type, 0, size);
     return true;
 }
 
@@ -96,6 +103,8 @@ static uint8_t take_frame(uint32_t session)
             frame->header.now.session == session &&
             outbox_acknowledge(frame->header.sequence, frame->body.ack.count))
             wait_for_ack();
+    } else if (type == SERIAL_CLOCK && pc.decoder.body_size >= sizeof frame->body.clock) {
+        dating_take_clock(&frame->body.clock);
     }
     return type == SERIAL_CONFIG ? pc.decoder.body_size : 0;
 }

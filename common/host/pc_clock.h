@@ -2,8 +2,7 @@
 #ifndef COMMON_HOST_PC_CLOCK_H
 #define COMMON_HOST_PC_CLOCK_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "common/wire/dating.h"
 
 struct pc_clock {
     int64_t unix_s;
@@ -13,5 +12,8 @@ struct pc_clock {
 };
 
 struct pc_clock pc_clock_read(void);
+
+/* The same to the nanosecond, with what the kernel says of its error. */
+struct pc_time pc_clock_read_exactly(void);
 
 #endif

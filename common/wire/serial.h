@@ -2,6 +2,7 @@
 #ifndef COMMON_WIRE_SERIAL_H
 #define COMMON_WIRE_SERIAL_H
 
+#include "common/wire/dating.h"
 #include "common/wire/radio.h"
 
 #define SERIAL_VERSION 1
@@ -11,6 +12,8 @@ enum serial_type {
     /* From the sink. Only uploads are numbered and acknowledged. */
     SERIAL_UPLOAD = 1,
     SERIAL_STATUS,
+    SERIAL_PROBED = 0x08, /* these two and SERIAL_CLOCK date a probe */
+    SERIAL_DATED,
     /* From the simulator, in the sink's stream. */
     SERIAL_NOTE = 0x20,
     SERIAL_TRUTH,
@@ -19,7 +22,8 @@ enum serial_type {
     /* From the PC. */
     SERIAL_HELLO = 0x40, /* no body: send a status, and all that is unacknowledged, now */
     SERIAL_ACK,
-    SERIAL_CONFIG /* a struct config, which the sink broadcasts once */
+    SERIAL_CONFIG, /* a struct config, which the sink broadcasts once */
+    SERIAL_CLOCK = 0x48
 };
 
 struct PACKED serial_header {
@@ -98,6 +102,9 @@ struct PACKED serial_frame {
         struct serial_status status;
         struct serial_ack ack;
         struct config config;
+        struct probe_id probed;
+        struct serial_clock clock;
+        struct serial_dated dated;
         struct serial_truth truth;
         struct serial_true_errors true_errors;
         struct serial_charge charge;
