@@ -1,4 +1,6 @@
 /* Pages 29 and 30, which every chip from 64 KB up has, and which the code stops short of. */
+#include "common/cc2530/flash.h"
+
 #include "common/bytes.h"
 #include "common/cc2530/chip.h"
 
@@ -10,6 +12,8 @@
 #define DMA_ON_FLASH 0x12    /* single bytes, triggered by the flash controller */
 #define DMA_STEP_SOURCE 0x42 /* at high priority */
 #define DMA_CHANNEL_0 0x01
+
+volatile XDATA bool flash_erasing;
 
 static void wait_until_done(void)
 {
@@ -58,6 +62,8 @@ void hal_flash_erase(uint8_t page)
 {
     wait_until_done();
     point_at(page * HAL_FLASH_PAGE);
+    flash_erasing = true;
     FCTL |= ERASE;
     wait_until_done();
+    flash_erasing = false;
 }

@@ -1,4 +1,5 @@
-/* Single ADC conversions, and the LFSR, which shares ADCCON1. */
+/* Single ADC conversions, sequences of one that Timer 1 starts, and the LFSR, which shares ADCCON1.
+ */
 #include <math.h>
 
 #include "sim/cc2530/model.h"
@@ -12,6 +13,8 @@
 
 enum {
     ADCCON1_DONE = 0x80,
+    ADCCON1_START = 0x30,
+    ADCCON1_START_ON_TIMER1 = 0x20,
     ADCCON1_STEP_LFSR = 0x04
 };
 enum channel {
@@ -21,9 +24,15 @@ enum channel {
     THIRD_OF_SUPPLY = 15
 };
 
+/* Both registers give the reference, the decimation and the channel alike. */
+static uint8_t command(const struct chip *chip)
+{
+    return chip->is.adc_in_sequence ? REG(chip, ADCCON2) : REG(chip, ADCCON3);
+}
+
 static uint64_t conversion_cycles(const struct chip *chip)
 {
-    return ((64U << (REG(chip, ADCCON3) >> 4 & 3)) + 16) * CYCLES_PER_US / 4;
+    return ((64U << (command(chip) >> 4 & 3)) + 16) * CYCLES_PER_US / 4;
 }
 
 static double supply_v(const struct chip *chip)
@@ -55,7 +64,7 @@ static double sensor_v(struct chip *chip)
 
 static double input_v(struct chip *chip)
 {
-    int channel = REG(chip, ADCCON3) & 0x0F;
+    int channel = command(chip) & 0x0F;
 
     if (channel < FIRST_PAIR)
         return pin_v(chip, channel);
@@ -69,7 +78,7 @@ static double input_v(struct chip *chip)
 
 static double reference_v(struct chip *chip)
 {
-    switch (REG(chip, ADCCON3) >> 6) {
+    switch (command(chip) >> 6) {
     case 0:
         return REFERENCE_V;
     case 1:
@@ -91,17 +100,43 @@ void chip_adc_event(struct chip *chip)
     REG(chip, ADCH) = (uint8_t)(result >> 8);
     REG(chip, ADCL) = (uint8_t)result;
     REG(chip, ADCCON1) |= ADCCON1_DONE;
-    chip_interrupt_request(chip, IRQ_ADC);
+    if (!chip->is.adc_in_sequence)
+        chip_interrupt_request(chip, IRQ_ADC);
+    chip->is.adc_in_sequence = false;
+}
+
+static void begin_conversion(struct chip *chip, bool in_sequence)
+{
+    if (chip->is.adc_converting && (in_sequence || chip->is.adc_in_sequence))
+        chip_stop(chip, "an ADC sequence and another conversion overlap, which is not modelled");
+    chip_charge_settle(chip);
+    chip->is.adc_converting = true;
+    chip->is.adc_in_sequence = in_sequence;
+    if (chip_needs_crystal(chip, "the ADC"))
+        chip_schedule(chip, EVENT_ADC, chip->now + conversion_cycles(chip));
+}
+
+bool chip_adc_awaits_timer(const struct chip *chip)
+{
+    return (REG(chip, ADCCON1) & ADCCON1_START) == ADCCON1_START_ON_TIMER1;
+}
+
+/* A sequence runs from AIN0 up to its channel, and passes over the pins that are not analogue. */
+void chip_adc_timer_match(struct chip *chip)
+{
+    int last = REG(chip, ADCCON2) & 0x0F;
+
+    if (!chip_adc_awaits_timer(chip))
+        return;
+    if (last >= FIRST_PAIR || REG(chip, APCFG) & ((1 << last) - 1))
+        chip_stop(chip, "an ADC sequence of more than one pin is not modelled");
+    begin_conversion(chip, true);
 }
 
 static void start_conversion(struct chip *chip, uint16_t address, uint8_t value)
 {
-    chip_write_charged(chip, address, value);
-    chip->is.adc_converting = true;
-    /* Against the guide, TI's boot loader checks the supply while still on the RC. */
-    if ((value & 0x0F) == THIRD_OF_SUPPLY || chip_needs_crystal(chip, "the ADC"))
-        chip_schedule(chip, EVENT_ADC,
-                      chip->now + (conversion_cycles(chip) << chip->is.clocks.shift));
+    REG(chip, address) = value;
+    begin_conversion(chip, false);
 }
 
 static uint8_t read_adch(struct chip *chip, uint16_t address)
@@ -127,20 +162,29 @@ uint8_t chip_random_byte(struct chip *chip)
     return REG(chip, RNDL);
 }
 
+static void write_control(struct chip *chip, uint16_t address, uint8_t value)
+{
+    if (!(value & ADCCON1_START_ON_TIMER1))
+        chip_stop(chip, "of the ADC's triggers, only Timer 1 is modelled");
+    chip_timers_update(chip);
+    REG(chip, address) = (uint8_t)((REG(chip, address) & ~ADCCON1_START) | (value & ADCCON1_START));
+    chip_timers_update(chip);
+    if (value & ADCCON1_STEP_LFSR)
+        chip_random_byte(chip);
+}
+
 static void write_lfsr(struct chip *chip, uint16_t address, uint8_t value)
 {
     if (address == RNDH) {
         shift_lfsr(chip, value, 8);
-    } else if (address == RNDL) {
+    } else {
         REG(chip, RNDH) = REG(chip, RNDL);
         REG(chip, RNDL) = value;
-    } else if (value & ADCCON1_STEP_LFSR) {
-        chip_random_byte(chip);
     }
 }
 
 const struct chip_register chip_adc_registers[] = {
-    {NAMED(ADCCON1), 0x33, 0x78, NULL, write_lfsr},
+    {NAMED(ADCCON1), 0x33, 0x48, NULL, write_control},
     {NAMED(ADCCON2), 0x10, 0, NULL, NULL},
     {NAMED(ADCCON3), 0, 0, NULL, start_conversion},
     {NAMED(ADCL), 0, 0, NULL, chip_write_ignored},

@@ -309,6 +309,9 @@ uint8_t chip_pin_of(const struct chip *chip, enum chip_peripheral peripheral, in
 
 /* adc.c */
 void chip_adc_event(struct chip *chip);
+/* Whether a match of Timer 1's channel 0 starts a conversion, and that match. */
+bool chip_adc_awaits_timer(const struct chip *chip);
+void chip_adc_timer_match(struct chip *chip);
 uint8_t chip_random_byte(struct chip *chip); /* steps the LFSR */
 
 /* aes.c */

@@ -327,6 +327,7 @@ struct chip_parts {
     struct chip_aes aes;
     struct usb_controller usb;
     bool adc_converting;
+    bool adc_in_sequence;
     struct chip_flash flash;
     struct chip_dma_channel dma[CHIP_DMA_CHANNELS];
     uint8_t dma_triggered; /* channels that are due a transfer */

@@ -213,6 +213,8 @@ static bool act_on_count(struct chip *chip, int timer)
         if (state->count == channel->value) {
             channel->high = level_after_match(channel, state->falling);
             raise_flag(chip, timer, i);
+            if (timer == TIMER1 && i == 0)
+                chip_adc_timer_match(chip);
             if (i < layouts[timer].dma_channels)
                 chip_dma_trigger(chip, layouts[timer].first_trigger + i);
         }
@@ -244,6 +246,7 @@ static uint64_t steps_to_action(const struct chip *chip, int timer, int number)
     if (!(channel->control & CCTL_COMPARE))
         return steps;
     if (channel->high != level_after_match(channel, false) || mode_of(chip, timer) == UP_AND_DOWN ||
+        (timer == TIMER1 && number == 0 && chip_adc_awaits_timer(chip)) ||
         (number < layout->dma_channels && chip_dma_awaits(chip, layout->first_trigger + number)))
         steps = earlier(steps, steps_to(chip, timer, channel->value));
     if (channel->high != initial_level(channel))
