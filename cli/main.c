@@ -30,7 +30,9 @@ static const struct command commands[] = {
     {"flash", command_flash, "program a board as a node or the sink"},
     {"selftest", command_selftest, "check on two boards what the firmware assumes of the chip"},
     {"query", command_query, "read-only SQL over the documented views"},
-    {"export", command_export, "the JSON error report"},
+    {"export", command_export, "the JSON error report, or all events or readings"},
+    {"tail", command_tail, "follow events and readings as they arrive"},
+    {"differences", command_differences, "how long after the first each node stamped an event"},
     {"report", command_report, "one HTML page with a run's figures and plots"},
     {"watch", command_watch, "a live table of the nodes, beside a running daemon"},
     {"experiment", command_experiment, "rerun the paper's experiments on the virtual testbed"},
@@ -62,7 +64,7 @@ static void print_overview(FILE *out)
     fprintf(out, "Usage: motesync COMMAND [FLAG]...\n\n"
                  "Microsecond time sync for CC2530 sensor nodes, and the tools to prove it.\n\n");
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(out, "  %-12s%s\n", commands[i].name, commands[i].summary);
+        fprintf(out, "  %-13s%s\n", commands[i].name, commands[i].summary);
     fprintf(out, "\nEvery command takes --help and --version.\n\n"
                  "Example:\n"
                  "  motesync sim --db demo.db --duration 1h\n"

@@ -52,6 +52,8 @@ static bool prepare(const struct flash_options *request, struct hex_image *image
         return FAIL(fault, "the image is a %s's; run 'motesync flash %s', or give another",
                     FLASH_ROLES[block->role], FLASH_ROLES[block->role]);
     flash_options_apply(request, block);
+    if (flash_board_has_inputs(&block->board) && !image_has_timed_pins(image))
+        return FAIL(fault, "the image " IMAGE_LACKS_PINS);
 
     const struct settings settings = block->settings;
     return image_block_write(image, &block->board, &settings, fault);

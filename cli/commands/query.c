@@ -1,44 +1,12 @@
 /* motesync query: read-only SQL over the documented views. */
 #include "daemon/store/query.h"
 #include "cli/commands/commands.h"
-#include "cli/output/rows.h"
-#include "cli/output/spinner.h"
 #include "cli/output/stdout_buffer.h"
+#include "cli/results/query_rows.h"
 #include "cli/results/snapshot.h"
 #include "common/host/text.h"
 
 #include <inttypes.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-static void print_cell(struct rows *rows, struct cell_value cell)
-{
-    if (cell.kind == CELL_INTEGER)
-        rows_integer(rows, cell.integer);
-    else if (cell.kind == CELL_REAL)
-        rows_real(rows, cell.real, FORMAT_ALL_DIGITS);
-    else
-        rows_text(rows, cell.text);
-}
-
-static void print_rows(struct query *query, FILE *out, enum format format)
-{
-    size_t count;
-    const char *const *columns = query_columns(query, &count);
-    struct rows *rows = rows_begin(out, format, columns, count);
-    struct stat target;
-    const bool to_file = fstat(STDOUT_FILENO, &target) == 0 && S_ISREG(target.st_mode);
-    struct spinner *spinner = spinner_start("querying");
-
-    while (query_next_row(query)) {
-        if (!to_file) /* the rows may be bound for the same terminal */
-            spinner_stop(&spinner);
-        for (size_t i = 0; i < count; i++)
-            print_cell(rows, query_cell(query, i));
-    }
-    spinner_stop(&spinner);
-    rows_end(rows);
-}
 
 int command_query(int argc, char **argv)
 {
@@ -54,7 +22,7 @@ int command_query(int argc, char **argv)
     const struct options options = {
         "motesync query",
         "Run read-only SQL over the views runs, notes, settings, nodes, samples, pairs,\n"
-        "rounds, errors, estimates and gaps.",
+        "rounds, errors, estimates, gaps, events, readings and losses.",
         "motesync query 'SELECT time_s, global_us FROM errors WHERE run = :run'", entries,
         COUNT_OF(entries)};
 
@@ -69,7 +37,7 @@ int command_query(int argc, char **argv)
         return snapshot_end(&snapshot);
 
     FILE *out = stdout_buffer_open(store_has_writer(snapshot.store));
-    print_rows(query, out, (enum format)snapshot.format);
+    query_rows_print(query, out, (enum format)snapshot.format, false);
     const bool ok = query_end(query, &snapshot.fault);
     const int status = snapshot_end(&snapshot);
     stdout_buffer_close(out);

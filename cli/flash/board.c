@@ -1,6 +1,7 @@
 #include "cli/flash/board.h"
 
 #include "common/host/parse.h"
+#include "common/wire/timer_pins.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -31,6 +32,7 @@ static const char *const SWITCHES[] = {"off", "on", NULL};
 static const char *const LEVELS[] = {"high", "low", NULL};
 static const char *const FRONT_ENDS[] = {"none", "cc2591", "cc2592", "rfx2401", NULL};
 static const char *const PRIORITIES[] = {"highest", "equal", "lowest", NULL};
+static const char *const EDGES[] = {"rising", "falling", "both", NULL};
 static const char *const BAUDS[] = {"9600",   "19200",  "38400",   "57600",   "115200", "230400",
                                     "460800", "921600", "1000000", "2000000", NULL};
 
@@ -56,6 +58,10 @@ const struct flash_key FLASH_KEYS[FLASH_KEY_COUNT] = {
     {"lna_pin", "the RFX2401's receive enable", AT(lna_pin), NULL, 0},
     {"sfd_pin", "shows each frame's SFD; P1.0 to P1.5", AT(sfd_pin), NULL, 0},
     {"pulse_pin", "a node's pulse at each network second", AT(pulse_pin), NULL, 0},
+    {"event_pin", "stamps each edge; P0.4 to P0.7, P1.0 or P1.1", AT(event_pin), NULL, 0},
+    {"event_edge", "which of its edges: rising, falling or both", AT(event_edge), EDGES, 0},
+    {"analog_pin", "is sampled at sample_rate; P0.0 to P0.7", AT(analog_pin), NULL, 0},
+    {"pps_pin", "takes a GPS receiver's pulse each second; as event_pin", AT(pps_pin), NULL, 0},
     {"sfd_priority", "of the SFD interrupt: highest, equal or lowest", AT(sfd_priority), PRIORITIES,
      0},
 };
@@ -193,6 +199,38 @@ static bool check_claims(const struct claim *claims, size_t count, struct fault 
     return true;
 }
 
+static bool check_timer_input(const struct board *board, uint8_t pin, const char *key,
+                              struct fault *fault)
+{
+    if (pin == PIN_NONE || timer_channel_of(pin, timer_location_of(board)))
+        return true;
+    if (!timer_channel_of(pin, !timer_location_of(board)))
+        return FAIL(fault,
+                    "%s: the timer can stamp only P0.4 to P0.7, P1.0 and P1.1; choose one of those",
+                    key);
+    return FAIL(fault,
+                "event_pin and pps_pin must both be among P0.4, P0.5 and P0.6, or both among "
+                "P0.6, P0.7, P1.0 and P1.1; move one");
+}
+
+static bool check_inputs(const struct board *board, enum image_role role, struct fault *fault)
+{
+    if (role == IMAGE_SINK && flash_board_has_inputs(board))
+        return FAIL(
+            fault,
+            "the sink keeps no network time; set event_pin, analog_pin and pps_pin on nodes");
+    if (board->analog_pin != PIN_NONE && board->analog_pin >= PIN(1, 0))
+        return FAIL(fault, "analog_pin: the ADC can read only P0.0 to P0.7; choose one of those");
+    return check_timer_input(board, board->event_pin, "event_pin", fault) &&
+           check_timer_input(board, board->pps_pin, "pps_pin", fault);
+}
+
+bool flash_board_has_inputs(const struct board *board)
+{
+    return board->event_pin != PIN_NONE || board->analog_pin != PIN_NONE ||
+           board->pps_pin != PIN_NONE;
+}
+
 bool flash_board_check(const struct board *board, enum image_role role, struct fault *fault)
 {
     const bool uart = role != IMAGE_NODE && !board->usb_vendor, flow = uart && board->uart_flow;
@@ -215,6 +253,9 @@ bool flash_board_check(const struct board *board, enum image_role role, struct f
         {board->activity_pin, "activity_led"},
         {board->sfd_pin, "sfd_pin"},
         {board->pulse_pin, "pulse_pin"},
+        {board->event_pin, "event_pin"},
+        {board->analog_pin, "analog_pin"},
+        {board->pps_pin, "pps_pin"},
     };
 
     if (board->sfd_pin != PIN_NONE && (board->sfd_pin < PIN(1, 0) || board->sfd_pin > PIN(1, 5)))
@@ -225,7 +266,7 @@ bool flash_board_check(const struct board *board, enum image_role role, struct f
         return FAIL(fault, "lna_pin: there is no front end; set front_end=rfx2401 too");
     if (role == IMAGE_SINK && board->pulse_pin != PIN_NONE)
         return FAIL(fault, "pulse_pin: the sink keeps no network time; set it on a node");
-    return check_claims(claims, COUNT_OF(claims), fault);
+    return check_inputs(board, role, fault) && check_claims(claims, COUNT_OF(claims), fault);
 }
 
 bool flash_board_set_power(struct board *board, double power_dbm, struct fault *fault)

@@ -22,7 +22,7 @@ struct flash_key {
     uint8_t first;              /* the byte's value for the first choice */
 };
 
-#define FLASH_KEY_COUNT 12
+#define FLASH_KEY_COUNT 16
 extern const struct flash_key FLASH_KEYS[FLASH_KEY_COUNT];
 
 #define FLASH_TEXT_SIZE 16
@@ -43,6 +43,9 @@ bool flash_board_assign(struct board *board, const struct flash_key *key, const 
 /* A value as flash_board_assign() would take it; it may be in `text`. */
 const char *flash_board_format(const struct board *board, const struct flash_key *key,
                                char text[FLASH_TEXT_SIZE]);
+
+/* Whether it has `event_pin`, `analog_pin` or `pps_pin`. */
+bool flash_board_has_inputs(const struct board *board);
 
 /* Refuses a pin with two jobs, or with one that it cannot do. */
 bool flash_board_check(const struct board *board, enum image_role role, struct fault *fault);

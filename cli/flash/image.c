@@ -1,5 +1,7 @@
 #include "cli/flash/image.h"
 
+#include "common/wire/timer_pins.h"
+
 #include <errno.h>
 #include <libgen.h>
 #include <stdlib.h>
@@ -23,15 +25,22 @@ static char *find_near(const char *folder, const char *name)
     return NULL;
 }
 
-static char *find_shipped(const char *name, struct fault *fault)
+static char *find_executable(struct fault *fault)
 {
     char *executable = realpath("/proc/self/exe", NULL);
 
-    if (!executable) {
-        fault_format(fault, "cannot tell where motesync is installed: %s; give the image's path",
+    if (!executable)
+        fault_format(fault, "cannot tell where motesync is installed: %s; is /proc mounted?",
                      strerror(errno));
+    return executable;
+}
+
+static char *find_shipped(const char *name, struct fault *fault)
+{
+    char *executable = find_executable(fault);
+
+    if (!executable)
         return NULL;
-    }
 
     const char *folder = dirname(executable);
     char *path = find_near(folder, name);
@@ -85,4 +94,38 @@ bool image_load_to_run(const char *name, struct hex_image *image, struct link_ma
     *map = ok ? link_map_beside(path) : NULL;
     free(path);
     return ok;
+}
+
+char *image_find_kit(struct fault *fault)
+{
+    static const char *const PLACES[] = {"kit", "../share/motesync/kit"};
+    char *executable = find_executable(fault), *kit = NULL;
+
+    if (!executable)
+        return NULL;
+
+    const char *folder = dirname(executable);
+    for (size_t i = 0; !kit && i < COUNT_OF(PLACES); i++) {
+        char *path = must_format("%s/%s", folder, PLACES[i]);
+
+        kit = realpath(path, NULL);
+        free(path);
+    }
+    if (!kit)
+        fault_format(fault,
+                     "no firmware kit in %s or %s/../share/motesync; run make with sdcc installed",
+                     folder, folder);
+    free(executable);
+    return kit;
+}
+
+bool image_has_timed_pins(const struct hex_image *image)
+{
+    const size_t magic_size = strlen(TIMER_PINS_MAGIC);
+    const uint8_t *jump = image->bytes + TIMER1_VECTOR_ADDRESS;
+    uint8_t mark[sizeof TIMER_PINS_MAGIC + 1] = TIMER_PINS_MAGIC;
+
+    mark[magic_size] = jump[2];
+    mark[magic_size + 1] = jump[1];
+    return memmem(image->bytes, image->size, mark, sizeof mark);
 }

@@ -18,4 +18,13 @@ bool image_load_shipped(const char *name, struct hex_image *image, struct fault 
 bool image_load_to_run(const char *name, struct hex_image *image, struct link_map **map,
                        struct fault *fault);
 
+/* The folder that projects build against, which lies with the images. The caller frees it. */
+char *image_find_kit(struct fault *fault);
+
+/* Whether it can stamp edges and take samples. */
+bool image_has_timed_pins(const struct hex_image *image);
+#define IMAGE_LACKS_PINS                                                                         \
+    "cannot serve event_pin, analog_pin or pps_pin; that takes a chip with 128 KB or more, and " \
+    "in firmware of your own, node-firmware/motesync.h"
+
 #endif

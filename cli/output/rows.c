@@ -27,6 +27,7 @@ struct rows {
     const char *const *keys;
     size_t count, next; /* columns, and the one that the next cell fills */
     bool started;       /* a JSON row or the table's heading is out */
+    bool following;
 
     struct column *columns;
     struct cell *held;
@@ -153,6 +154,8 @@ static void stream(struct rows *rows, const char *text, bool literal)
 
     if (rows->next)
         putc_unlocked(',', rows->out);
+    else if (json && rows->following)
+        putc_unlocked('{', rows->out);
     else if (json)
         fputs(rows->started ? ",\n{" : "\n{", rows->out);
     rows->started = true;
@@ -164,8 +167,12 @@ static void stream(struct rows *rows, const char *text, bool literal)
         format_text(rows->out, rows->format, text);
     else if (text || json)
         fputs_unlocked(text ? text : "null", rows->out);
-    if (rows->next + 1 == rows->count)
-        putc_unlocked(json ? '}' : '\n', rows->out);
+    if (rows->next + 1 < rows->count)
+        return;
+    if (json)
+        putc_unlocked('}', rows->out);
+    if (!json || rows->following)
+        putc_unlocked('\n', rows->out);
 }
 
 static void add(struct rows *rows, const char *text, bool literal)
@@ -175,7 +182,7 @@ static void add(struct rows *rows, const char *text, bool literal)
         rows->next = 0;
 }
 
-struct rows *rows_begin(FILE *out, enum format format, const char *const *keys, size_t count)
+static struct rows *begin(FILE *out, enum format format, const char *const *keys, size_t count)
 {
     struct rows *rows = must_allocate(1, sizeof *rows);
 
@@ -186,10 +193,32 @@ struct rows *rows_begin(FILE *out, enum format format, const char *const *keys, 
     } else if (format == FORMAT_CSV) {
         for (size_t i = 0; i < count; i++)
             rows_text(rows, keys[i]);
-    } else {
-        putc('[', out);
     }
     return rows;
+}
+
+struct rows *rows_begin(FILE *out, enum format format, const char *const *keys, size_t count)
+{
+    if (format == FORMAT_JSON)
+        putc('[', out);
+    return begin(out, format, keys, count);
+}
+
+struct rows *rows_begin_following(FILE *out, enum format format, const char *const *keys,
+                                  size_t count, const size_t *widths)
+{
+    struct rows *rows = begin(out, format, keys, count);
+
+    rows->following = true;
+    for (size_t i = 0; format == FORMAT_TABLE && i < count; i++)
+        rows->columns[i] = (struct column){widths[i], widths[i] <= ROWS_NUMBER_WIDTH};
+    return rows;
+}
+
+void rows_flush(struct rows *rows)
+{
+    if (rows->format == FORMAT_TABLE)
+        print_held(rows);
 }
 
 void rows_indent(struct rows *rows, int columns)
@@ -239,9 +268,8 @@ void rows_real(struct rows *rows, double value, int decimals)
 
 void rows_end(struct rows *rows)
 {
-    if (rows->format == FORMAT_TABLE)
-        print_held(rows);
-    else if (rows->format == FORMAT_JSON)
+    rows_flush(rows);
+    if (rows->format == FORMAT_JSON && !rows->following)
         fputs(rows->started ? "\n]\n" : "]\n", rows->out);
     free(rows->columns);
     free(rows->held);

@@ -12,6 +12,17 @@ struct rows;
 /* `keys` must outlive the rows. A table heads "a.x" and "a.y" with one "a" above "x" and "y". */
 struct rows *rows_begin(FILE *out, enum format format, const char *const *keys, size_t count);
 
+/*
+ * For rows that never end: JSON is an object a line. A table's columns begin with these widths, and
+ * hold numbers if they are not above ROWS_NUMBER_WIDTH.
+ */
+#define ROWS_NUMBER_WIDTH 20
+struct rows *rows_begin_following(FILE *out, enum format format, const char *const *keys,
+                                  size_t count, const size_t *widths);
+
+/* Prints the whole rows that a table is holding back. */
+void rows_flush(struct rows *rows);
+
 /* Moves a table to the right; call it before the first cell. */
 void rows_indent(struct rows *rows, int columns);
 

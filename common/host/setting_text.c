@@ -29,6 +29,10 @@ const struct setting_name SETTING_NAMES[] = {
     {"probe_interval", SETTING_PROBE_S, "between the sink's probes, 1s to 60s", NULL, 1},
     {"neighbours", SETTING_NEIGHBOUR, "up to 8 ids whose sync frames count, or any", NULL, 0},
     {"sleep", SETTING_SLEEP, "off, radio (only the radio sleeps) or deep", SLEEP_NAMES, 0},
+    {"sample_rate", SETTING_SAMPLE_RATE, "of analog_pin, 0.01Hz to 100Hz, or 0 for none", NULL, 0},
+    {"event_holdoff", SETTING_EVENT_HOLDOFF_MS, "after an event, edges are only counted; up to 60s",
+     NULL, 1e-3},
+    {"event_limit", SETTING_EVENT_LIMIT, "the most events kept in a second, 1 to 200", NULL, 0},
 };
 const size_t SETTING_NAME_COUNT = COUNT_OF(SETTING_NAMES);
 
@@ -63,6 +67,15 @@ void setting_edit_profile(struct setting_edit *edit, int profile)
     }
 }
 
+static const char *step_name(const struct setting_name *name)
+{
+    if (name->key == SETTING_TICK)
+        return "31.25ns";
+    if (name->key == SETTING_EVENT_HOLDOFF_MS)
+        return "ms";
+    return name->step_s < 1 ? "ns" : "seconds";
+}
+
 static bool read_steps(const struct setting_name *name, const char *text, int64_t *value,
                        struct fault *fault)
 {
@@ -77,9 +90,24 @@ static bool read_steps(const struct setting_name *name, const char *text, int64_
         return FAIL(fault, "'%s' is out of range", text);
     *value = llround(steps);
     if (fabs(steps - (double)*value) > 1e-6)
-        return FAIL(fault, "'%s' is not a whole number of %s", text,
-                    name->key == SETTING_TICK ? "31.25ns" : (step_s < 1 ? "ns" : "seconds"));
+        return FAIL(fault, "'%s' is not a whole number of %s", text, step_name(name));
     return true;
+}
+
+/* In hertz, with or without the unit. */
+static bool read_rate(const char *text, int64_t *rate_chz, struct fault *fault)
+{
+    const size_t length = strlen(text);
+    const bool has_unit = length > 2 && strcasecmp(text + length - 2, "Hz") == 0;
+    char *number = must_format("%.*s", (int)(has_unit ? length - 2 : length), text);
+    double rate_hz = 0;
+    const bool ok = parse_real(strcmp(text, "off") == 0 ? "0" : number, 0,
+                               SETTING_RANGES[SETTING_SAMPLE_RATE].most / 100.0, &rate_hz, fault);
+
+    free(number);
+    *rate_chz = llround(rate_hz * 100);
+    return ok && (fabs(rate_hz * 100 - (double)*rate_chz) < 1e-6 ||
+                  FAIL(fault, "'%s' is not a whole number of 0.01Hz", text));
 }
 
 static bool read_value(const struct setting_name *name, const char *text, int64_t *value,
@@ -99,6 +127,8 @@ static bool read_value(const struct setting_name *name, const char *text, int64_
         *value = DELAY_MEASURED;
         return true;
     }
+    if (name->key == SETTING_SAMPLE_RATE)
+        return read_rate(text, value, fault);
     if (name->step_s == 0)
         return parse_integer(text, range.least, range.most, value, fault);
     return read_steps(name, text, value, fault) || FAIL(fault, "%s (%s)", fault->text, name->help);
@@ -223,6 +253,10 @@ const char *setting_format(const struct settings *settings, enum setting key,
         snprintf(text, SETTING_TEXT_MAX, "%s", name->choices[value]);
     else if (key == SETTING_DELAY_NS && value == DELAY_MEASURED)
         snprintf(text, SETTING_TEXT_MAX, "measured");
+    else if (key == SETTING_SAMPLE_RATE)
+        snprintf(text, SETTING_TEXT_MAX, "%gHz", value / 100.0);
+    else if (key == SETTING_EVENT_HOLDOFF_MS)
+        snprintf(text, SETTING_TEXT_MAX, "%ums", value);
     else if (name->step_s == 0 || name->step_s == 1)
         snprintf(text, SETTING_TEXT_MAX, "%u%s", value, name->step_s == 1 ? "s" : "");
     else if (time_ns < 999.5)

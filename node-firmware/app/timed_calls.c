@@ -1,12 +1,12 @@
 #include "node-firmware/app/timed_calls.h"
 
 #include "common/station.h"
+#include "node-firmware/app/instant.h"
 #include "node-firmware/sync/servo.h"
 
 #define NS_PER_MS ((int32_t)1000000)
 /* The CPU spins for this long before a call; no job but closing a round takes longer. */
 #define LEAD (4 * JIFFIES_PER_MS)
-#define JIFFY_SHIFT 13 /* 8192 ns: a jiffy near enough, and erring toward waking early */
 
 struct timed_call {
     nettime_callback callback; /* NULL if the place is free */
@@ -76,20 +76,12 @@ static void period_of(const struct timed_call XDATA *call, int64_t XDATA *period
     wide_mul32(period_ns, NS_PER_MS, 0);
 }
 
-/* The first multiple of the period that is still to come. */
 static void set_periodic(struct timed_call XDATA *call)
 {
-    SCRATCH struct nettime now;
     SCRATCH int64_t period_ns;
-    int64_t XDATA *next_ns = &call->network_ns;
 
-    nettime_now(&now);
     period_of(call, &period_ns);
-    wide_copy(next_ns, &now.network_ns);
-    wide_div(next_ns, &period_ns, 0);
-    wide_mul(next_ns, &period_ns, 0);
-    if (wide_since(next_ns, &now.network_ns) <= 0)
-        wide_add(next_ns, &period_ns);
+    instant_next_multiple(&call->network_ns, &period_ns);
     call->is_set = true;
 }
 
@@ -141,7 +133,6 @@ uint32_t timed_calls_next_in(void)
 bool timed_calls_serve(void)
 {
     SCRATCH int64_t local_ns;
-    SCRATCH int64_t now_ns;
 
     if (calls.step_count != servo_step_count()) {
         calls.step_count = servo_step_count();
@@ -152,13 +143,10 @@ bool timed_calls_serve(void)
     calls.next_in = UINT32_MAX;
     if (!next)
         return false;
-    nettime_to_local(&local_ns, &next->network_ns);
-    timebase_to_ns(&now_ns, timebase_count());
-
-    const int32_t until_ns = wide_since(&local_ns, &now_ns);
-    calls.next_in = until_ns > 0 ? (uint32_t)until_ns >> JIFFY_SHIFT : 0;
+    calls.next_in = instant_locate(&local_ns, &next->network_ns);
     if (!timebase_due(timebase_now() + calls.next_in - LEAD))
         return false;
-    make_call(next, until_ns > 0 ? timebase_to_count(&local_ns) : timebase_count(), until_ns > 0);
+    make_call(next, calls.next_in ? timebase_to_count(&local_ns) : timebase_count(),
+              calls.next_in != 0);
     return true;
 }
