@@ -105,8 +105,8 @@ static void add_round(void *context, const struct stored_round *round)
         knots->room = 2 * knots->room + 2 * SMOOTHER_POINTS_MAX;
         knots->at = must_resize(knots->at, knots->room, sizeof *knots->at);
     }
-    const struct knot *last = knots->count ? &knots->at[knots->count - 1] : NULL;
-    knot.first = !last || last->root != knot.root || !is_continuous(last, &knot);
+    knot.first = !knots->count || knots->at[knots->count - 1].root != knot.root ||
+                 !is_continuous(&knots->at[knots->count - 1], &knot);
     knots->at[knots->count++] = knot;
 }
 
