@@ -1,10 +1,12 @@
-/* motesync export: the JSON error report. */
+/* motesync export: the JSON error report, or all of a run's events or readings. */
 #include "cli/commands/commands.h"
 #include "cli/output/rows.h"
 #include "cli/output/stdout_buffer.h"
+#include "cli/results/query_rows.h"
 #include "cli/results/results.h"
 #include "cli/results/snapshot.h"
 #include "cli/results/true_errors.h"
+#include "daemon/store/query_stamps.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -170,16 +172,34 @@ static void print_rows(FILE *out, struct snapshot *snapshot)
     rows_end(series.rows);
 }
 
+static void print_stamps(FILE *out, struct snapshot *snapshot, enum stamp_view view, int64_t node)
+{
+    const struct stamp_filter filter = {view, node, snapshot->run.id, snapshot->span.from_s,
+                                        snapshot->span.to_s};
+    struct query *query = query_stamps(snapshot->store, &filter, &snapshot->fault);
+
+    if (!query)
+        return;
+    query_rows_print(query, out, (enum format)snapshot->format, true);
+    query_end(query, &snapshot->fault);
+}
+
 int command_export(int argc, char **argv)
 {
     struct snapshot snapshot = snapshot_begin();
     struct options_entry format = format_option(&snapshot.format);
 
     snapshot.format = FORMAT_JSON;
-    format.help = "json (default), or only a row for each probe";
+    format.help = "json (default); the others give only a row for each probe";
 
     bool brief = false;
+    int view = VIEW_BOTH; /* for the report */
+    int64_t node = 0;
     const struct options_entry entries[] = {
+        {"VIEW", NULL, "events or readings, in place of the report", .choice = &view,
+         .choices = STAMP_VIEW_NAMES},
+        {"--node", "ID", "only this node's events or readings", .integer = &node, .min = 1,
+         .max = NODE_ID_MAX},
         snapshot_db_option(&snapshot),
         snapshot_run_option(&snapshot),
         snapshot_from_option(&snapshot),
@@ -190,14 +210,20 @@ int command_export(int argc, char **argv)
     const struct options options = {
         "motesync export",
         "Write a run's error report as JSON: settings, nodes, every probe, errors and\n"
-        "estimators.",
-        "motesync export --db night.db > night.json", entries, COUNT_OF(entries)};
+        "estimators. Or write every row of one of its views `events` and `readings`.",
+        "motesync export --db night.db > night.json\n"
+        "motesync export readings --format csv > readings.csv",
+        entries, COUNT_OF(entries)};
 
     options_parse(&options, argc, argv);
+    if (view == VIEW_BOTH && node)
+        options_refuse("--node is for events or readings; name one of them");
     if (!snapshot_open_run(&snapshot))
         return snapshot_end(&snapshot);
     FILE *out = stdout_buffer_open(store_has_writer(snapshot.store));
-    if (snapshot.format == FORMAT_JSON)
+    if (view != VIEW_BOTH)
+        print_stamps(out, &snapshot, (enum stamp_view)view, node);
+    else if (snapshot.format == FORMAT_JSON)
         print_report(out, &snapshot, !brief);
     else
         print_rows(out, &snapshot);

@@ -261,6 +261,7 @@ struct run_summary *run_summary_take(struct store *store, int64_t run, struct sp
         prepare(run_summary, store, shares);
         run_summary->powers =
             power_of_run(store, run_summary->run.id, span, &run_summary->power_count);
+        run_summary->sensed = sensed_load(store, &run_summary->run, span);
         if (gather(run_summary, store, progress, fault))
             return run_summary;
     }
@@ -285,6 +286,7 @@ void run_summary_destroy(struct run_summary *run_summary)
     time_series_free(&run_summary->true_global_us);
     stats_free(&run_summary->local_spread_us);
     stats_free(&run_summary->global_spread_us);
+    sensed_destroy(run_summary->sensed);
     delays_free(&run_summary->delays);
     cJSON_Delete(run_summary->notes);
     store_free_run(&run_summary->run);

@@ -4,6 +4,7 @@
 
 #include "cli/plot/time_series.h"
 #include "cli/report/delays.h"
+#include "cli/report/sensed.h"
 #include "common/host/allan.h"
 #include "daemon/analysis/compare.h"
 #include "daemon/analysis/errors.h"
@@ -30,7 +31,8 @@ struct run_summary_node {
 struct run_summary {
     struct run run;
     struct span span; /* cut to the run */
-    cJSON *notes;     /* text by key */
+    struct sensed *sensed;
+    cJSON *notes; /* text by key */
     struct errors errors;
     struct true_errors truth;
     struct comparison comparison;

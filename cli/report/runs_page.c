@@ -276,6 +276,8 @@ bool runs_page_write(const struct page_files *files, struct run_summary *const *
     }
     put_errors(&overlay);
     for (const struct shown *run = overlay.runs; run->run_summary; run++)
+        sensed_write(overlay.page, run->run_summary->sensed, &run->run_summary->run, run->label);
+    for (const struct shown *run = overlay.runs; run->run_summary; run++)
         run_detail_estimators(overlay.page, run->run_summary, run->label);
     put_links(&overlay);
     for (const struct shown *run = overlay.runs; run->run_summary; run++) {

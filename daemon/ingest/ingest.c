@@ -18,6 +18,7 @@ struct ingest {
     size_t batch_bytes;
 
     struct streams *streams;
+    struct dates dates;
     struct session sink;  /* of the latest frame */
     struct session other; /* the last other one that a record named */
     int64_t identified;   /* the last session whose sink was compared with its run's */
@@ -31,7 +32,7 @@ struct ingest *ingest_create(struct store *store)
     struct ingest *ingest = must_allocate(1, sizeof *ingest);
 
     ingest->store = store;
-    ingest->streams = streams_create(store);
+    ingest->streams = streams_create(store, &ingest->dates);
     return ingest;
 }
 
@@ -45,8 +46,10 @@ struct ingest *ingest_create_live(struct store *store)
 
 void ingest_destroy(struct ingest *ingest)
 {
-    if (ingest)
-        streams_destroy(ingest->streams);
+    if (!ingest)
+        return;
+    streams_destroy(ingest->streams);
+    dates_free(&ingest->dates);
     free(ingest);
 }
 
@@ -159,6 +162,16 @@ static bool take_charge(struct ingest *ingest, const struct serial_frame *frame,
     return true;
 }
 
+static bool take_dated(struct ingest *ingest, const struct serial_frame *frame, size_t size)
+{
+    const struct serial_dated *dated = &frame->body.dated;
+
+    if (size < sizeof *dated || !dated->answer.probe.session)
+        return false;
+    struct session *session = session_named(ingest, dated->answer.probe.session);
+    return dates_add(&ingest->dates, ingest->store, session->id, dated);
+}
+
 /* False if the frame passed its check and yet makes no sense. */
 static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, size_t size)
 {
@@ -168,6 +181,8 @@ static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, 
         return take_upload(ingest, frame, size);
     case SERIAL_STATUS:
         return take_status(ingest, frame, size);
+    case SERIAL_DATED:
+        return take_dated(ingest, frame, size);
     case SERIAL_NOTE:
         return take_note(ingest, frame, size);
     case SERIAL_TRUTH:
@@ -235,12 +250,13 @@ static bool commit(struct ingest *ingest, bool ending, struct fault *fault)
     save_session(ingest, &ingest->other);
     save_damage(ingest);
     score_probes(ingest, ending);
+    dates_flush(&ingest->dates, ingest->store);
     ingest->batch_bytes = 0;
     if (store_commit(ingest->store, fault))
         return true;
     /* All that is remembered may speak of rows that were undone. */
     streams_destroy(ingest->streams);
-    ingest->streams = streams_create(ingest->store);
+    ingest->streams = streams_create(ingest->store, &ingest->dates);
     ingest->sink = ingest->other = (struct session){0};
     ingest->identified = 0;
     return false;

@@ -2,6 +2,7 @@
 
 #include "daemon/analysis/derived.h"
 #include "daemon/ingest/records.h"
+#include "daemon/ingest/stamps.h"
 #include "daemon/store/power.h"
 
 #include <stdlib.h>
@@ -20,10 +21,12 @@ struct stream {
     int64_t sampled_session;  /* of its last sample */
     int64_t stale_round;      /* the first whose estimates must be made again, or INT64_MAX */
     struct derived_stream derived;
+    struct new_stamps stamps;
 };
 
 struct streams {
     struct store *store;
+    struct dates *dates;
     struct stream *slots[STREAM_SLOTS];
     struct stale_probe marked[MARKED_SLOTS]; /* some of the probes marked since the last flush */
 };
@@ -31,11 +34,12 @@ struct streams {
 static const struct presence NO_PRESENCE = {
     .last_s = -1, .last_sample_s = -1, .first_round = -1, .last_round = -1};
 
-struct streams *streams_create(struct store *store)
+struct streams *streams_create(struct store *store, struct dates *dates)
 {
     struct streams *streams = must_allocate(1, sizeof *streams);
 
     streams->store = store;
+    streams->dates = dates;
     return streams;
 }
 
@@ -70,8 +74,11 @@ static void save_presence(struct store *store, struct stream *stream)
     stream->presence = NO_PRESENCE;
 }
 
-static void save_stream(struct store *store, struct stream *stream)
+static void save_stream(struct streams *streams, struct stream *stream)
 {
+    struct store *store = streams->store;
+
+    stamps_flush(store, &stream->stamps, streams->dates, stream->id, stream->stale_round);
     save_range(store, stream);
     save_presence(store, stream);
     if (stream->stale_round != INT64_MAX)
@@ -86,7 +93,7 @@ static struct stream *find_stream(struct streams *streams, const struct upload *
     if (*slot && (*slot)->node == upload->node && (*slot)->boot == upload->boot)
         return *slot;
     if (*slot)
-        save_stream(streams->store, *slot);
+        save_stream(streams, *slot);
     free_stream(*slot);
     *slot = must_allocate(1, sizeof **slot);
     **slot = (struct stream){.id = store_stream(streams->store, upload),
@@ -134,6 +141,7 @@ static void add_sample(struct streams *streams, struct stream *stream, const str
         store_bridge_outage(streams->store, place, record->local_ns);
     stream->sampled_session = place->session;
     store_put_sample(streams->store, place, record);
+    dates_mark(streams->dates, (struct session_time){place->session, place->time_s});
     stream->presence.samples++;
     raise_to(&stream->presence.last_sample_s, place->time_s);
     if (marked->session != place->session || marked->time_s != place->time_s)
@@ -181,7 +189,8 @@ static void add_record(struct streams *streams, struct stream *stream, const str
         add_round(streams->store, stream, place, (const struct record_round *)record);
         break;
     default:
-        store_put_unread(streams->store, place, record);
+        if (!stamps_add(streams->store, &stream->stamps, streams->dates, place, record))
+            store_put_unread(streams->store, place, record);
     }
 }
 
@@ -205,7 +214,7 @@ void streams_flush(struct streams *streams)
 {
     for (size_t i = 0; i < STREAM_SLOTS; i++)
         if (streams->slots[i])
-            save_stream(streams->store, streams->slots[i]);
+            save_stream(streams, streams->slots[i]);
     for (size_t i = 0; i < MARKED_SLOTS; i++)
         streams->marked[i].session = 0;
 }

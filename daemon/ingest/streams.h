@@ -2,11 +2,13 @@
 #ifndef DAEMON_INGEST_STREAMS_H
 #define DAEMON_INGEST_STREAMS_H
 
+#include "daemon/ingest/dates.h"
 #include "daemon/store/write.h"
 
 struct streams;
 
-struct streams *streams_create(struct store *store);
+/* It tells `dates`, which must outlive it, of all that UTC depends on. */
+struct streams *streams_create(struct store *store, struct dates *dates);
 void streams_destroy(struct streams *streams);
 
 /* Takes the record `sequence` of an upload's stream, at a session's time. */
