@@ -30,6 +30,10 @@ int command_errors(int argc, char **argv)
     if (!errors.probes && snapshot.span.from_s <= (double)snapshot.run.duration_s)
         text_complain("nothing to score: no probe found two nodes synchronised; "
                       "`motesync nodes` shows their states");
+    if (errors.chain_bound_us.count && snapshot.format == FORMAT_TABLE)
+        text_complain("the probes did not reach every node, so the errors are chained: a probe's "
+                      "global error can be off by %.2f us",
+                      errors.chain_bound_us.mean);
     const struct true_errors truth =
         true_errors_measure(snapshot.store, &snapshot.run, snapshot.span, NULL, NULL);
     cJSON *document = results_heading(&snapshot.run, snapshot.span);

@@ -21,6 +21,7 @@ struct series {
     bool with_samples;
     bool started;
     struct rows *rows; /* for a table or CSV */
+    bool with_chain;   /* two more columns */
 };
 
 /* The series holds only numbers, so it needs no tree and no escaping. */
@@ -32,18 +33,29 @@ static const char *as_json(char text[FORMAT_NUMBER_SIZE], double value, int deci
     return text;
 }
 
-static void print_samples(FILE *out, const struct probe *probe)
+/* Times are comparable or absent: a beacon's own are of another instant than the probe's. */
+static void print_sample(FILE *out, const struct probe_node *node)
 {
+    const struct sample *sample = &node->sample;
     char error[FORMAT_NUMBER_SIZE];
 
-    for (const struct probe_node *node = probe->nodes; node < probe->nodes + probe->heard; node++)
-        fprintf(out,
-                "%s{\"node\":%u,\"local_ns\":%" PRId64 ",\"network_ns\":%" PRId64
-                ",\"hops\":%u,\"counted\":%s,\"error_ns\":%s,\"bound_ns\":%" PRIu32 "}",
-                node == probe->nodes ? ",\"samples\":[" : ",", node->sample.node,
-                node->sample.local_ns, node->sample.network_ns, node->sample.hops,
-                node->counted ? "true" : "false", as_json(error, node->error_ns, 0),
-                node->sample.bound_ns);
+    fprintf(out, "{\"node\":%u,", sample->node);
+    if (node->aligned)
+        fprintf(out, "\"local_ns\":%" PRId64 ",\"network_ns\":%" PRId64, sample->local_ns,
+                sample->network_ns);
+    else
+        fputs("\"local_ns\":null,\"network_ns\":null", out);
+    fprintf(out, ",\"hops\":%u,\"counted\":%s,\"error_ns\":%s,\"bound_ns\":%" PRIu32 "%s}",
+            sample->hops, node->counted ? "true" : "false", as_json(error, node->error_ns, 0),
+            sample->bound_ns, node->chained ? ",\"chained\":true" : "");
+}
+
+static void print_samples(FILE *out, const struct probe *probe)
+{
+    for (size_t i = 0; i < probe->heard; i++) {
+        fputs(i ? "," : ",\"samples\":[", out);
+        print_sample(out, &probe->nodes[i]);
+    }
     putc(']', out);
 }
 
@@ -57,6 +69,9 @@ static bool print_probe(void *context, const struct probe *probe)
             "\"global_us\":%s",
             series->started ? "," : "", probe->time_s, probe->heard, probe->counted,
             as_json(local, probe->local_ns / 1000, 3), as_json(global, probe->global_ns / 1000, 3));
+    if (!isnan(probe->chain_bound_ns))
+        fprintf(series->out, ",\"chained\":%zu,\"chain_bound_us\":%s", probe->chained,
+                as_json(global, probe->chain_bound_ns / 1000, 3));
     if (series->with_samples)
         print_samples(series->out, probe);
     putc('}', series->out);
@@ -123,7 +138,7 @@ static void print_members(FILE *out, cJSON *object)
 static void print_report(FILE *out, struct snapshot *snapshot, bool with_samples)
 {
     const struct compare_request request = {.span = snapshot->span};
-    struct series series = {out, snapshot, with_samples, false, NULL};
+    struct series series = {out, snapshot, .with_samples = with_samples};
     cJSON *summary = cJSON_CreateObject();
     struct comparison comparison;
     struct errors errors;
@@ -156,18 +171,24 @@ static bool add_row(void *context, const struct probe *probe)
     rows_integer(series->rows, (int64_t)probe->counted);
     rows_real(series->rows, probe->local_ns / 1000, 3);
     rows_real(series->rows, probe->global_ns / 1000, 3);
+    if (series->with_chain) {
+        rows_integer(series->rows, (int64_t)probe->chained);
+        rows_real(series->rows, probe->chain_bound_ns / 1000, 3);
+    }
     return snapshot_show_progress(series->snapshot, probe) && !ferror(series->out);
 }
 
 static void print_rows(FILE *out, struct snapshot *snapshot)
 {
-    static const char *const KEYS[] = {"run",     "simulated", "time_s",   "heard",
-                                       "counted", "local_us",  "global_us"};
-    struct series series = {
-        out, snapshot,
-        .rows = rows_begin(out, (enum format)snapshot->format, KEYS, COUNT_OF(KEYS))};
+    static const char *const KEYS[] = {"run",       "simulated", "time_s",
+                                       "heard",     "counted",   "local_us",
+                                       "global_us", "chained",   "chain_bound_us"};
+    struct series series = {out, snapshot,
+                            .with_chain = store_has_relayed(snapshot->store, snapshot->run.id)};
     struct errors errors;
 
+    series.rows = rows_begin(out, (enum format)snapshot->format, KEYS,
+                             COUNT_OF(KEYS) - (series.with_chain ? 0 : 2));
     errors_measure(snapshot->store, &snapshot->run, snapshot->span, add_row, &series, &errors);
     rows_end(series.rows);
 }

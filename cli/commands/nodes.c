@@ -13,6 +13,8 @@ static void split_for_terminal(cJSON *page, cJSON *nodes)
 {
     static const char *const BOARD[] = {"ieee",  "signal_dbm", "temperature_c", "boots", "missing",
                                         "age_s", NULL};
+    static const char *const ROUTE[] = {"sink_hops",  "next_hop", "link_quality",
+                                        "route_cost", "chained",  NULL};
 
     for (const cJSON *node = nodes->child; node; node = node->next)
         if (cJSON_IsTrue(cJSON_GetObjectItem(node, "clash")))
@@ -20,6 +22,8 @@ static void split_for_terminal(cJSON *page, cJSON *nodes)
     columns_drop(nodes, "clash");
     columns_drop(nodes, "simulated");
     columns_drop(nodes, "records");
+    columns_drop(nodes, "silent_after_s");
+    columns_move(nodes, page, "routes", ROUTE);
     columns_move(nodes, page, "boards", BOARD);
     power_split_for_terminal(page, nodes);
 }

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define BOX_MARGIN 24
+
 struct plot *plot_create(const char *name, const char *title, const char *x_label,
                          const char *y_label)
 {
@@ -25,6 +27,7 @@ void plot_destroy(struct plot *plot)
         free(plot->series[i]);
     }
     free(plot->series);
+    free(plot->boxes);
     free(plot->name);
     free(plot->title);
     free(plot);
@@ -54,6 +57,14 @@ void plot_add_range(struct plot_series *series, struct plot_point point)
 void plot_add_point(struct plot_series *series, double x, double y)
 {
     plot_add_range(series, (struct plot_point){x, y, NAN, NAN});
+}
+
+void plot_add_box(struct plot *plot, struct plot_box box)
+{
+    plot->boxes = must_resize(plot->boxes, plot->box_count + 1, sizeof box);
+    plot->boxes[plot->box_count++] = box;
+    plot->width = (int)fmax(plot->width, box.x + BOX_MARGIN);
+    plot->height = (int)fmax(plot->height, box.y + BOX_MARGIN);
 }
 
 static bool fits(const struct plot_axis *axis, double value)

@@ -24,6 +24,7 @@ struct plot_series {
     struct series_style series_style;
     enum plot_style style;
     bool on_right; /* it is read against the right axis */
+    bool faint;    /* a thin, pale line */
     struct plot_point *points;
     size_t count;
 };
@@ -38,6 +39,13 @@ struct plot_axis {
     const char *categories[PLOT_CATEGORIES_MAX];
 };
 
+/* A named box in a diagram. */
+struct plot_box {
+    double x, y;
+    char text[8];
+    bool filled;
+};
+
 struct plot {
     char *name; /* for its files: letters, digits and dashes */
     char *title;
@@ -46,6 +54,11 @@ struct plot {
     struct plot_axis x, y, right;
     struct plot_series **series;
     size_t count;
+
+    /* A diagram has boxes over its lines, and no axes: x and y are pixels from its top left. */
+    struct plot_box *boxes;
+    size_t box_count;
+    int width, height;
 };
 
 struct plot *plot_create(const char *name, const char *title, const char *x_label,
@@ -58,6 +71,9 @@ struct plot_series *plot_add_series(struct plot *plot, const char *label,
 
 void plot_add_point(struct plot_series *series, double x, double y);
 void plot_add_range(struct plot_series *series, struct plot_point point);
+
+/* Makes the plot a diagram, and large enough. */
+void plot_add_box(struct plot *plot, struct plot_box box);
 
 /* Whether a point has a place on the plot's axes, and whether any of a series or a plot has. */
 bool plot_shows_point(const struct plot *plot, const struct plot_series *series,

@@ -9,6 +9,8 @@
 
 #define LEGEND_CHARACTERS 60 /* that fit across a figure */
 #define LEGEND_SAMPLE 8      /* the line beside each label, in characters */
+#define DIAGRAM_LEAST_WIDTH 480
+#define DIAGRAM_LINE 18 /* of text, in pixels */
 
 /*
  * gnuplot runs what stands between backquotes and expands @names before it reads a string's
@@ -151,8 +153,9 @@ static void put_clause(FILE *out, const struct plot_series *series, size_t index
 {
     static const char *const STYLES[] = {"lines", "linespoints", "points"};
 
-    fprintf(out, "$data%zu using 1:2 axes x1y%d with %s lw 1.6 lc rgb '#%06X' ", index,
-            series->on_right ? 2 : 1, STYLES[series->style], series->series_style.rgb);
+    fprintf(out, "$data%zu using 1:2 axes x1y%d with %s lw %s%06X' ", index,
+            series->on_right ? 2 : 1, STYLES[series->style],
+            series->faint ? "0.7 lc rgb '#A0" : "1.6 lc rgb '#", series->series_style.rgb);
     if (series->style != PLOT_POINTS && series->series_style.dashed)
         fputs("dt 2 ", out);
     if (series->style != PLOT_LINE)
@@ -163,7 +166,59 @@ static void put_clause(FILE *out, const struct plot_series *series, size_t index
     fputs(", ", out);
 }
 
-void script_write(FILE *out, const struct plot *plot, enum plot_format format)
+/* As a file, a diagram has its title above it and its legend below. */
+static void put_diagram_frame(FILE *out, const struct plot *plot, enum plot_format format)
+{
+    const bool alone = format != PLOT_SVG;
+    const double width = fmax(plot->width, alone ? DIAGRAM_LEAST_WIDTH : 0);
+    const double top = alone ? 2 * DIAGRAM_LINE : 0;
+    const double bottom = plot->height + (alone ? (double)(plot->count + 1) * DIAGRAM_LINE : 0);
+
+    fputs("set encoding utf8\nset terminal ", out);
+    if (format == PLOT_SVG)
+        fprintf(out, "svg size %.0f,%.0f fixed font 'sans-serif,12'", width, bottom);
+    else if (format == PLOT_PDF)
+        fprintf(out, "pdfcairo size %.2fin,%.2fin font 'sans,9'", width / 128,
+                (top + bottom) / 128);
+    else
+        fprintf(out, "pngcairo size %.0f,%.0f font 'sans,9'", width, top + bottom);
+    fprintf(out,
+            " noenhanced\nset margins 0,0,0,0\nunset border\nunset tics\n"
+            "set xrange [0:%.0f]\nset yrange [%.0f:%.0f]\n%s\n",
+            width, bottom, -top, alone ? "set key bottom left Left reverse" : "unset key");
+    if (!alone)
+        return;
+    fputs("set label ", out);
+    put_string(out, plot->title);
+    fprintf(out, " at %d,%d\n", DIAGRAM_LINE, -DIAGRAM_LINE);
+}
+
+static void put_box(FILE *out, const struct plot_box *box)
+{
+    fprintf(out,
+            "set object rectangle at %.1f,%.1f size %zu,17 front fc rgb '%s' "
+            "fs solid border lc rgb '#222222'\nset label ",
+            box->x, box->y, 10 + 7 * strlen(box->text), box->filled ? "#222222" : "#FFFFFF");
+    put_string(out, box->text);
+    fprintf(out, " at %.1f,%.1f center front tc rgb '%s'\n", box->x, box->y,
+            box->filled ? "#FFFFFF" : "#222222");
+}
+
+static void put_diagram(FILE *out, const struct plot *plot, enum plot_format format)
+{
+    put_diagram_frame(out, plot, format);
+    for (size_t i = 0; i < plot->box_count; i++)
+        put_box(out, &plot->boxes[i]);
+    for (size_t i = 0; i < plot->count; i++)
+        put_data(out, plot, i, false, &(struct scale){0});
+    fputs("plot ", out);
+    for (size_t i = 0; i < plot->count; i++)
+        if (plot_shows_series(plot, plot->series[i]))
+            put_clause(out, plot->series[i], i, format != PLOT_SVG);
+    putc('\n', out);
+}
+
+static void put_chart(FILE *out, const struct plot *plot, enum plot_format format)
 {
     static const double POINT_SIZES[] = {[PLOT_PDF] = 0.6, [PLOT_PNG] = 1.6, [PLOT_SVG] = 0.8};
     const struct scale x = scale_of(plot, &plot->x), y = scale_of(plot, &plot->y);
@@ -192,4 +247,9 @@ void script_write(FILE *out, const struct plot *plot, enum plot_format format)
         if (plot_shows_series(plot, plot->series[i]))
             put_clause(out, plot->series[i], i, format != PLOT_SVG && !plot->crowded);
     putc('\n', out);
+}
+
+void script_write(FILE *out, const struct plot *plot, enum plot_format format)
+{
+    (plot->boxes ? put_diagram : put_chart)(out, plot, format);
 }

@@ -39,6 +39,7 @@ static const char HEAD[] =
     "gap:18px 30px;margin:1em 0}\n"
     "figure{margin:0;break-inside:avoid}figcaption{font-weight:600}\n"
     "figure svg{display:block;width:100%;height:auto;max-width:560px}\n"
+    ".diagram{grid-column:1/-1;overflow-x:auto}.diagram svg{width:auto;max-width:none}\n"
     "figure p{color:#555;font-size:.85em;margin:.3em 0}\n"
     "ul{display:flex;flex-wrap:wrap;gap:0 14px;list-style:none;padding:0;margin:0;"
     "font-size:.85em}\n"
@@ -330,7 +331,7 @@ void page_plot(struct page *page, struct plot *plot, bool simulated)
     free(plot->title);
     plot->title = title;
     enter(page, BLOCK_PLOTS);
-    put_text(page, "<figure id=\"", plot->name, "\">");
+    put_text(page, "<figure id=\"", plot->name, plot->boxes ? "\" class=\"diagram\">" : "\">");
     put_text(page, "<figcaption>", plot->title, "</figcaption>\n");
     if (!plot_shows_anything(plot))
         fputs("<p>There is too little data for this plot.</p>", page->out);

@@ -85,7 +85,7 @@ static void add_sample(const struct work *work, struct run_summary_node *node,
     note_absence(node, work->probes, work->last_s);
     node->boots += sample->stream != node->last.stream;
     node->samples++;
-    node->counted += heard->counted;
+    node->counted += heard->counted || heard->unlinked;
     node->led += heard->counted && sample->root == sample->node;
     node->last = *sample;
     node->last_s = work->last_s;
@@ -113,7 +113,7 @@ static bool add_probe(void *context, const struct probe *probe)
 
         if (node)
             add_sample(work, node, at);
-        if (node && root && root != &at->sample)
+        if (node && root && root != &at->sample && at->aligned)
             add_to_allan(node, &at->sample, root);
     }
     progress_update(work->progress, PROBES_SHARE * (time_s - run_summary->span.from_s) /
@@ -208,6 +208,7 @@ static void prepare(struct run_summary *run_summary, struct store *store, size_t
             .last_s = (int64_t)from_s,
         };
     free(stored);
+    run_summary->latest = nodes_summarise(store, &run_summary->run, &run_summary->latest_count);
     run_summary->notes = cJSON_CreateObject();
     store_scan_notes(store, run_summary->run.id, add_note, run_summary->notes);
 }
@@ -292,5 +293,6 @@ void run_summary_destroy(struct run_summary *run_summary)
     store_free_run(&run_summary->run);
     free(run_summary->powers);
     free(run_summary->nodes);
+    free(run_summary->latest);
     free(run_summary);
 }

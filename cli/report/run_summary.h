@@ -8,6 +8,7 @@
 #include "common/host/allan.h"
 #include "daemon/analysis/compare.h"
 #include "daemon/analysis/errors.h"
+#include "daemon/analysis/nodes.h"
 #include "daemon/analysis/true_errors.h"
 
 #include <cjson/cJSON.h>
@@ -48,6 +49,8 @@ struct run_summary {
 
     size_t node_count;
     struct run_summary_node *nodes; /* in order of id */
+    size_t latest_count;
+    struct node_summary *latest; /* as they were last heard, whatever the span */
 };
 
 /*

@@ -3,6 +3,7 @@
 #include "cli/output/duration.h"
 #include "cli/report/charts.h"
 #include "cli/report/findings.h"
+#include "cli/report/network_map.h"
 #include "cli/report/power_section.h"
 #include "cli/report/run_detail.h"
 #include "cli/results/results.h"
@@ -105,6 +106,13 @@ static void put_summary(struct page *page, const struct run_summary *run_summary
         page_headline(page, "true global error, 99%", run_summary->truth.global_us.p99, "µs");
         page_headline(page, "true errors within bound", 100 * run_summary->truth.within_bound, "%");
     }
+    if (errors->chain_bound_us.count)
+        page_paragraph(
+            page,
+            "These errors are chained: %.0f%% of the readings are from nodes that did not hear the "
+            "probe, and were compared link by link. At one probe, the global error can be off by "
+            "%.2f µs (95%%), and the chain's noise tends to raise it.",
+            100 * (double)errors->chained / (double)errors->counted, errors->chain_bound_us.mean);
     findings_write(page, run_summary);
     put_settings(page, run_summary);
 }
@@ -189,7 +197,9 @@ static void put_errors(const struct overlay *overlay)
     page_table(
         page, (const char *[]){"", "error", "mean (µs)", "std (µs)", "99% (µs)", "max (µs)", NULL});
     for (const struct shown *run = overlay->runs; run->run_summary; run++) {
-        put_error_row(page, run->label, "global", run->run_summary->errors.global_us);
+        put_error_row(page, run->label,
+                      run->run_summary->errors.chain_bound_us.count ? "global, chained" : "global",
+                      run->run_summary->errors.global_us);
         put_error_row(page, "", "local", run->run_summary->errors.local_us);
         if (run->run_summary->truth.global_us.count) {
             put_error_row(page, "", "true global", run->run_summary->truth.global_us);
@@ -277,6 +287,8 @@ bool runs_page_write(const struct page_files *files, struct run_summary *const *
     put_errors(&overlay);
     for (const struct shown *run = overlay.runs; run->run_summary; run++)
         sensed_write(overlay.page, run->run_summary->sensed, &run->run_summary->run, run->label);
+    for (const struct shown *run = overlay.runs; run->run_summary; run++)
+        network_map_write(overlay.page, run->run_summary, run->label);
     for (const struct shown *run = overlay.runs; run->run_summary; run++)
         run_detail_estimators(overlay.page, run->run_summary, run->label);
     put_links(&overlay);

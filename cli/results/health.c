@@ -17,7 +17,7 @@ struct health_nodes health_read_nodes(struct store *store, const struct run *run
         return nodes;
     store_sink_status(store, run->id, &sink);
     nodes.nodes = nodes_summarise(store, run, &nodes.count);
-    nodes.silent_after_s = HEALTH_SILENT_PROBES * (int64_t)sink.probe_s;
+    nodes.silent_after_s = NODES_SILENT_PROBES * (int64_t)sink.probe_s;
     size_t boards = nodes.count;
     for (size_t i = 0; i < nodes.count; i++)
         boards += nodes.nodes[i].stored.clash;
@@ -28,7 +28,7 @@ struct health_nodes health_read_nodes(struct store *store, const struct run *run
 
 const char *health_node_state(const struct health_nodes *nodes, const struct node_summary *node)
 {
-    if (node->age_s > nodes->silent_after_s)
+    if (node->age_s > nodes->silent_after_s + node->relaying_s)
         return "silent";
     return nodes_state_name(node->sampled ? node->sample.state : STATE_UNSYNCHRONISED);
 }

@@ -7,7 +7,6 @@
 #include <cjson/cJSON.h>
 
 /* A node is silent after so many probes without a word from it. */
-#define HEALTH_SILENT_PROBES 6
 
 /* A run's nodes as they were last heard. */
 struct health_nodes {

@@ -79,6 +79,12 @@ void results_errors(cJSON *object, const struct errors *errors)
     document_real(object, "most_sync_frames_per_hour", errors->most_frames_per_hour, 1);
     document_stats(object, "local_us", errors->local_us, US_DECIMALS);
     document_stats(object, "global_us", errors->global_us, US_DECIMALS);
+    cJSON_AddBoolToObject(object, "chained", errors->chain_bound_us.count > 0);
+    if (errors->chain_bound_us.count) {
+        document_integer(object, "chained_nodes", errors->chained);
+        document_integer(object, "unlinked", errors->unlinked);
+        document_stats(object, "chain_bound_us", errors->chain_bound_us, US_DECIMALS);
+    }
 
     cJSON *by_hop = document_array(object, "by_hop");
     for (int hop = 0; hop < HOPS_LIMIT; hop++) {
@@ -125,6 +131,19 @@ void results_comparison(cJSON *object, const struct compare_request *request,
                        &comparison->methods[method]);
 }
 
+static void add_route(cJSON *object, const struct node_summary *node)
+{
+    const struct route *route = &node->route;
+    const struct link_report *link = nodes_link_to(node, route->next_hop);
+
+    add_count(object, "sink_hops", route->sink_hops, route->sink_hops != NO_SINK_HOPS);
+    add_count(object, "next_hop", route->next_hop, route->next_hop != NO_ROUTE);
+    document_real(object, "link_quality", link ? nodes_link_quality(link) : NAN, 2);
+    document_real(object, "route_cost", nodes_route_cost(node), 1);
+    cJSON_AddBoolToObject(object, "chained", node->chained);
+    document_integer(object, "silent_after_s", node->silent_after_s);
+}
+
 static void add_node(cJSON *object, const struct node_summary *node, bool simulated)
 {
     const struct sample *sample = &node->sample;
@@ -147,6 +166,7 @@ static void add_node(cJSON *object, const struct node_summary *node, bool simula
     document_integer(object, "missing", node->stored.missing);
     cJSON_AddBoolToObject(object, "clash", node->stored.clash);
     cJSON_AddBoolToObject(object, "simulated", simulated);
+    add_route(object, node);
 }
 
 void results_nodes(cJSON *array, struct store *store, const struct run *run)

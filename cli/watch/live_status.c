@@ -3,6 +3,7 @@
 #include "cli/results/results.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define PROBES_LOOKED_AT 3
 
@@ -15,12 +16,25 @@ static bool keep_latest(void *context, const struct probe *probe)
     return true;
 }
 
+/* Relayed answers lag, so the errors wait for every such node that is not silent. */
+static int64_t answered_until_s(struct store *store, const struct run *run)
+{
+    size_t count;
+    struct node_summary *nodes = nodes_summarise(store, run, &count);
+    int64_t lag_s = 0;
+
+    for (const struct node_summary *node = nodes; node < nodes + count; node++)
+        if (node->chained && node->age_s > lag_s && node->age_s <= node->silent_after_s)
+            lag_s = node->age_s;
+    free(nodes);
+    return run->duration_s - lag_s;
+}
+
 static void add_errors(cJSON *live_status, struct store *store, const struct run *run)
 {
-    const double end_s = (double)run->duration_s;
-    const double probe_s = run->has_settings ? run->settings.value[SETTING_PROBE_S]
-                                             : SETTING_RANGES[SETTING_PROBE_S].most;
-    const struct probe none = {.local_ns = NAN, .global_ns = NAN};
+    const double end_s = (double)answered_until_s(store, run);
+    const double probe_s = (double)nodes_probe_interval_s(run);
+    const struct probe none = {.local_ns = NAN, .global_ns = NAN, .chain_bound_ns = NAN};
     struct probe last_two[2] = {none, none};
 
     probes_scan(store, run, (struct span){end_s - PROBES_LOOKED_AT * probe_s, end_s}, keep_latest,
@@ -32,6 +46,8 @@ static void add_errors(cJSON *live_status, struct store *store, const struct run
     document_integer(live_status, "counted", (int64_t)probe->counted);
     document_real(live_status, "local_us", probe->local_ns / 1000, 3);
     document_real(live_status, "global_us", probe->global_ns / 1000, 3);
+    document_integer(live_status, "chained", (int64_t)probe->chained);
+    document_real(live_status, "chain_bound_us", probe->chain_bound_ns / 1000, 3);
 }
 
 static bool add_run(cJSON *live_status, struct store *store, struct fault *fault)

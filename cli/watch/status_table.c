@@ -3,8 +3,8 @@
 #include "cli/output/duration.h"
 #include "cli/output/rows.h"
 #include "cli/report/findings.h"
-#include "cli/results/health.h"
 #include "common/host/text.h"
+#include "common/wire/radio.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -19,6 +19,8 @@ enum column {
     NODE,
     STATE,
     HOP,
+    SINK_HOPS,
+    NEXT_HOP,
     SKEW,
     ERROR,
     LOSS,
@@ -36,6 +38,8 @@ static const struct layout {
     [NODE] = {"node", "node", 1, 0},
     [STATE] = {"state", "state", 0, 0},
     [HOP] = {"hop", "hops", 1, 0},
+    [SINK_HOPS] = {"to_sink", "sink_hops", 1, 0},
+    [NEXT_HOP] = {"via", "next_hop", 1, 0},
     [SKEW] = {"skew_ppm", "skew_ppb", 1e-3, 3},
     [ERROR] = {"error_us", "error_us", 1, 2},
     [LOSS] = {"loss_%", "loss", 100, 1},
@@ -44,13 +48,13 @@ static const struct layout {
     [AGE] = {"age", "age_s", 1, 0},
 };
 
-static const enum column MOST_NEEDED_FIRST[COLUMNS] = {NODE, STATE, ERROR,  AGE,        HOP,
-                                                       LOSS, SKEW,  SIGNAL, TEMPERATURE};
+static const enum column MOST_NEEDED_FIRST[COLUMNS] = {
+    NODE, STATE, ERROR, AGE, HOP, LOSS, SINK_HOPS, NEXT_HOP, SKEW, SIGNAL, TEMPERATURE};
 
 struct entry {
     char cells[COLUMNS][FORMAT_NUMBER_SIZE];
     enum format_style styles[COLUMNS];
-    bool troubled;
+    bool troubled, relayed;
 };
 
 struct view {
@@ -155,6 +159,8 @@ static void say_run(struct view *view, const cJSON *live_status)
     end_line(view);
     if (text_at(live_status, "global_us"))
         say(view, STYLE_BOLD, "global error %s us", text_at(live_status, "global_us"));
+    if (text_at(live_status, "chain_bound_us"))
+        say(view, STYLE_PLAIN, "chained, +-%s us", text_at(live_status, "chain_bound_us"));
     if (text_at(live_status, "local_us"))
         say(view, STYLE_BOLD, "local error %s us", text_at(live_status, "local_us"));
     say(view, STYLE_PLAIN, "%s of %s nodes in sync", text_at(live_status, "counted"),
@@ -177,7 +183,7 @@ static void fill_line(struct entry *line, const cJSON *live_status, const cJSON 
     const double unheard_s =
         fmax(number_at(cJSON_GetObjectItem(live_status, "daemon"), "frame_age_s"), 0);
     const double age_s = number_at(node, "age_s") + unheard_s;
-    const bool silent = age_s > HEALTH_SILENT_PROBES * number_at(live_status, "probe_interval_s");
+    const bool silent = age_s > number_at(node, "silent_after_s");
     const char *state = state_of(node, silent);
     const bool well = strcmp(state, "synchronised") == 0;
     const bool lossy = number_at(node, "loss") > FINDINGS_HEAVY_LOSS;
@@ -192,6 +198,9 @@ static void fill_line(struct entry *line, const cJSON *live_status, const cJSON 
     snprintf(line->cells[STATE], FORMAT_NUMBER_SIZE, "%.*s", narrow ? SHORT_STATE : DURATION_SIZE,
              narrow && well ? "sync" : state);
     duration_text(line->cells[AGE], age_s);
+    if (number_at(node, "next_hop") == ADDRESS_SINK)
+        snprintf(line->cells[NEXT_HOP], FORMAT_NUMBER_SIZE, "sink");
+    line->relayed = number_at(node, "sink_hops") > 1;
     line->styles[STATE] = well ? STYLE_GREEN : (silent ? STYLE_RED : STYLE_YELLOW);
     line->styles[LOSS] = lossy ? STYLE_YELLOW : STYLE_PLAIN;
     line->troubled = !well;
@@ -214,10 +223,17 @@ static void choose_lines(struct entry *lines, size_t count, size_t room)
 
 static void choose_columns(const struct entry *lines, size_t count, int room, bool shown[COLUMNS])
 {
+    bool relayed = false;
+
+    for (size_t at = 0; at < count; at++)
+        relayed |= lines[at].relayed;
     for (int i = 0; i < COLUMNS; i++) {
         const enum column column = MOST_NEEDED_FIRST[i];
         size_t width = strlen(LAYOUTS[column].heading);
 
+        shown[column] = false;
+        if (!relayed && (column == SINK_HOPS || column == NEXT_HOP))
+            continue;
         for (size_t at = 0; at < count; at++)
             if (strlen(lines[at].cells[column]) > width)
                 width = strlen(lines[at].cells[column]);

@@ -24,8 +24,10 @@ static bool save_probe(void *context, const struct probe *probe)
 {
     const struct scoring *scoring = context;
 
-    store_put_probe(scoring->store, scoring->probe, probe->heard, probe->counted, probe->local_ns,
-                    probe->global_ns);
+    store_put_probe(scoring->store, scoring->probe,
+                    &(struct probe_score){probe->heard, probe->counted, probe->chained,
+                                          probe->local_ns, probe->global_ns,
+                                          probe->chain_bound_ns});
     ++*scoring->scored;
     return true;
 }

@@ -15,7 +15,7 @@ struct tally {
     struct errors *errors;
     probe_visitor *visit;
     void *context;
-    struct stats local_us, global_us, by_hop_us[HOPS_LIMIT];
+    struct stats local_us, global_us, chain_bound_us, by_hop_us[HOPS_LIMIT];
     int64_t bounded, within;
     int64_t synchronised; /* nodes that have been */
     bool was_synchronised[UINT16_MAX + 1];
@@ -28,9 +28,10 @@ static bool await_synchronised(void *context, const struct probe *probe)
 
     for (size_t i = 0; i < probe->heard; i++) {
         bool *was = &tally->was_synchronised[probe->nodes[i].sample.node];
+        const bool is = probe->nodes[i].counted || probe->nodes[i].unlinked;
 
-        tally->synchronised += probe->nodes[i].counted && !*was;
-        *was |= probe->nodes[i].counted;
+        tally->synchronised += is && !*was;
+        *was |= is;
     }
     if (tally->synchronised < tally->errors->nodes)
         return true;
@@ -54,6 +55,7 @@ static void add_node(struct tally *tally, const struct probe_node *node, int64_t
     const struct sample *sample = &node->sample;
 
     count_frames(&tally->senders[sample->node], sample, time_s);
+    tally->errors->unlinked += node->unlinked;
     if (isnan(node->error_ns) || sample->node == sample->root)
         return;
     stats_add(&tally->by_hop_us[sample->hops], node->error_ns / 1000);
@@ -69,10 +71,12 @@ static bool add_probe(void *context, const struct probe *probe)
 
     *(probe->counted > 1 ? &errors->probes : &errors->unscored_probes) += 1;
     errors->counted += (int64_t)probe->counted;
+    errors->chained += (int64_t)probe->chained;
     errors->left_out += heard - (int64_t)probe->counted;
     errors->silent += errors->nodes > heard ? errors->nodes - heard : 0;
     stats_add(&tally->local_us, probe->local_ns / 1000);
     stats_add(&tally->global_us, probe->global_ns / 1000);
+    stats_add(&tally->chain_bound_us, probe->chain_bound_ns / 1000);
     for (size_t i = 0; i < probe->heard; i++)
         add_node(tally, &probe->nodes[i], probe->time_s);
     return !tally->visit || tally->visit(tally->context, probe);
@@ -129,6 +133,7 @@ void errors_measure(struct store *store, const struct run *run, struct span span
 
     errors->local_us = conclude(&tally->local_us);
     errors->global_us = conclude(&tally->global_us);
+    errors->chain_bound_us = conclude(&tally->chain_bound_us);
     for (size_t hop = 0; hop < HOPS_LIMIT; hop++)
         errors->by_hop_us[hop] = conclude(&tally->by_hop_us[hop]);
     errors->within_bound = tally->bounded ? (double)tally->within / (double)tally->bounded : NAN;

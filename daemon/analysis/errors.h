@@ -13,7 +13,10 @@ struct errors {
     int64_t unscored_probes; /* at which fewer did */
     int64_t nodes;
     int64_t counted, silent, left_out; /* summed over nodes and probes */
+    int64_t chained;                   /* of those counted, by beacons alone */
+    int64_t unlinked;                  /* of those left out, only for want of stamps */
     struct stats_summary local_us, global_us;
+    struct stats_summary chain_bound_us;        /* over the probes whose global error is chained */
     struct stats_summary by_hop_us[HOPS_LIMIT]; /* against the root, which is not in it */
     double within_bound;    /* the share of those errors inside the node's own bound */
     double synchronised_s;  /* by when every node had been, whatever the span */

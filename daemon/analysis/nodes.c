@@ -3,43 +3,131 @@
 #include <math.h>
 #include <stdlib.h>
 
-static bool find_node(void *context, const struct probe *probe)
-{
-    struct node_summary *summary = context;
+#define RELAYING_PERIODS 2 /* within which a relayed record arrives */
+#define CHAIN_PROBES 3     /* over which the rest of a chain's records may still be on their way */
 
-    for (const struct probe_node *node = probe->nodes; node < probe->nodes + probe->heard; node++)
-        if (node->sample.node == summary->stored.id) {
-            summary->sampled = true;
-            summary->sample = node->sample;
+struct search {
+    struct node_summary *summaries;
+    const struct node_latest *latest;
+    size_t count;
+    const struct node_latest *wanted;
+};
+
+static bool same_probe(const struct node_latest *a, const struct node_latest *b)
+{
+    return a->session == b->session && a->sample_s == b->sample_s;
+}
+
+static int by_id(const void *id, const void *summary)
+{
+    return *(const uint16_t *)id - ((const struct node_summary *)summary)->stored.id;
+}
+
+/* Serves all the nodes that were last heard at the same probe. */
+static bool take_probe(void *context, const struct probe *probe)
+{
+    const struct search *search = context;
+
+    for (const struct probe_node *node = probe->nodes; node < probe->nodes + probe->heard; node++) {
+        struct node_summary *summary =
+            bsearch(&node->sample.node, search->summaries, search->count, sizeof *summary, by_id);
+
+        if (!summary || !same_probe(&search->latest[summary - search->summaries], search->wanted))
+            continue;
+        summary->sampled = true;
+        summary->sample = node->sample;
+        summary->chained = node->chained;
+        if (!isnan(node->error_ns) || !(node->counted || node->unlinked))
             summary->error_ns = node->error_ns;
-        }
+    }
     return true;
+}
+
+static void find_samples(struct store *store, struct search *search, int64_t look_back_s)
+{
+    struct probe_scanner *scanner = probes_create_scanner(store);
+
+    for (size_t i = 0; i < search->count; i++) {
+        const struct node_latest *latest = search->wanted = &search->latest[i];
+
+        if (latest->session && !search->summaries[i].sampled)
+            probes_scan_session(scanner, latest->session, latest->sample_s - look_back_s,
+                                latest->sample_s, take_probe, search);
+    }
+    probes_destroy_scanner(scanner);
+}
+
+/* A node that names no route but hears the probes uploads straight to the sink. */
+static void find_route(struct store *store, int64_t session, struct node_summary *summary)
+{
+    const struct sample *sample = &summary->sample;
+    struct route *route = &summary->route;
+
+    store_route_at(store, session, sample->stream, INT64_MAX, route);
+    if (route->time_s < sample->time_s)
+        store_beacon_route(store, session, sample->stream, sample->time_s, route);
+    if (route->time_s < 0) {
+        route->next_hop = ADDRESS_SINK;
+        route->sink_hops = 1;
+    }
+}
+
+int64_t nodes_probe_interval_s(const struct run *run)
+{
+    return run->has_settings ? run->settings.value[SETTING_PROBE_S]
+                             : SETTING_RANGES[SETTING_PROBE_S].most;
 }
 
 struct node_summary *nodes_summarise(struct store *store, const struct run *run, size_t *count)
 {
     struct stored_node *nodes = store_nodes(store, run->id, count);
     struct node_summary *summaries = must_allocate(*count, sizeof *summaries);
-    struct probe_scanner *scanner = probes_create_scanner(store);
+    struct node_latest *latest = must_allocate(*count, sizeof *latest);
     const double probes = (double)store_probe_count(store, run->id);
 
     for (size_t i = 0; i < *count; i++) {
-        const struct node_latest latest = store_node_latest(store, run->id, nodes[i].id);
-
+        latest[i] = store_node_latest(store, run->id, nodes[i].id);
         summaries[i] = (struct node_summary){
             .stored = nodes[i],
+            .route = {.time_s = -1, .next_hop = NO_ROUTE, .sink_hops = NO_SINK_HOPS},
             .error_ns = NAN,
-            .skew_ppb = latest.skew_ppb,
-            .loss = probes > 0 ? fmax(0, 1 - (double)nodes[i].samples / probes) : NAN,
+            .skew_ppb = latest[i].skew_ppb,
+            .loss = probes > 0 ? fmax(0, 1 - (double)nodes[i].answered / probes) : NAN,
             .age_s = run->duration_s - nodes[i].last_s,
         };
-        if (latest.session)
-            probes_scan_session(scanner, latest.session, latest.sample_s, latest.sample_s,
-                                find_node, &summaries[i]);
     }
-    probes_destroy_scanner(scanner);
+    find_samples(store, &(struct search){summaries, latest, *count, NULL},
+                 store_has_relayed(store, run->id) ? CHAIN_PROBES * nodes_probe_interval_s(run)
+                                                   : 0);
+    for (size_t i = 0; i < *count; i++) {
+        if (summaries[i].sampled)
+            find_route(store, latest[i].session, &summaries[i]);
+        if (summaries[i].sampled && summaries[i].route.sink_hops > 1)
+            summaries[i].relaying_s = RELAYING_PERIODS * run->settings.value[SETTING_PERIOD_S];
+        summaries[i].silent_after_s =
+            NODES_SILENT_PROBES * nodes_probe_interval_s(run) + summaries[i].relaying_s;
+    }
+    free(latest);
     free(nodes);
     return summaries;
+}
+
+double nodes_route_cost(const struct node_summary *node)
+{
+    return node->route.cost && node->route.next_hop != NO_ROUTE ? node->route.cost / 16.0 : NAN;
+}
+
+double nodes_link_quality(const struct link_report *link)
+{
+    return fmin(link->heard, link->answered) / UINT8_MAX;
+}
+
+const struct link_report *nodes_link_to(const struct node_summary *node, uint16_t neighbour)
+{
+    for (size_t i = 0; i < node->route.link_count; i++)
+        if (node->route.links[i].node == neighbour)
+            return &node->route.links[i];
+    return NULL;
 }
 
 const char *nodes_state_name(uint8_t state)

@@ -1,5 +1,9 @@
 #include "daemon/analysis/probes.h"
 
+#include "daemon/analysis/adjacency.h"
+#include "daemon/analysis/chain.h"
+#include "daemon/analysis/exchanges.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -8,8 +12,8 @@
 struct probe_scanner {
     struct store *store;
     int64_t session;
-    struct neighbour_list *lists;
-    size_t list_count, lists_applied;
+    struct adjacency *adjacency;
+    struct chain *chain;
 
     struct probe_node *nodes; /* the probe being gathered */
     size_t count, room;
@@ -17,9 +21,8 @@ struct probe_scanner {
     void *context;
     bool stopped;
 
-    /* Indexed by a 16-bit id. The first two hold an index plus one, or 0. */
-    uint32_t list_of[IDS];
-    uint32_t counted_at[IDS];
+    /* Indexed by a 16-bit id. */
+    uint32_t counted_at[IDS]; /* an index plus one, or 0 */
     uint32_t votes[IDS];
 };
 
@@ -28,6 +31,8 @@ struct probe_scanner *probes_create_scanner(struct store *store)
     struct probe_scanner *scanner = must_allocate(1, sizeof *scanner);
 
     scanner->store = store;
+    scanner->adjacency = adjacency_create(store);
+    scanner->chain = chain_create(store);
     return scanner;
 }
 
@@ -35,34 +40,10 @@ void probes_destroy_scanner(struct probe_scanner *scanner)
 {
     if (!scanner)
         return;
-    free(scanner->lists);
+    adjacency_destroy(scanner->adjacency);
+    chain_destroy(scanner->chain);
     free(scanner->nodes);
     free(scanner);
-}
-
-static void rewind_lists(struct probe_scanner *scanner)
-{
-    while (scanner->lists_applied)
-        scanner->list_of[scanner->lists[--scanner->lists_applied].node] = 0;
-}
-
-static void apply_lists(struct probe_scanner *scanner, int64_t time_s)
-{
-    if (scanner->lists_applied && scanner->lists[scanner->lists_applied - 1].time_s > time_s)
-        rewind_lists(scanner);
-    while (scanner->lists_applied < scanner->list_count) {
-        const struct neighbour_list *list = &scanner->lists[scanner->lists_applied];
-
-        if (list->time_s > time_s)
-            break;
-        scanner->list_of[list->node] = (uint32_t)++scanner->lists_applied;
-    }
-}
-
-static bool keeps_time(const struct sample *sample)
-{
-    return sample->timeline &&
-           (sample->state == STATE_SYNCHRONISED || sample->state == STATE_HOLDOVER);
 }
 
 /* A tie goes to the lower number, so that the order of arrival does not matter. */
@@ -74,19 +55,13 @@ static uint16_t dominant_timeline(struct probe_scanner *scanner)
     for (size_t i = 0; i < scanner->count; i++) {
         const uint16_t timeline = scanner->nodes[i].sample.timeline;
 
-        if (keeps_time(&scanner->nodes[i].sample) &&
+        if (sample_keeps_time(&scanner->nodes[i].sample) &&
             ++votes[timeline] + (timeline < best) > votes[best])
             best = timeline;
     }
     for (size_t i = 0; i < scanner->count; i++)
         votes[scanner->nodes[i].sample.timeline] = 0;
     return best;
-}
-
-/* Exact for any two times, where subtracting the signed values could overflow. */
-static double difference_ns(int64_t a, int64_t b)
-{
-    return a < b ? -(double)((uint64_t)b - (uint64_t)a) : (double)((uint64_t)a - (uint64_t)b);
 }
 
 static double offset_from(const struct probe_scanner *scanner, const struct sample *sample,
@@ -97,36 +72,62 @@ static double offset_from(const struct probe_scanner *scanner, const struct samp
     return at ? difference_ns(sample->network_ns, scanner->nodes[at - 1].sample.network_ns) : NAN;
 }
 
-/* The largest difference to a node's neighbours, or to its parent if it has no such setting. */
 static double local_error_of(const struct probe_scanner *scanner, const struct sample *sample)
 {
-    const uint32_t list = scanner->list_of[sample->node];
-    bool listed = false;
+    uint16_t ids[ADJACENT_MAX];
     double largest = NAN;
 
-    for (int i = 0; list && i < NEIGHBOURS_MAX; i++) {
-        const uint16_t id = scanner->lists[list - 1].ids[i];
-
-        if (id && id != sample->node) {
-            listed = true;
-            largest = fmax(largest, fabs(offset_from(scanner, sample, id)));
-        }
-    }
-    return listed || !sample->parent ? largest : fabs(offset_from(scanner, sample, sample->parent));
+    for (size_t i = adjacency_list(scanner->adjacency, sample, ids); i--;)
+        largest = fmax(largest, fabs(offset_from(scanner, sample, ids[i])));
+    return largest;
 }
 
-static void choose_counted(struct probe_scanner *scanner, struct probe *probe)
+static void add_node(struct probe_scanner *scanner, const struct sample *sample, bool chained)
+{
+    if (scanner->count == scanner->room) {
+        scanner->room = scanner->room * 2 + 32;
+        scanner->nodes = must_resize(scanner->nodes, scanner->room, sizeof *scanner->nodes);
+    }
+    scanner->nodes[scanner->count++] =
+        (struct probe_node){*sample, .chained = chained, .aligned = !chained};
+}
+
+/* A node that heard the probe itself is known by that. */
+static void add_beacons(struct probe_scanner *scanner)
+{
+    const struct probe_beacons *probe = chain_beacons(scanner->chain);
+    const size_t sampled = scanner->count;
+
+    for (const struct beacon *beacon = probe->beacons; beacon < probe->beacons + probe->count;
+         beacon++) {
+        size_t at = 0;
+
+        while (at < sampled && scanner->nodes[at].sample.stream != beacon->sample.stream)
+            at++;
+        if (at == sampled)
+            add_node(scanner, &beacon->sample, true);
+    }
+}
+
+static void choose_counted(struct probe_scanner *scanner)
 {
     const uint16_t timeline = dominant_timeline(scanner);
+
+    for (struct probe_node *node = scanner->nodes; node < scanner->nodes + scanner->count; node++)
+        node->counted = sample_keeps_time(&node->sample) && node->sample.timeline == timeline;
+}
+
+static void measure_global(struct probe_scanner *scanner, struct probe *probe)
+{
     int64_t earliest = INT64_MAX, latest = INT64_MIN;
 
     for (size_t i = 0; i < scanner->count; i++) {
-        struct probe_node *node = &scanner->nodes[i];
+        const struct probe_node *node = &scanner->nodes[i];
 
-        node->counted = keeps_time(&node->sample) && node->sample.timeline == timeline;
         if (!node->counted)
             continue;
         probe->counted++;
+        probe->chained += node->chained;
         scanner->counted_at[node->sample.node] = (uint32_t)i + 1;
         if (node->sample.network_ns < earliest)
             earliest = node->sample.network_ns;
@@ -137,13 +138,23 @@ static void choose_counted(struct probe_scanner *scanner, struct probe *probe)
         probe->global_ns = difference_ns(latest, earliest);
 }
 
-static void score(struct probe_scanner *scanner)
+/* Scores the samples that have been gathered, with the beacons of the same probe. */
+static void score(struct probe_scanner *scanner, int64_t time_s)
 {
-    struct probe probe = {
-        scanner->nodes->sample.time_s, scanner->count, 0, NAN, NAN, scanner->nodes};
+    const bool has_beacons = chain_time_s(scanner->chain) == time_s;
+    struct probe probe = {time_s, .local_ns = NAN, .global_ns = NAN, .chain_bound_ns = NAN};
 
-    apply_lists(scanner, probe.time_s);
-    choose_counted(scanner, &probe);
+    if (has_beacons)
+        add_beacons(scanner);
+    choose_counted(scanner);
+    if (has_beacons) {
+        probe.chain_bound_ns = chain_align(scanner->chain, scanner->nodes, scanner->count);
+        chain_advance(scanner->chain);
+    }
+    probe.heard = scanner->count;
+    probe.nodes = scanner->nodes;
+    measure_global(scanner, &probe);
+    adjacency_seek(scanner->adjacency, scanner->session, time_s);
     for (size_t i = 0; i < scanner->count; i++) {
         struct probe_node *node = &scanner->nodes[i];
 
@@ -157,37 +168,35 @@ static void score(struct probe_scanner *scanner)
         scanner->counted_at[scanner->nodes[--scanner->count].sample.node] = 0;
 }
 
+/* Some probes may have beacons and no sample. */
+static void score_until(struct probe_scanner *scanner, int64_t time_s)
+{
+    if (scanner->count && scanner->nodes->sample.time_s <= time_s)
+        score(scanner, scanner->nodes->sample.time_s);
+    while (!scanner->stopped && chain_time_s(scanner->chain) <= time_s)
+        score(scanner, chain_time_s(scanner->chain));
+}
+
 static bool gather(void *context, const struct sample *sample)
 {
     struct probe_scanner *scanner = context;
 
-    if (scanner->count && sample->time_s != scanner->nodes->sample.time_s)
-        score(scanner);
-    if (scanner->stopped)
-        return false;
-    if (scanner->count == scanner->room) {
-        scanner->room = scanner->room * 2 + 32;
-        scanner->nodes = must_resize(scanner->nodes, scanner->room, sizeof *scanner->nodes);
-    }
-    scanner->nodes[scanner->count++].sample = *sample;
-    return true;
+    score_until(scanner, sample->time_s - 1);
+    if (!scanner->stopped)
+        add_node(scanner, sample, false);
+    return !scanner->stopped;
 }
 
 bool probes_scan_session(struct probe_scanner *scanner, int64_t session, int64_t from_s,
                          int64_t to_s, probe_visitor *visit, void *context)
 {
-    if (session != scanner->session) {
-        rewind_lists(scanner);
-        free(scanner->lists);
-        scanner->lists = store_neighbour_lists(scanner->store, session, &scanner->list_count);
-        scanner->session = session;
-    }
+    scanner->session = session;
     scanner->visit = visit;
     scanner->context = context;
     scanner->stopped = false;
+    chain_seek(scanner->chain, session, from_s);
     store_scan_samples(scanner->store, session, from_s, to_s, gather, scanner);
-    if (scanner->count)
-        score(scanner);
+    score_until(scanner, to_s);
     return !scanner->stopped;
 }
 

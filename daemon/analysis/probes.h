@@ -1,4 +1,5 @@
-/* Local and global error at each probe, from the nodes' stamps of it. */
+/* Local and global error at each probe, from the nodes' stamps of it and of each other's beacons.
+ */
 #ifndef DAEMON_ANALYSIS_PROBES_H
 #define DAEMON_ANALYSIS_PROBES_H
 
@@ -14,7 +15,10 @@ struct span {
 
 struct probe_node {
     struct sample sample;
+    bool chained;    /* it did not hear the probe, and the sample is its beacon's */
+    bool aligned;    /* the sample's times are of the instant at which the nodes are compared */
     bool counted;    /* synchronised or holding over, on the timeline that most such nodes share */
+    bool unlinked;   /* it would count, but no stamps join it to those that do */
     double error_ns; /* its network time less its root's; NAN unless both count */
 };
 
@@ -23,6 +27,8 @@ struct probe {
     size_t heard, counted;
     double local_ns, global_ns;     /* NAN without two such nodes */
     const struct probe_node *nodes; /* `heard` of them, valid during the visit */
+    size_t chained;                 /* of those that count */
+    double chain_bound_ns;          /* 95%, on `global_ns`; NAN unless that is chained */
 };
 
 /* The sample of the node that leads those that count, or NULL if it did not answer. */

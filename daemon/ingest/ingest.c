@@ -1,6 +1,7 @@
 #include "daemon/ingest/ingest.h"
 
 #include "daemon/analysis/derived.h"
+#include "daemon/ingest/arrivals.h"
 #include "daemon/ingest/records.h"
 #include "daemon/ingest/streams.h"
 #include "daemon/store/power.h"
@@ -25,6 +26,7 @@ struct ingest {
     uint16_t probe_s;
     int64_t scored_at_s; /* the sink's time when probes were last scored */
     struct damage damage;
+    struct arrivals arrivals;
 };
 
 struct ingest *ingest_create(struct store *store)
@@ -89,6 +91,12 @@ static struct session *session_named(struct ingest *ingest, uint32_t token)
     return &ingest->other;
 }
 
+/* For a record of an earlier session, the time for which the sink was down is left out. */
+static int64_t latency_s(const struct session *session, struct probe_id when, struct probe_id now)
+{
+    return (when.session == now.session ? 0 : session->last_s) + now.time_s - when.time_s;
+}
+
 static bool take_upload(struct ingest *ingest, const struct serial_frame *frame, size_t size)
 {
     const struct upload *upload = &frame->body.upload.upload;
@@ -96,13 +104,17 @@ static bool take_upload(struct ingest *ingest, const struct serial_frame *frame,
 
     if (!records_open(&records, frame, size))
         return false;
+    arrivals_count_upload(&ingest->arrivals, ingest->store, ingest->sink.id,
+                          frame->header.now.time_s, size);
     int64_t sequence = upload->sequence;
     for (const struct record_header *record; (record = records_next(&records)); sequence++) {
         const struct probe_id when = record->probe.session ? record->probe : frame->header.now;
         struct session *session = session_named(ingest, when.session);
 
         reach(session, when.time_s);
-        streams_add(ingest->streams, upload, sequence, record, session->id, when.time_s);
+        if (streams_add(ingest->streams, upload, sequence, record, session->id, when.time_s))
+            arrivals_count_record(&ingest->arrivals, ingest->store,
+                                  latency_s(session, when, frame->header.now));
         if (records_type(record) == RECORD_SETTINGS && session == &ingest->sink &&
             store_settings_change(ingest->store, session->token) == SETTINGS_CHANGED_BEFORE)
             store_split_run(ingest->store, session);
@@ -249,6 +261,7 @@ static bool commit(struct ingest *ingest, bool ending, struct fault *fault)
     save_session(ingest, &ingest->sink);
     save_session(ingest, &ingest->other);
     save_damage(ingest);
+    arrivals_save(&ingest->arrivals, ingest->store);
     score_probes(ingest, ending);
     dates_flush(&ingest->dates, ingest->store);
     ingest->batch_bytes = 0;
@@ -258,6 +271,7 @@ static bool commit(struct ingest *ingest, bool ending, struct fault *fault)
     streams_destroy(ingest->streams);
     ingest->streams = streams_create(ingest->store, &ingest->dates);
     ingest->sink = ingest->other = (struct session){0};
+    ingest->arrivals = (struct arrivals){0};
     ingest->identified = 0;
     return false;
 }

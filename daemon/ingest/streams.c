@@ -3,6 +3,7 @@
 #include "daemon/analysis/derived.h"
 #include "daemon/ingest/records.h"
 #include "daemon/ingest/stamps.h"
+#include "daemon/store/mesh.h"
 #include "daemon/store/power.h"
 
 #include <stdlib.h>
@@ -19,6 +20,8 @@ struct stream {
     bool range_grew;
     struct presence presence; /* not yet saved */
     int64_t sampled_session;  /* of its last sample */
+    int64_t answered_session; /* of its last sample or beacon */
+    struct last_answers last; /* in that session */
     int64_t stale_round;      /* the first whose estimates must be made again, or INT64_MAX */
     struct derived_stream derived;
     struct new_stamps stamps;
@@ -28,11 +31,12 @@ struct streams {
     struct store *store;
     struct dates *dates;
     struct stream *slots[STREAM_SLOTS];
-    struct stale_probe marked[MARKED_SLOTS]; /* some of the probes marked since the last flush */
+    struct stale_probe marked[MARKED_SLOTS];  /* some of the probes marked since the last flush */
+    struct stale_probe widened[MARKED_SLOTS]; /* likewise, with those before and after */
 };
 
 static const struct presence NO_PRESENCE = {
-    .last_s = -1, .last_sample_s = -1, .first_round = -1, .last_round = -1};
+    .last_s = -1, .last_sample_s = -1, .first_round = -1, .last_round = -1, .last_beacon_s = -1};
 
 struct streams *streams_create(struct store *store, struct dates *dates)
 {
@@ -132,21 +136,62 @@ static void raise_to(int64_t *value, int64_t least)
         *value = least;
 }
 
+/* False if it was there already. */
+static bool note_probe(struct stale_probe slots[MARKED_SLOTS], const struct place *place)
+{
+    struct stale_probe *slot = &slots[place->time_s % MARKED_SLOTS];
+    const bool fresh = slot->session != place->session || slot->time_s != place->time_s;
+
+    *slot = (struct stale_probe){place->session, place->time_s};
+    return fresh;
+}
+
+static void begin_answer(struct streams *streams, struct stream *stream, const struct place *place)
+{
+    if (stream->answered_session != place->session)
+        stream->last = store_last_answers(streams->store, place->session, stream->id);
+    stream->answered_session = place->session;
+    if (note_probe(streams->marked, place))
+        store_mark_probe(streams->store, place->session, place->time_s);
+}
+
+/* The store need be asked only about a record that comes out of order. */
+static bool has_answer(struct store *store, const struct place *place, enum record_type type,
+                       int64_t last_s)
+{
+    return place->time_s == last_s ||
+           (place->time_s < last_s && store_has_answer(store, place, type));
+}
+
 static void add_sample(struct streams *streams, struct stream *stream, const struct place *place,
                        const struct record_sample *record)
 {
-    struct stale_probe *marked = &streams->marked[place->time_s % MARKED_SLOTS];
-
     if (stream->sampled_session != place->session)
         store_bridge_outage(streams->store, place, record->local_ns);
     stream->sampled_session = place->session;
+    begin_answer(streams, stream, place);
+    stream->presence.relayed -=
+        has_answer(streams->store, place, RECORD_BEACON, stream->last.beacon_s) &&
+        !has_answer(streams->store, place, RECORD_SAMPLE, stream->last.sample_s);
     store_put_sample(streams->store, place, record);
     dates_mark(streams->dates, (struct session_time){place->session, place->time_s});
     stream->presence.samples++;
     raise_to(&stream->presence.last_sample_s, place->time_s);
-    if (marked->session != place->session || marked->time_s != place->time_s)
-        store_mark_probe(streams->store, place->session, place->time_s);
-    *marked = (struct stale_probe){place->session, place->time_s};
+    raise_to(&stream->last.sample_s, place->time_s);
+}
+
+static void add_beacon(struct streams *streams, struct stream *stream, const struct place *place,
+                       const struct record_beacon *record)
+{
+    begin_answer(streams, stream, place);
+    stream->presence.relayed +=
+        !has_answer(streams->store, place, RECORD_SAMPLE, stream->last.sample_s) &&
+        !has_answer(streams->store, place, RECORD_BEACON, stream->last.beacon_s);
+    store_put_beacon(streams->store, place, record, records_stamp_count(&record->sample.header));
+    raise_to(&stream->presence.last_beacon_s, place->time_s);
+    raise_to(&stream->last.beacon_s, place->time_s);
+    if (note_probe(streams->widened, place))
+        store_mark_adjacent_probes(streams->store, place->session, place->time_s);
 }
 
 static void invalidate_estimates(struct stream *stream, int64_t round)
@@ -188,26 +233,34 @@ static void add_record(struct streams *streams, struct stream *stream, const str
     case RECORD_ROUND:
         add_round(streams->store, stream, place, (const struct record_round *)record);
         break;
+    case RECORD_BEACON:
+        add_beacon(streams, stream, place, (const struct record_beacon *)record);
+        break;
+    case RECORD_ROUTE:
+        store_put_route(streams->store, place, (const struct record_route *)record,
+                        records_link_count(record));
+        break;
     default:
         if (!stamps_add(streams->store, &stream->stamps, streams->dates, place, record))
             store_put_unread(streams->store, place, record);
     }
 }
 
-void streams_add(struct streams *streams, const struct upload *upload, int64_t sequence,
+bool streams_add(struct streams *streams, const struct upload *upload, int64_t sequence,
                  const struct record_header *record, int64_t session, int64_t time_s)
 {
     struct stream *stream = find_stream(streams, upload);
     const struct place place = {stream->id, sequence, session, time_s, upload->node};
 
     if (!receive(streams->store, stream, &place))
-        return;
+        return false;
     if (stream->presence.session != session)
         save_presence(streams->store, stream);
     stream->presence.session = session;
     stream->presence.records++;
     raise_to(&stream->presence.last_s, time_s);
     add_record(streams, stream, &place, record);
+    return true;
 }
 
 void streams_flush(struct streams *streams)
@@ -216,5 +269,5 @@ void streams_flush(struct streams *streams)
         if (streams->slots[i])
             save_stream(streams, streams->slots[i]);
     for (size_t i = 0; i < MARKED_SLOTS; i++)
-        streams->marked[i].session = 0;
+        streams->marked[i].session = streams->widened[i].session = 0;
 }

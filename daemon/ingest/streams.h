@@ -11,8 +11,8 @@ struct streams;
 struct streams *streams_create(struct store *store, struct dates *dates);
 void streams_destroy(struct streams *streams);
 
-/* Takes the record `sequence` of an upload's stream, at a session's time. */
-void streams_add(struct streams *streams, const struct upload *upload, int64_t sequence,
+/* Takes the record `sequence` of an upload's stream, at a session's time. False if it was known. */
+bool streams_add(struct streams *streams, const struct upload *upload, int64_t sequence,
                  const struct record_header *record, int64_t session, int64_t time_s);
 
 void streams_flush(struct streams *streams);

@@ -10,7 +10,7 @@
 #define HELD_ROWS 8192
 #define STATEMENT_ROWS 32
 
-static const char *const TABLES[BULK_TABLES] = {"sample", "pair", "round", "truth"};
+static const char *const TABLES[BULK_TABLES] = {"sample", "pair", "round", "truth", "beacon"};
 
 /* Unlike ON CONFLICT DO NOTHING, OR IGNORE needs no statement journal. No value here is NULL. */
 static char *insert_text(enum bulk_table table, size_t rows, size_t columns)

@@ -10,6 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define ANSWERS                                                                              \
+    "(SELECT session, time_s, stream FROM sample UNION SELECT session, time_s, stream FROM " \
+    "beacon)"
+
 /* Each gives a line of text for each problem. */
 static const char *const CHECKS[] = {
     "SELECT integrity_check FROM pragma_integrity_check(20) WHERE integrity_check <> 'ok'",
@@ -25,15 +29,16 @@ static const char *const CHECKS[] = {
     " (SELECT total(beyond - first) FROM received) - (SELECT total(pruned) FROM stream) AS a,"
     " (SELECT total(records) FROM presence) AS b) WHERE a <> b",
 
-    "SELECT printf('%d probes have lost samples', count(*)) FROM probe WHERE heard > (SELECT"
-    " count(*) FROM sample WHERE (session, time_s) = (probe.session, probe.time_s)) HAVING "
-    "count(*)",
+    "SELECT printf('%d probes have lost samples', count(*)) FROM probe AS p WHERE heard > (SELECT"
+    " count(*) FROM (SELECT stream FROM sample WHERE (session, time_s) = (p.session, p.time_s)"
+    " UNION SELECT stream FROM beacon WHERE (session, time_s) = (p.session, p.time_s)))"
+    " HAVING count(*)",
 
     "SELECT printf('%d rounds are stored, but %d have estimates', a, b) FROM (SELECT"
     " (SELECT count(*) FROM round) AS a, (SELECT count(*) FROM estimate) AS b) WHERE a <> b",
 
     "SELECT printf('%d probes were not scored from all of their samples', count(*))"
-    " FROM (SELECT session, time_s, count(*) AS samples FROM sample GROUP BY session, time_s)"
+    " FROM (SELECT session, time_s, count(*) AS samples FROM " ANSWERS " GROUP BY session, time_s)"
     " LEFT JOIN probe USING (session, time_s)"
     " WHERE stale IS NOT 1 AND heard IS NOT samples HAVING count(*)",
 };

@@ -2,6 +2,7 @@
 
 #include "common/wire/record.h"
 #include "daemon/store/maintenance.h"
+#include "daemon/store/mesh.h"
 #include "daemon/store/sql.h"
 
 #include <stdlib.h>
@@ -177,7 +178,8 @@ static int64_t count_losses(struct pruning *pruning, int64_t session, int64_t be
 
     count_rounds(pruning, session, before_s);
     for (size_t i = 0; i < pruning->table_count; i++)
-        if (goes_by_time(&pruning->tables[i]) && has(&pruning->tables[i], HAS_STREAM))
+        if (goes_by_time(&pruning->tables[i]) && has(&pruning->tables[i], HAS_STREAM) &&
+            strcmp(pruning->tables[i].name, "link") != 0) /* part of a route */
             count_rows(pruning, &pruning->tables[i], session, before_s);
     for (size_t i = 0; i < pruning->loss_count; i++)
         records += pruning->losses[i].records;
@@ -252,6 +254,7 @@ static void delete_before(struct pruning *pruning, const struct prune_cut *cut, 
     struct store *store = pruning->store;
 
     count_losses(pruning, cut->session, before_s);
+    store_forget_beacons(store, cut->session, before_s);
     delete_rows(pruning, goes_by_time, "session = ?1 AND time_s < ?2",
                 SQL_VALUES(cut->session, before_s));
     for (size_t i = 0; i < pruning->loss_count; i++) {

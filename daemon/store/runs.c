@@ -143,19 +143,20 @@ struct stored_node *store_nodes(struct store *store, int64_t run, size_t *count)
 {
     sqlite3_stmt *select =
         SQL(store,
-            "SELECT node, clash, boots, records, lost, samples, last_s, ieee FROM nodes LEFT JOIN"
+            "SELECT node, clash, boots, records, lost, samples, last_s, answered, ieee FROM nodes"
+            " LEFT JOIN"
             " (SELECT node, sum(missing) AS lost FROM gaps WHERE run = ?1 GROUP BY node)"
             " USING (node) WHERE run = ?1 ORDER BY node",
             run);
     struct stored_node *nodes = NULL;
-    int64_t row[7];
+    int64_t row[8];
 
     for (*count = 0; sql_row(store, select); ++*count) {
-        sql_integers(select, row, 7);
+        sql_integers(select, row, 8);
         nodes = must_resize(nodes, *count + 1, sizeof *nodes);
-        nodes[*count] = (struct stored_node){(uint16_t)row[0], "",     row[1], row[2],
-                                             row[3],           row[4], row[5], row[6]};
-        sql_text(select, 7, nodes[*count].ieee, sizeof nodes->ieee);
+        nodes[*count] = (struct stored_node){(uint16_t)row[0], "",     row[1], row[2], row[3],
+                                             row[4],           row[5], row[6], row[7]};
+        sql_text(select, 8, nodes[*count].ieee, sizeof nodes->ieee);
     }
     return nodes;
 }
@@ -170,9 +171,9 @@ struct node_latest store_node_latest(struct store *store, int64_t run, uint16_t 
 
     sql_first(store,
               SQL(store,
-                  "SELECT session.id, last_sample_s" NODE_PRESENCE
-                  " WHERE run = ? AND node = ? AND last_sample_s >= 0"
-                  " ORDER BY start_s + last_sample_s DESC LIMIT 1",
+                  "SELECT session.id, max(last_sample_s, last_beacon_s) AS answer_s" NODE_PRESENCE
+                  " WHERE run = ? AND node = ? AND answer_s >= 0"
+                  " ORDER BY start_s + answer_s DESC LIMIT 1",
                   run, node),
               sample, 2);
     sql_first(store,
@@ -194,7 +195,8 @@ int64_t store_lacking_settings(struct store *store, uint32_t session_token, uint
               SQL(store,
                   "WITH this AS (SELECT id FROM session WHERE token = ?)"
                   " SELECT count(DISTINCT node), min(node) FROM presence JOIN stream ON id = stream"
-                  " WHERE session IN this AND samples AND node NOT IN (SELECT node FROM setting"
+                  " WHERE session IN this AND samples + relayed"
+                  " AND node NOT IN (SELECT node FROM setting"
                   " JOIN stream ON id = stream WHERE session IN this)",
                   session_token),
               row, 2);

@@ -53,7 +53,8 @@ struct stored_node {
     char ieee[17]; /* in hexadecimal; "" until its settings have come */
     bool clash;    /* two boards have used this id in the run */
     int64_t boots, records, missing, samples;
-    int64_t last_s; /* the run's time of its latest record */
+    int64_t last_s;   /* the run's time of its latest record */
+    int64_t answered; /* probes, with a sample or a beacon */
 };
 
 #define NODE_CLASH_TEXT "two boards use the id %u; flash one of them with another --id"
@@ -62,13 +63,13 @@ struct stored_node {
 struct stored_node *store_nodes(struct store *store, int64_t run, size_t *count);
 
 struct node_latest {
-    int64_t session, sample_s; /* of its latest sample; the session is 0 if there is none */
+    int64_t session, sample_s; /* of its latest sample or beacon; the session is 0 if none */
     double skew_ppb;           /* its own latest estimate, or NAN */
 };
 
 struct node_latest store_node_latest(struct store *store, int64_t run, uint16_t node);
 
-/* How many nodes have sent samples in a session but no settings; `node` is one of them. */
+/* How many nodes have answered probes in a session but no settings; `node` is one of them. */
 int64_t store_lacking_settings(struct store *store, uint32_t session_token, uint16_t *node);
 
 /* Over the whole database. */

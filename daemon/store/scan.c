@@ -1,39 +1,45 @@
 #include "daemon/store/scan.h"
 
+#include "daemon/store/sample_row.h"
 #include "daemon/store/sql.h"
 
 #include <math.h>
+
+struct sample sql_sample(const int64_t row[SAMPLE_COLUMN_COUNT])
+{
+    return (struct sample){
+        .time_s = row[0],
+        .stream = row[1],
+        .local_ns = row[2],
+        .network_ns = row[3],
+        .bound_ns = (uint32_t)row[4],
+        .frames_sent = (uint32_t)row[5],
+        .node = (uint16_t)row[6],
+        .timeline = (uint16_t)row[7],
+        .root = (uint16_t)row[8],
+        .parent = (uint16_t)row[9],
+        .temperature_cc = (int16_t)row[10],
+        .state = (uint8_t)row[11],
+        .hops = (uint8_t)row[12],
+        .signal_dbm = (int8_t)row[13],
+    };
+}
 
 void store_scan_samples(struct store *store, int64_t session, int64_t from_s, int64_t to_s,
                         bool (*visit)(void *context, const struct sample *sample), void *context)
 {
     sqlite3_stmt *select =
         SQL(store,
-            "SELECT time_s, stream, local_ns, network_ns, bound_ns, frames_sent, node, timeline,"
-            " root, parent, temperature_cc, state, hops, signal_dbm FROM sample"
+            "SELECT " SAMPLE_COLUMNS " FROM sample"
             " WHERE session = ? AND time_s BETWEEN ? AND ? ORDER BY time_s, stream",
             session, from_s, to_s);
-    int64_t row[14];
+    int64_t row[SAMPLE_COLUMN_COUNT];
 
     bulk_flush(store);
     while (sql_row(store, select)) {
-        sql_integers(select, row, 14);
-        const struct sample sample = {
-            .time_s = row[0],
-            .stream = row[1],
-            .local_ns = row[2],
-            .network_ns = row[3],
-            .bound_ns = (uint32_t)row[4],
-            .frames_sent = (uint32_t)row[5],
-            .node = (uint16_t)row[6],
-            .timeline = (uint16_t)row[7],
-            .root = (uint16_t)row[8],
-            .parent = (uint16_t)row[9],
-            .temperature_cc = (int16_t)row[10],
-            .state = (uint8_t)row[11],
-            .hops = (uint8_t)row[12],
-            .signal_dbm = (int8_t)row[13],
-        };
+        sql_integers(select, row, SAMPLE_COLUMN_COUNT);
+        const struct sample sample = sql_sample(row);
+
         if (!visit(context, &sample))
             break;
     }

@@ -18,6 +18,12 @@ struct sample {
     int8_t signal_dbm;
 };
 
+static inline bool sample_keeps_time(const struct sample *sample)
+{
+    return sample->timeline &&
+           (sample->state == STATE_SYNCHRONISED || sample->state == STATE_HOLDOVER);
+}
+
 /* Visits a session's samples by time, both ends included, until `visit` is false. */
 void store_scan_samples(struct store *store, int64_t session, int64_t from_s, int64_t to_s,
                         bool (*visit)(void *context, const struct sample *sample), void *context);

@@ -23,6 +23,7 @@ enum bulk_table {
     BULK_PAIR,
     BULK_ROUND,
     BULK_TRUTH,
+    BULK_BEACON,
     BULK_TABLES
 };
 

@@ -80,6 +80,8 @@ struct presence {
     int64_t records, samples;
     int64_t last_s, last_sample_s;
     int64_t first_round, last_round;
+    int64_t relayed; /* more probes answered by a beacon alone, or fewer */
+    int64_t last_beacon_s;
 };
 
 void store_add_presence(struct store *store, int64_t stream, const struct presence *presence);
@@ -108,6 +110,9 @@ void store_put_unread(struct store *store, const struct place *place,
 /* Says that a probe needs scoring, for the first time or again. */
 void store_mark_probe(struct store *store, int64_t session, int64_t time_s);
 
+/* The same for all from this time on, whose local errors depend on what a node has just said. */
+void store_mark_probes_from(struct store *store, int64_t session, int64_t time_s);
+
 struct stale_probe {
     int64_t session, time_s;
 };
@@ -116,9 +121,15 @@ struct stale_probe {
 size_t store_stale_probes(struct store *store, int64_t open, int64_t open_s,
                           struct stale_probe *probes, size_t room);
 
-/* Takes the mark away. An error that is not known is NAN. */
-void store_put_probe(struct store *store, struct stale_probe probe, size_t heard, size_t counted,
-                     double local_ns, double global_ns);
+/* As in the view `errors`. What is not known is NAN. */
+struct probe_score {
+    size_t heard, counted, chained;
+    double local_ns, global_ns, chain_bound_ns;
+};
+
+/* Takes the mark away. */
+void store_put_probe(struct store *store, struct stale_probe probe,
+                     const struct probe_score *score);
 
 #define STORE_ESTIMATES 4 /* mle, lr, kf and direct, in that order */
 

@@ -57,15 +57,17 @@ void store_put_received(struct store *store, int64_t stream, const struct receiv
 
 void store_add_presence(struct store *store, int64_t stream, const struct presence *presence)
 {
-    sql_run(store,
-            SQL(store,
-                "INSERT INTO presence VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET"
-                " records = records + ?3, samples = samples + ?4, last_s = max(last_s, ?5),"
-                " last_sample_s = max(last_sample_s, ?6), last_round = max(last_round, ?8),"
-                " first_round = iif(min(first_round, ?7) < 0, max(first_round, ?7),"
-                " min(first_round, ?7))",
-                presence->session, stream, presence->records, presence->samples, presence->last_s,
-                presence->last_sample_s, presence->first_round, presence->last_round));
+    sql_run(store, SQL(store,
+                       "INSERT INTO presence VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+                       " ON CONFLICT DO UPDATE SET"
+                       " records = records + ?3, samples = samples + ?4, last_s = max(last_s, ?5),"
+                       " last_sample_s = max(last_sample_s, ?6), last_round = max(last_round, ?8),"
+                       " first_round = iif(min(first_round, ?7) < 0, max(first_round, ?7),"
+                       " min(first_round, ?7)), relayed = relayed + ?9,"
+                       " last_beacon_s = max(last_beacon_s, ?10)",
+                       presence->session, stream, presence->records, presence->samples,
+                       presence->last_s, presence->last_sample_s, presence->first_round,
+                       presence->last_round, presence->relayed, presence->last_beacon_s));
 }
 
 void store_put_settings(struct store *store, const struct place *place,
@@ -85,10 +87,7 @@ void store_put_settings(struct store *store, const struct place *place,
     sql_run(store, insert);
     memcpy(&ieee, record->ieee, sizeof ieee);
     sql_run(store, SQL(store, "UPDATE stream SET ieee = ? WHERE id = ?", ieee, place->stream));
-    /* Local error depends on the neighbours. */
-    sql_run(store,
-            SQL(store, "UPDATE probe SET stale = 1 WHERE session = ? AND time_s >= ? AND NOT stale",
-                place->session, place->time_s));
+    store_mark_probes_from(store, place->session, place->time_s);
 }
 
 void store_put_sample(struct store *store, const struct place *place,
@@ -136,6 +135,13 @@ void store_mark_probe(struct store *store, int64_t session, int64_t time_s)
                        session, time_s));
 }
 
+void store_mark_probes_from(struct store *store, int64_t session, int64_t time_s)
+{
+    sql_run(store,
+            SQL(store, "UPDATE probe SET stale = 1 WHERE session = ? AND time_s >= ? AND NOT stale",
+                session, time_s));
+}
+
 size_t store_stale_probes(struct store *store, int64_t open, int64_t open_s,
                           struct stale_probe *probes, size_t room)
 {
@@ -153,16 +159,18 @@ size_t store_stale_probes(struct store *store, int64_t open, int64_t open_s,
 }
 
 /* SQLite stores NAN as NULL. */
-void store_put_probe(struct store *store, struct stale_probe probe, size_t heard, size_t counted,
-                     double local_ns, double global_ns)
+void store_put_probe(struct store *store, struct stale_probe probe, const struct probe_score *score)
 {
     sqlite3_stmt *update = SQL(store,
-                               "UPDATE probe SET stale = 0, heard = ?3, counted = ?4,"
-                               " local_ns = ?5, global_ns = ?6 WHERE session = ?1 AND time_s = ?2",
-                               probe.session, probe.time_s, (int64_t)heard, (int64_t)counted);
+                               "UPDATE probe SET stale = 0, heard = ?3, counted = ?4, chained = ?5,"
+                               " local_ns = ?6, global_ns = ?7, chain_bound_ns = ?8"
+                               " WHERE session = ?1 AND time_s = ?2",
+                               probe.session, probe.time_s, (int64_t)score->heard,
+                               (int64_t)score->counted, (int64_t)score->chained);
 
-    sqlite3_bind_double(update, 5, local_ns);
-    sqlite3_bind_double(update, 6, global_ns);
+    sqlite3_bind_double(update, 6, score->local_ns);
+    sqlite3_bind_double(update, 7, score->global_ns);
+    sqlite3_bind_double(update, 8, score->chain_bound_ns);
     sql_run(store, update);
 }
 
