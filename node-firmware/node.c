@@ -4,15 +4,16 @@
 #include "common/mac.h"
 #include "node-firmware/app/pulse.h"
 #include "node-firmware/app/timed_calls.h"
+#include "node-firmware/collect/mesh.h"
 #include "node-firmware/collect/queue.h"
 #include "node-firmware/collect/recorder.h"
-#include "node-firmware/collect/slot_uploader.h"
+#include "node-firmware/collect/relay.h"
+#include "node-firmware/collect/uploader.h"
 #include "node-firmware/sync/flood.h"
 #include "node-firmware/sync/servo.h"
 
 #define PAIR_BYTES 17U /* on the chip; the PC pads a pair, and must not give the queue more */
 #define POOL_PAIRS (HISTORY_PAIRS_MAX + 44U)
-#define QUEUE_MAX 1024
 
 /* Only `mle-paper` has a long history. Records get the bytes that the estimator does not need. */
 static MODULE_STATE struct pair pool[POOL_PAIRS];
@@ -21,8 +22,11 @@ static void divide_pool(void)
 {
     const uint8_t spare_pairs = (uint8_t)(POOL_PAIRS - servo_history_size());
     const uint16_t spare = (uint16_t)(spare_pairs * PAIR_BYTES);
+    const uint16_t own = spare - relay_storage_size(spare);
 
-    queue_use_storage((uint8_t XDATA *)pool, spare < QUEUE_MAX ? spare : QUEUE_MAX);
+    queue_use_storage((uint8_t XDATA *)pool, own);
+    if (relay_use_storage((uint8_t XDATA *)pool + own, spare - own))
+        uploader_rewind();
     servo_use_history(pool + spare_pairs);
 }
 
@@ -41,7 +45,8 @@ void node_start(void)
     station_start(BOARD.id ? BOARD.id : id_from_ieee());
     divide_pool();
     flood_start();
-    slot_uploader_start();
+    uploader_start();
+    mesh_start();
     pulse_start();
 }
 
@@ -56,26 +61,33 @@ static void configure(const struct config XDATA *config, uint8_t size)
     flood_reconfigure(effects);
 }
 
+static void deal_out(const struct hal_frame XDATA *frame)
+{
+    const uint8_t type = MAC_HEADER(frame)->type;
+
+    if (type == RADIO_SYNC) {
+        flood_take_frame(frame);
+    } else if (type == RADIO_RECEIPT) {
+        uploader_take_receipt(frame);
+    } else if (!mesh_take_frame(frame)) {
+        return;
+    } else if (type == RADIO_PROBE) {
+        uploader_take_probe(frame);
+        recorder_take_probe(frame);
+        station_toggle_activity_led();
+    } else if (type == RADIO_CONFIG) {
+        configure(&((const struct radio_config XDATA *)frame->bytes)->config,
+                  (uint8_t)(frame->size - sizeof(struct radio_header)));
+    }
+}
+
 static bool receive(void)
 {
     const struct hal_frame XDATA *frame = mac_receive();
 
     if (!frame)
         return false;
-    const void XDATA *bytes = frame->bytes;
-    const uint8_t type = MAC_HEADER(frame)->type;
-    if (type == RADIO_SYNC) {
-        flood_take_frame(frame);
-    } else if (type == RADIO_PROBE) {
-        slot_uploader_take_probe(frame);
-        recorder_take_probe(frame);
-        station_toggle_activity_led();
-    } else if (type == RADIO_RECEIPT) {
-        slot_uploader_take_receipt(bytes);
-    } else if (type == RADIO_CONFIG) {
-        configure(&((const struct radio_config XDATA *)bytes)->config,
-                  (uint8_t)(frame->size - sizeof(struct radio_header)));
-    }
+    deal_out(frame);
     mac_release();
     return true;
 }
@@ -94,7 +106,7 @@ uint32_t node_run(void)
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
     do
         timebase_advance(hal_count());
-    while (timed_calls_serve() || receive() || serve_flood() || slot_uploader_serve() ||
+    while (timed_calls_serve() || receive() || serve_flood() || mesh_serve() || uploader_serve() ||
            flood_serve_timeouts());
     return timebase_wake_count();
 }

@@ -2,6 +2,7 @@
 
 #include "common/bytes.h"
 #include "common/mac.h"
+#include "common/wire/mesh.h"
 #include "sink-firmware/outbox.h"
 #include "sink-firmware/pc_link.h"
 #include "sink-firmware/slots.h"
@@ -25,7 +26,7 @@ static SINK_STATE struct {
     struct pending_frame pending_receipt;
     struct pending_frame pending_probe;
     struct pending_frame pending_config;
-    struct radio_receipt receipt;
+    struct radio_full_receipt receipt;
     struct radio_probe probe;
     struct radio_config config;
 } sink;
@@ -65,10 +66,11 @@ void sink_start(void)
 {
     station_start(ADDRESS_SINK);
     pc_link_start();
-    sink.receipt.header.type = RADIO_RECEIPT;
+    sink.receipt.receipt.header.type = RADIO_RECEIPT;
     sink.probe.header.type = RADIO_PROBE;
     sink.probe.header.to = ADDRESS_ALL;
     sink.config.header.type = RADIO_CONFIG;
+    sink.config.header.to = ADDRESS_ALL; /* whoever it is for, relays must hear it */
     begin_session();
 }
 
@@ -79,7 +81,6 @@ static void configure(const struct config XDATA *config, uint8_t size)
         return;
     if (config->target == ADDRESS_ALL && station_configure(config, size) & CONFIG_NEW_RUN)
         begin_session();
-    sink.config.header.to = config->target;
     bytes_copy(&sink.config.config, config, size);
     set_pending(&sink.pending_config, (uint8_t)(sizeof(struct radio_header) + size),
                 BROADCAST_TRIES);
@@ -88,14 +89,13 @@ static void configure(const struct config XDATA *config, uint8_t size)
 static void take_upload(const struct hal_frame XDATA *frame)
 {
     const struct radio_upload XDATA *heard = (const void XDATA *)frame->bytes;
-    struct radio_receipt XDATA *receipt = &sink.receipt;
+    struct radio_receipt XDATA *receipt = &sink.receipt.receipt;
 
     receipt->header.to = heard->header.from;
     receipt->boot = heard->upload.boot;
     receipt->sequence = heard->upload.sequence;
     receipt->ticket = outbox_end();
     receipt->slot = slots_claim(heard->upload.node, (uint8_t)heard->upload.tag);
-    sink.status.nodes = slots_count();
     receipt->taken = false;
     if (receipt->slot == SLOT_NONE)
         sink.status.turned_away++;
@@ -104,7 +104,10 @@ static void take_upload(const struct hal_frame XDATA *frame)
         receipt->taken = true;
     else
         sink.status.deferred++;
-    set_pending(&sink.pending_receipt, sizeof *receipt, RECEIPT_TRIES);
+    sink.receipt.size = frame->size;
+    sink.receipt.custody.epoch = sink.now.session;
+    sink.receipt.custody.durable = (uint16_t)outbox_first();
+    set_pending(&sink.pending_receipt, sizeof sink.receipt, RECEIPT_TRIES);
 }
 
 static bool receive(void)
@@ -137,8 +140,10 @@ static bool count_seconds(void)
     sink.next_second += JIFFIES_PER_S;
     if (++sink.now.time_s == sink.next_probe_s)
         begin_probe();
-    if ((uint8_t)sink.now.time_s % SERIAL_STATUS_S == 0)
+    if ((uint8_t)sink.now.time_s % SERIAL_STATUS_S == 0) {
+        sink.status.nodes = slots_in_use();
         pc_link_ask_status();
+    }
     return true;
 }
 
@@ -158,7 +163,7 @@ uint32_t sink_run(void)
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
     do
         timebase_advance(hal_count());
-    while (send_pending(&sink.pending_receipt, &sink.receipt.header) || receive() ||
+    while (send_pending(&sink.pending_receipt, &sink.receipt.receipt.header) || receive() ||
            count_seconds() || send_pending(&sink.pending_probe, &sink.probe.header) ||
            send_pending(&sink.pending_config, &sink.config.header) || serve_pc());
     return timebase_wake_count();

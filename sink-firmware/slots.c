@@ -5,7 +5,6 @@
 #define SLOT_LEAST_MS 24U /* three uploads, on the air and on the serial line */
 #define SLOT_MOST_MS 100
 #define JOIN_LEAST_MS 200
-#define TAIL_MS 250 /* lets the PC commit the last upload before the next probe */
 #define SILENCE_MAX 30
 
 struct slot {
@@ -45,7 +44,7 @@ uint8_t slots_claim(uint16_t node, uint8_t tag)
 
 uint8_t slots_plan(struct radio_probe XDATA *probe, uint8_t interval_s)
 {
-    const uint16_t fixed_ms = SLOTS_START_MS + JOIN_LEAST_MS + TAIL_MS;
+    const uint16_t fixed_ms = SLOTS_START_MS + JOIN_LEAST_MS + SLOTS_TAIL_MS;
     const uint8_t count = slots.count;
     struct slot XDATA *slot = slots.slot;
 
@@ -72,7 +71,13 @@ uint8_t slots_plan(struct radio_probe XDATA *probe, uint8_t interval_s)
     return interval_s;
 }
 
-uint8_t slots_count(void)
+uint8_t slots_in_use(void)
 {
-    return slots.count;
+    const struct slot XDATA *slot = slots.slot;
+    uint8_t count = 0;
+
+    for (uint8_t left = slots.count; left; left--, slot++)
+        if (slot->silence < SILENCE_MAX)
+            count++;
+    return count;
 }

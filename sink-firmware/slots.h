@@ -10,7 +10,7 @@ uint8_t slots_claim(uint16_t node, uint8_t tag);
 /* Writes the plan into a probe. Returns the seconds it needs: `interval_s`, or more for a crowd. */
 uint8_t slots_plan(struct radio_probe XDATA *probe, uint8_t interval_s);
 
-/* How many slots are given out. */
-uint8_t slots_count(void);
+/* How many belong to nodes that have not fallen silent. */
+uint8_t slots_in_use(void);
 
 #endif

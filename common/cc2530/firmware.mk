@@ -15,7 +15,9 @@ NODE_ASMS := $(filter-out %/serial.asm,$(BOTH_ASMS)) \
 SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c sink-firmware/*.c)
 
 # What a chip with 64 KB of flash has no room for. node-firmware/f64 does without each of them.
-NOT_ON_F64 := common/cc2530/deep/*.c common/sync/watch_clock.c node-firmware/link/deep_sleep.c
+NOT_ON_F64 := $(addprefix node-firmware/,link/neighbours.c link/schedule.c collect/beacon*.c \
+                collect/config_relay.c collect/mesh.c collect/relay.c collect/route.c)
+NOT_ON_F64 += common/cc2530/deep/*.c common/sync/watch_clock.c node-firmware/link/deep_sleep.c
 F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
 
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))

@@ -61,6 +61,15 @@ int32_t line_residual(const struct line XDATA *line, const struct point XDATA *p
     return wide_since(&point->y, &expected);
 }
 
+int32_t line_rate(const struct line XDATA *line)
+{
+    SCRATCH int64_t rate;
+
+    wide_copy(&rate, &line->skew);
+    wide_mul32(&rate, 1, SKEW_SHIFT - 4);
+    return wide_narrow(&rate);
+}
+
 void line_limit(struct line XDATA *line)
 {
     SCRATCH int64_t top;

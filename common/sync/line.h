@@ -33,6 +33,9 @@ void line_at(const struct line XDATA *line, int64_t XDATA *y, const int64_t XDAT
 /* The point's y less the line's, narrowed. */
 int32_t line_residual(const struct line XDATA *line, const struct point XDATA *point);
 
+/* The skew in 2^-32, as frames carry it. */
+int32_t line_rate(const struct line XDATA *line);
+
 /* Sets the skew from how far both clocks moved, and limits it. */
 void line_set_slope(struct line XDATA *line, const struct point XDATA *span);
 /* Holds the skew to 1/16 either way, far past any oscillator, so that the inverse exists. */

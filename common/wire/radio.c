@@ -1,6 +1,7 @@
 #include "common/wire/radio.h"
 
 #include "common/bytes.h"
+#include "common/wire/mesh.h"
 
 uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
 {
@@ -10,6 +11,7 @@ uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
         [RADIO_UPLOAD] = sizeof(struct radio_header) + UPLOAD_HEADER_SIZE,
         [RADIO_RECEIPT] = sizeof(struct radio_receipt),
         [RADIO_CONFIG] = sizeof(struct radio_header) + CONFIG_HEADER_SIZE,
+        [RADIO_BEACON] = sizeof(struct radio_beacon),
     };
     const struct radio_header XDATA *header = frame;
 
@@ -17,6 +19,15 @@ uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
         header->version != RADIO_VERSION || header->type >= sizeof LEAST)
         return 0;
     return size < LEAST[header->type] ? 0 : header->type;
+}
+
+uint8_t radio_probe_interval_s(const struct radio_probe XDATA *probe)
+{
+    const uint16_t interval_ms =
+        (uint16_t)(SLOTS_START_MS + (uint16_t)probe->slots * probe->slot_ms + probe->join_ms +
+                   SLOTS_TAIL_MS);
+
+    return interval_ms < 1000 ? 1 : (uint8_t)(interval_ms / 1000);
 }
 
 bool config_apply(struct settings XDATA *settings, const struct config XDATA *config, uint8_t size)

@@ -16,7 +16,8 @@ enum radio_type {
     RADIO_PROBE,
     RADIO_UPLOAD,
     RADIO_RECEIPT,
-    RADIO_CONFIG
+    RADIO_CONFIG,
+    RADIO_BEACON
 };
 
 struct PACKED radio_header {
@@ -32,6 +33,9 @@ struct PACKED radio_header {
 #define SYNC_PROVISIONAL 0x01  /* somewhere on its path a rate or a delay was unknown */
 #define SYNC_NO_RATE 0x02      /* the sender's own rate is unknown */
 #define SYNC_ANNOUNCEMENT 0x04 /* no flood: it tells a younger timeline of an older one */
+#define SYNC_SCHEDULED 0x08    /* it is a struct radio_scheduled_sync */
+#define SYNC_RANKED 0x10       /* the next flag is known: no node on the way has dropped it */
+#define SYNC_PREFERRED 0x20    /* the root's own `root` setting names it */
 #define SYNC_REPORTS 2
 
 /* What the sender measured of its link to a child; a child of 0 means nothing. */
@@ -79,6 +83,7 @@ struct PACKED radio_probe {
 };
 
 #define SLOTS_START_MS 20 /* after the probe */
+#define SLOTS_TAIL_MS 250 /* lets the PC commit the last upload before the next probe */
 #define SLOT_NONE 0xFF
 
 struct PACKED radio_upload {
@@ -116,6 +121,9 @@ struct PACKED radio_config {
 
 /* The frame's type if it is ours and long enough for that type, or 0. */
 uint8_t radio_type_of(const void XDATA *frame, uint8_t size);
+
+/* The seconds until the next probe, as its slots imply; at least 1. */
+uint8_t radio_probe_interval_s(const struct radio_probe XDATA *probe);
 
 /* Applies all of a config of `size` bytes, or none if it is unknown or out of range. */
 bool config_apply(struct settings XDATA *settings, const struct config XDATA *config, uint8_t size);

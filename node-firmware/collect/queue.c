@@ -2,13 +2,16 @@
 
 #include "common/bytes.h"
 
+#define UPLOAD_SENT_MAX 82 /* of UPLOAD_RECORDS_MAX: a keyed frame needs the rest */
+
 static MODULE_STATE struct {
     uint8_t XDATA *bytes;
     uint16_t capacity;
     uint16_t size;
-    uint16_t taken_size; /* the first records have been taken by the sink */
+    uint16_t taken_size; /* the first records have been taken by the next hop */
     uint8_t taken_count;
     uint32_t sequence; /* of the oldest record */
+    uint32_t dropped;
 } queue;
 
 static void drop(uint16_t size, uint8_t count)
@@ -31,6 +34,8 @@ static void make_room(uint8_t size)
 
     for (; queue.size - freed + size > queue.capacity; count++)
         freed += queue.bytes[freed];
+    if (count > queue.taken_count)
+        queue.dropped += (uint8_t)(count - queue.taken_count);
     if (count)
         drop(freed, count);
 }
@@ -52,6 +57,16 @@ void XDATA *queue_append(uint8_t size)
     return record;
 }
 
+uint16_t queue_free_bytes(void)
+{
+    return queue.capacity - queue.size;
+}
+
+uint32_t queue_dropped(void)
+{
+    return queue.dropped;
+}
+
 bool queue_has_waiting(void)
 {
     return queue.size != queue.taken_size;
@@ -62,9 +77,11 @@ uint8_t queue_fill(struct upload XDATA *upload, uint8_t XDATA *count)
     const uint8_t XDATA *first = queue.bytes + queue.taken_size;
     const uint16_t waiting = queue.size - queue.taken_size;
     uint8_t size = 0;
+    uint8_t taken = 0;
 
-    for (*count = 0; size < waiting && size + first[size] <= UPLOAD_RECORDS_MAX; ++*count)
+    for (; taken < *count && size < waiting && size + first[size] <= UPLOAD_SENT_MAX; taken++)
         size += first[size];
+    *count = taken;
     upload->sequence = queue.sequence + queue.taken_count;
     bytes_copy(upload->records, first, size);
     return size;
@@ -78,9 +95,15 @@ void queue_mark_taken(uint32_t end)
     }
 }
 
-void queue_release(void)
+void queue_release(uint16_t unsafe)
 {
-    drop(queue.taken_size, queue.taken_count);
+    uint16_t size = 0;
+    uint8_t count = 0;
+
+    for (; count + unsafe < queue.taken_count; count++)
+        size += queue.bytes[size];
+    if (count)
+        drop(size, count);
 }
 
 void queue_rewind(void)

@@ -37,22 +37,14 @@ static void add_settings(void)
     recorder.owes_settings = false;
 }
 
-/* Always by capture: the probe is the measuring instrument, and must not be late itself. */
-static void add_sample(const struct hal_frame XDATA *frame)
+void recorder_fill_sample(struct record_sample XDATA *record, uint32_t count, int8_t signal_dbm)
 {
-    SCRATCH int64_t local_ns;
-    SCRATCH int64_t network_ns;
-    const uint32_t count = frame->stamp[STAMPS_CAPTURE];
+    SCRATCH int64_t time_ns;
 
-    if (!frame->stamped || !timebase_covers(count))
-        return;
-    timebase_to_ns(&local_ns, timebase_floor(count));
-    const uint32_t bound_ns = servo_to_network(&network_ns, &local_ns);
-
-    struct record_sample XDATA *record = recorder_begin(RECORD_SAMPLE, sizeof *record);
-    RECORD_PUT_WIDE(record, record_sample, local_ns, &local_ns);
-    RECORD_PUT_WIDE(record, record_sample, network_ns, &network_ns);
-    record->bound_ns = bound_ns;
+    timebase_to_ns(&time_ns, count);
+    RECORD_PUT_WIDE(record, record_sample, local_ns, &time_ns);
+    record->bound_ns = servo_to_network(&time_ns, &time_ns);
+    RECORD_PUT_WIDE(record, record_sample, network_ns, &time_ns);
     record->state = servo_state();
     record->frames_sent = burst_sender_frames_sent();
     record->timeline = election_flood()->timeline;
@@ -60,19 +52,27 @@ static void add_sample(const struct hal_frame XDATA *frame)
     record->parent = flood_round()->parent;
     record->hops = flood_round()->hops;
     record->temperature_cc = hal_temperature_cc();
-    record->signal_dbm = frame->signal_dbm;
+    record->signal_dbm = signal_dbm;
 }
 
-void recorder_take_probe(const struct hal_frame XDATA *frame)
+void recorder_set_probe(const struct probe_id XDATA *probe)
 {
-    const struct radio_probe XDATA *probe = (const void XDATA *)frame->bytes;
-
-    if (probe->probe.session != recorder.probe.session)
+    if (probe->session != recorder.probe.session)
         recorder.owes_settings = true;
-    bytes_copy(&recorder.probe, &probe->probe, sizeof recorder.probe);
+    bytes_copy(&recorder.probe, probe, sizeof recorder.probe);
     if (recorder.owes_settings)
         add_settings();
-    add_sample(frame);
+}
+
+/* Always by capture: the probe is the measuring instrument, and must not be late itself. */
+void recorder_take_probe(const struct hal_frame XDATA *frame)
+{
+    const uint32_t count = frame->stamp[STAMPS_CAPTURE];
+
+    recorder_set_probe(&((const struct radio_probe XDATA *)frame->bytes)->probe);
+    if (frame->stamped && timebase_covers(count))
+        recorder_fill_sample(recorder_begin(RECORD_SAMPLE, sizeof(struct record_sample)),
+                             timebase_floor(count), frame->signal_dbm);
 }
 
 static void add_pairs(const struct pair XDATA *pair, uint8_t count)

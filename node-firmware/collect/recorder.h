@@ -11,6 +11,11 @@ void XDATA *recorder_begin(uint8_t type, uint8_t size);
 #define RECORD_PUT_WIDE(record, type, member, from) \
     wide_copy((uint8_t XDATA *)(record) + offsetof(struct type, member), from)
 
+/* Dates the records that follow, and adds the settings if they are owed. */
+void recorder_set_probe(const struct probe_id XDATA *probe);
+/* Fills all but the header with the state of things at `count`, which timebase_covers(). */
+void recorder_fill_sample(struct record_sample XDATA *record, uint32_t count, int8_t signal_dbm);
+/* Does both for a probe that this node heard itself. */
 void recorder_take_probe(const struct hal_frame XDATA *frame);
 /* The flood's round, which the estimator has just taken. */
 void recorder_add_round(void);

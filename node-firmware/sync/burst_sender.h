@@ -6,11 +6,11 @@
 #include "node-firmware/sync/round.h"
 
 /*
- * Starts a burst that passes `round` on, after `wait` jiffies. `clock`, from local to network time,
+ * Starts a burst that passes `round` on, at the jiffy `start`. `clock`, from local to network time,
  * is not copied.
  */
 void burst_sender_begin(const struct flood_id XDATA *flood, const struct round XDATA *round,
-                        const struct line XDATA *clock, uint8_t flags, uint32_t wait);
+                        const struct line XDATA *clock, uint8_t flags, uint32_t start);
 void burst_sender_stop(void);
 bool burst_sender_serve(void);
 

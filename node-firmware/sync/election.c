@@ -4,9 +4,11 @@
 #include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
+#include "node-firmware/link/schedule.h"
 #include "node-firmware/sync/servo.h"
 
 #define HOP_WAIT (200 * JIFFIES_PER_MS) /* lets a nearer node's flood arrive first */
+#define START_SLACK (10 * JIFFIES_PER_MS)
 #define ROUNDS_TO_TAKE_BACK 4
 /* Measuring delays takes two floods more than a fixed delay, so the first few come sooner. */
 #define STARTUP_FLOODS 4
@@ -19,6 +21,7 @@ static MODULE_STATE struct {
     uint16_t given_up;  /* the timeline that this node left to start its own, or 0 */
     uint8_t floods_led; /* since starting a timeline or new settings, up to a limit */
     uint8_t hops;       /* by which the latest flood first came */
+    uint8_t rank_flags; /* of the latest flood */
     bool is_root;
 } election;
 
@@ -29,9 +32,22 @@ static bool is_preferred(void)
     return BOARD.id == SETTING(ROOT);
 }
 
-static uint16_t rank(uint16_t id)
+/* Lower is better. Only where the flood does not say does this node's own setting count. */
+static uint32_t rank(uint16_t root, uint8_t flags)
 {
-    return id == SETTING(ROOT) ? 0 : id;
+    const bool preferred = flags & SYNC_RANKED ? flags & SYNC_PREFERRED : root == SETTING(ROOT);
+
+    return preferred ? root : root + ((uint32_t)1 << 16);
+}
+
+static uint8_t own_rank_flags(void)
+{
+    return is_preferred() ? SYNC_RANKED | SYNC_PREFERRED : SYNC_RANKED;
+}
+
+static uint32_t present_rank(void)
+{
+    return rank(election.flood.root, election.rank_flags);
 }
 
 static uint32_t shortly(void)
@@ -48,7 +64,8 @@ static void wait_for_root(void)
 
     if (servo_state() == STATE_UNSYNCHRONISED)
         missed += 2;
-    else if (is_preferred() && servo_rounds() >= ROUNDS_TO_TAKE_BACK)
+    else if (is_preferred() && servo_rounds() >= ROUNDS_TO_TAKE_BACK &&
+             rank(BOARD.id, own_rank_flags()) <= present_rank())
         missed = 0;
     election.silent_at = timebase_now() + period + period / 2;
     election.due = timebase_now() + period / 2 + missed * period +
@@ -100,7 +117,7 @@ uint8_t election_classify(const struct radio_sync XDATA *sync, const struct poin
             return FLOOD_CURRENT;
         if (ahead > 0 && !election.is_root)
             return FLOOD_NEW;
-    } else if (rank(sync->flood.root) < rank(election.flood.root)) {
+    } else if (rank(sync->flood.root, sync->flags) < present_rank()) {
         return FLOOD_NEW;
     }
     /* Once the root is silent, no old number or better rank may keep a live flood out. */
@@ -116,6 +133,7 @@ void election_follow(const struct radio_sync XDATA *sync, const struct point XDA
     bytes_copy(&election.flood, &sync->flood, sizeof sync->flood);
     election.is_root = false;
     election.hops = sync->hops + 1;
+    election.rank_flags = sync->flags & (SYNC_RANKED | SYNC_PREFERRED);
     wait_for_root();
     if (sync->flags & SYNC_ANNOUNCEMENT)
         election.silent_at = timebase_now();
@@ -148,7 +166,14 @@ static void number_flood(void)
         if (SETTING(DELAY_NS) == DELAY_MEASURED)
             interval /= 2;
     }
-    election.due = timebase_now() + interval;
+    election.rank_flags = own_rank_flags();
+    /* Sleepers expect the next flood an interval after this one was due, not after it went out. */
+    if (schedule_is_on())
+        election.due = schedule_lead(
+            timebase_until(election.due) > -(int32_t)START_SLACK ? election.due : timebase_now(),
+            interval, line_rate(servo_line()));
+    else
+        election.due = timebase_now() + interval;
     election.flood.number++;
 }
 
@@ -169,6 +194,11 @@ bool election_serve(void)
 bool election_is_root(void)
 {
     return election.is_root;
+}
+
+uint8_t election_rank_flags(void)
+{
+    return election.rank_flags;
 }
 
 const struct flood_id XDATA *election_flood(void)

@@ -1,6 +1,7 @@
 /*
  * Whose time counts. Of two timelines the older wins, so a rebooted node cannot pull a network
- * back to zero. On one timeline the configured root wins, and after it the lowest id.
+ * back to zero. On one timeline a root whose own settings name it wins, and after that the lowest
+ * id.
  */
 #ifndef NODE_FIRMWARE_SYNC_ELECTION_H
 #define NODE_FIRMWARE_SYNC_ELECTION_H
@@ -28,6 +29,8 @@ void election_follow(const struct radio_sync XDATA *sync, const struct point XDA
 bool election_serve(void);
 
 bool election_is_root(void);
+/* SYNC_RANKED and SYNC_PREFERRED, for passing the flood on. */
+uint8_t election_rank_flags(void);
 /* The latest that it joined or led; all 0 before any. */
 const struct flood_id XDATA *election_flood(void);
 

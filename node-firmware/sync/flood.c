@@ -3,6 +3,7 @@
 #include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
+#include "node-firmware/link/schedule.h"
 #include "node-firmware/sync/burst_sender.h"
 #include "node-firmware/sync/election.h"
 #include "node-firmware/sync/link_delay.h"
@@ -10,8 +11,9 @@
 
 #define FLIGHT_MAX_COUNTS (100 * COUNTS_PER_MS) /* from a frame's clock reading to its SFD */
 #define FRAME_WAIT (14 * JIFFIES_PER_MS)        /* a burst's longest gap, and a busy channel */
-#define UPDATE_TIME (40 * JIFFIES_PER_MS)       /* allowed for closing a round */
-#define ROOM_MS 8                               /* of backoff for each frame in a crowd */
+#define SCHEDULED_FRAME_WAIT (SCHEDULE_FRAME_GAP + 2 * JIFFIES_PER_MS)
+#define UPDATE_TIME (40 * JIFFIES_PER_MS) /* allowed for closing a round */
+#define ROOM_MS 8                         /* of backoff for each frame in a crowd */
 
 static MODULE_STATE struct {
     /* From local time to what this node sends its children, which is what it heard, unfiltered. */
@@ -29,6 +31,7 @@ EXPOSE(PARENT, flood.round.parent);
 void flood_start(void)
 {
     link_delay_reset();
+    schedule_reset();
     election_start();
 }
 
@@ -38,8 +41,10 @@ void flood_reconfigure(uint8_t effects)
         link_delay_reset();
     if (!(effects & (CONFIG_NEW_SYNC | CONFIG_NEW_RUN)))
         return;
-    flood.round.flags |= SYNC_PROVISIONAL;
+    flood.round.flags = (flood.round.flags | SYNC_PROVISIONAL) & (uint8_t)~SYNC_SCHEDULED;
     burst_sender_stop();
+    if (effects & CONFIG_NEW_SYNC)
+        schedule_reset();
     servo_reconfigure(election_is_root());
     election_restart();
 }
@@ -81,8 +86,9 @@ static bool read_stamps(const struct hal_frame XDATA *frame, struct point XDATA 
     return true;
 }
 
-/* A random wait that grows with the number of others who will want the air. */
-static uint32_t backoff(void)
+/* With no schedule, a burst starts after a random wait that grows with the number of others who
+ * will want the air. */
+static uint32_t after_backoff(void)
 {
     const uint16_t own = (uint16_t)(2 * SETTING(BURST)); /* one parent, one child */
     const uint32_t most_ms = (uint32_t)SETTING(PERIOD_S) * 50;
@@ -92,32 +98,47 @@ static uint32_t backoff(void)
         window_ms += (uint32_t)(flood.crowd - own) * ROOM_MS;
     if (window_ms > most_ms)
         window_ms = most_ms;
-    return (uint32_t)random_below((uint16_t)window_ms) * JIFFIES_PER_MS +
+    return timebase_now() + (uint32_t)random_below((uint16_t)window_ms) * JIFFIES_PER_MS +
            random_below(JIFFIES_PER_MS);
 }
 
 static void add_pair(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
 {
     struct pair XDATA *pair = &flood.round.pairs[flood.round.count];
-    uint8_t burst = (uint8_t)SETTING(BURST);
+    const uint16_t frame_wait =
+        flood.round.flags & SYNC_SCHEDULED ? SCHEDULED_FRAME_WAIT : FRAME_WAIT;
 
     if (flood.round.count && sync->index <= pair[-1].index)
         return;
-    if (sync->burst < burst)
-        burst = sync->burst;
     point_copy(&pair->at, heard);
     pair->index = sync->index;
     flood.round.count++;
-    flood.close_at = timebase_now() + (uint32_t)(burst - 1 - sync->index) * FRAME_WAIT;
+    flood.close_at = timebase_now() + (uint32_t)(flood.round.burst - 1 - sync->index) * frame_wait;
     link_delay_take_parent_frame(sync);
 }
 
-static void open_round(const struct radio_sync XDATA *sync)
+static bool is_scheduled(const struct hal_frame XDATA *frame)
 {
+    const struct radio_scheduled_sync XDATA *heard = (const void XDATA *)frame->bytes;
+
+    return schedule_is_on() && heard->sync.flags & SYNC_SCHEDULED && frame->size >= sizeof *heard &&
+           heard->timing.interval >= INTERVAL_STEPS_PER_S / 2;
+}
+
+static void open_round(const struct hal_frame XDATA *frame)
+{
+    const struct radio_sync XDATA *sync = (const void XDATA *)frame->bytes;
+
     burst_sender_stop();
     flood.round.parent = sync->header.from;
     flood.round.hops = sync->hops + 1;
     flood.round.flags = sync->flags & (SYNC_PROVISIONAL | SYNC_ANNOUNCEMENT);
+    if (is_scheduled(frame)) {
+        flood.round.flags |= SYNC_SCHEDULED;
+        schedule_follow((const void XDATA *)sync, frame->stamp[STAMPS_CAPTURE],
+                        line_rate(servo_line()));
+    }
+    flood.round.burst = (uint8_t)narrow_min(sync->burst, SETTING(BURST));
     flood.round.count = 0;
     flood.open = true;
     flood.put_off = false;
@@ -125,8 +146,10 @@ static void open_round(const struct radio_sync XDATA *sync)
 }
 
 /* Whether a frame of the flood in hand belongs in the round, which it may open anew. */
-static bool belongs_in_round(const struct radio_sync XDATA *sync, const struct point XDATA *heard)
+static bool belongs_in_round(const struct hal_frame XDATA *frame, const struct point XDATA *heard)
 {
+    const struct radio_sync XDATA *sync = (const void XDATA *)frame->bytes;
+
     if (sync->parent == BOARD.id) {
         if (flood.passed_on && servo_has_rate() && !(sync->flags & SYNC_NO_RATE))
             link_delay_take_child_frame(sync, heard, &flood.sent);
@@ -139,7 +162,7 @@ static bool belongs_in_round(const struct radio_sync XDATA *sync, const struct p
         return false;
     /* A better path than the first one heard. */
     flood.passed_on = flood.passed_on && burst_sender_has_begun();
-    open_round(sync);
+    open_round(frame);
     return true;
 }
 
@@ -155,7 +178,7 @@ static void announce_timeline(void)
 
     if (servo_state() == STATE_UNSYNCHRONISED)
         flags |= SYNC_NO_RATE;
-    burst_sender_begin(election_flood(), &flood.round, servo_line(), flags, backoff());
+    burst_sender_begin(election_flood(), &flood.round, servo_line(), flags, after_backoff());
 }
 
 void flood_take_frame(const struct hal_frame XDATA *frame)
@@ -170,24 +193,31 @@ void flood_take_frame(const struct hal_frame XDATA *frame)
 
     const uint8_t class = election_classify(sync, &heard);
     if (class == FLOOD_NEW) {
-        open_round(sync);
+        open_round(frame);
         flood.passed_on = false;
         election_follow(sync, &heard);
         add_pair(sync, &heard);
     } else if (class == FLOOD_CURRENT) {
-        if (belongs_in_round(sync, &heard))
+        if (belongs_in_round(frame, &heard))
             add_pair(sync, &heard);
     } else if (class == FLOOD_YOUNGER && !flood.open && burst_sender_is_idle()) {
         announce_timeline();
     }
 }
 
-static void pass_on(uint32_t wait)
+static void pass_on(void)
 {
+    uint8_t flags = flood.round.flags | election_rank_flags();
+    uint32_t start;
+
+    if (!servo_has_rate())
+        flags |= SYNC_PROVISIONAL | SYNC_NO_RATE;
+    if (flags & SYNC_SCHEDULED)
+        start = schedule_burst_at();
+    else
+        start = flood.round.hops ? after_backoff() : timebase_now();
     link_delay_publish();
-    burst_sender_begin(election_flood(), &flood.round, &flood.sent,
-                       servo_has_rate() ? flood.round.flags : SYNC_PROVISIONAL | SYNC_NO_RATE,
-                       wait);
+    burst_sender_begin(election_flood(), &flood.round, &flood.sent, flags, start);
     flood.passed_on = true;
     flood.crowd = 0;
 }
@@ -197,10 +227,11 @@ static void start_flood(void)
     flood.open = false;
     flood.round.parent = 0;
     flood.round.hops = 0;
-    flood.round.flags = 0;
+    flood.round.flags = schedule_is_on() ? SYNC_SCHEDULED : 0;
+    flood.round.burst = (uint8_t)SETTING(BURST);
     flood.round.delay_ns = 0;
     line_copy(&flood.sent, servo_line());
-    pass_on(0);
+    pass_on();
 }
 
 static void allow_for_delay(void)
@@ -229,7 +260,7 @@ static void close_round(void)
     wide_copy(&flood.sent.anchor.x, &heard->y);
     wide_copy(&flood.sent.anchor.y, &heard->x);
     wide_copy(&flood.sent.skew, &servo_line()->skew);
-    pass_on(backoff());
+    pass_on();
 }
 
 uint8_t flood_serve(uint32_t busy_in)

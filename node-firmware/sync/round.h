@@ -8,7 +8,8 @@ struct round {
     uint16_t parent;   /* whose burst it is; 0 at the root */
     uint16_t delay_ns; /* of the link, which is in each pair's x once the round is closed */
     uint8_t hops;      /* of this node from the root */
-    uint8_t flags;     /* SYNC_PROVISIONAL and SYNC_ANNOUNCEMENT */
+    uint8_t flags;     /* SYNC_PROVISIONAL, SYNC_ANNOUNCEMENT and SYNC_SCHEDULED */
+    uint8_t burst;     /* frames that the parent sent, up to this node's setting */
     uint8_t count;
     struct pair pairs[NODE_BURST_MAX]; /* x is network time and y is local time */
 };

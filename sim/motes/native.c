@@ -298,14 +298,17 @@ bool hal_radio_send(const void *bytes, uint8_t size, uint8_t stamps)
     frame->bytes[0] = (uint8_t)(size + AIR_FCS_BYTES);
     frame->end_ps = frame->sfd_ps + (1 + frame->bytes[0]) * AIR_BYTE_PS;
     memcpy(&frame->bytes[1], bytes, size);
-    if (stamps != HAL_NO_STAMP) {
-        const uint32_t stamp = native_count_at(current, frame->sfd_ps);
-
-        memcpy(&frame->bytes[1 + size - sizeof stamp], &stamp, sizeof stamp);
-    }
+    native_of(current)->sent_at = native_count_at(current, frame->sfd_ps);
+    if (stamps != HAL_NO_STAMP)
+        memcpy(&frame->bytes[1 + RADIO_STAMP_AT], &native_of(current)->sent_at, sizeof(uint32_t));
     native_receiver_after_send(frame);
     sim_schedule(current, frame->end_ps, end_frame, frame);
     return true;
+}
+
+uint32_t hal_radio_sent_at(void)
+{
+    return native_of(current)->sent_at;
 }
 
 void hal_serial_open(const struct board *board)

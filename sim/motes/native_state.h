@@ -31,6 +31,7 @@ struct native {
 
     /* All zero at power-on from here. */
     uint32_t count_at_zero; /* what the counter would have read at the crystal's cycle 0 */
+    uint32_t sent_at;
     int64_t spun_until_ps;
     int64_t radio_ready_ps;
     int64_t serial_idle_ps;

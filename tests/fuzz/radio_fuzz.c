@@ -92,6 +92,11 @@ bool hal_radio_send(const void *frame, uint8_t size, uint8_t stamps)
     return true;
 }
 
+uint32_t hal_radio_sent_at(void)
+{
+    return hal_count();
+}
+
 void hal_serial_open(const struct board *board)
 {
     assert(board->id == ADDRESS_SINK);

@@ -67,10 +67,11 @@ static void a_lossy_radio_costs_retries_and_no_records(void **state)
     assert_between(score.totals.records, 1200, 2000);
 }
 
-/* The root is off, so that every collision would be between uploads. */
+/* The root is off and this profile has no beacons, so that every collision would be between
+ * uploads. */
 static void slots_do_not_collide(void **state)
 {
-    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 60, 145, NULL);
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 60, 145, "profile=pulsesync");
     int frames[61];
 
     (void)state;

@@ -12,7 +12,7 @@ FLAT_END=59392  # the two pages of settings
 BANK_SIZE=32768
 # Bank 0 is always mapped. It holds the drivers, what is called too often for a veneer, and what
 # reads an application's constants.
-RESIDENT='common/cc2530/|/(wide|wide_mcs51|line|clock|timebase|bytes|station|nettime|reading)[.]asm$'
+RESIDENT='common/cc2530/|/(wide|wide_mcs51|line|clock|timebase|bytes|station|servo|nettime|reading)[.]asm$'
 
 fail() {
     echo "$image: $*" >&2

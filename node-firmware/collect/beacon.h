@@ -1,0 +1,28 @@
+/*
+ * This node's beacon, one for each probe. It goes out soon after the next hop's, so that a probe
+ * runs down the whole mesh at once; if that does not come, a little after it should have.
+ */
+#ifndef NODE_FIRMWARE_COLLECT_BEACON_H
+#define NODE_FIRMWARE_COLLECT_BEACON_H
+
+#include "common/hal.h"
+#include "common/wire/mesh.h"
+
+void beacon_start(void);
+
+/* Takes a probe that the sink or the next hop has just sent. `is_real` if it was not counted on. */
+void beacon_take_probe(const struct probe_id XDATA *probe, uint8_t interval_s, bool is_real);
+
+/* What the beacon is for. */
+enum beacon_role {
+    BEACON_SILENT,    /* no node needs it */
+    BEACON_UNHURRIED, /* it tells of links and slots; the node's error is known from the probe */
+    BEACON_STAMPED    /* the node or its children depend on it */
+};
+
+/* Returns 0, BEACON_WORKED, or BEACON_NEW_INTERVAL once for each probe. */
+#define BEACON_WORKED 1
+#define BEACON_NEW_INTERVAL 2
+uint8_t beacon_serve(uint8_t role);
+
+#endif

@@ -1,0 +1,18 @@
+/*
+ * A node's part in the mesh: it finds a way to the sink, and relays probes, uploads and configs for
+ * the nodes behind it. With the paper's profiles it stays silent until some node needs that.
+ */
+#ifndef NODE_FIRMWARE_COLLECT_MESH_H
+#define NODE_FIRMWARE_COLLECT_MESH_H
+
+#include "common/hal.h"
+
+void mesh_start(void);
+
+/* Takes a probe, a beacon, an upload or a config. Returns false for a config that should not count.
+ */
+bool mesh_take_frame(const struct hal_frame XDATA *frame);
+
+bool mesh_serve(void);
+
+#endif

@@ -1,0 +1,219 @@
+#include "node-firmware/link/neighbours.h"
+
+#define TABLE_SIZE 14
+#define SHARE_ALL 255U
+#define FIRST_SHARE 85  /* one beacon proves little: a weak link must not look like a short cut */
+#define MEMORY 16U      /* samples that a share rests on */
+#define TRIAL_SAMPLES 4 /* a newcomer keeps its place for so many */
+#define SILENCE_MAX 12
+#define COST_MAX (64 * COST_ONE)
+
+struct neighbour {
+    uint16_t node;
+    uint16_t slot;
+    uint8_t samples; /* up to MEMORY; 0 if the entry is free */
+    uint8_t heard;
+    uint8_t answered;
+    uint8_t number;
+    uint8_t silence; /* intervals since it was heard */
+    int8_t signal_dbm;
+};
+
+static MODULE_STATE struct {
+    uint16_t kept;
+    uint8_t heard; /* in this interval */
+    uint8_t crowd;
+    struct neighbour table[TABLE_SIZE];
+} neighbours;
+
+#define FOR_EACH(entry)                                                                            \
+    for (struct neighbour XDATA *entry = neighbours.table; entry != neighbours.table + TABLE_SIZE; \
+         entry++) /* NOLINT(bugprone-macro-parentheses) */
+
+static struct neighbour XDATA *find(uint16_t node)
+{
+    FOR_EACH(entry)
+    if (entry->samples && entry->node == node)
+        return entry;
+    return NULL;
+}
+
+/* Moves a share a `weight`th of the way to all or to none. */
+static uint8_t blend(uint8_t share, bool success, uint8_t weight)
+{
+    const uint8_t gap = success ? (uint8_t)(SHARE_ALL - share) : share;
+    const uint8_t step = gap ? (uint8_t)((uint8_t)(gap - 1) / weight + 1) : 0;
+
+    return success ? share + step : share - step;
+}
+
+static void add_sample(struct neighbour XDATA *entry, bool heard)
+{
+    if (entry->samples < MEMORY)
+        entry->samples++;
+    entry->heard = blend(entry->heard, heard, entry->samples + 2);
+}
+
+/* A free entry, or the worst that may go. */
+static struct neighbour XDATA *make_room(bool wanted)
+{
+    struct neighbour XDATA *worst = NULL;
+    uint8_t least = wanted ? SHARE_ALL : SHARE_ALL / 2;
+
+    FOR_EACH(entry)
+    {
+        if (!entry->samples)
+            return entry;
+        const uint8_t worth = entry->silence > 2 ? 0 : entry->heard;
+        if (entry->node != neighbours.kept && worth <= least &&
+            (!worth || entry->samples >= TRIAL_SAMPLES)) {
+            worst = entry;
+            least = worth;
+        }
+    }
+    return worst;
+}
+
+void neighbours_keep(uint16_t node)
+{
+    neighbours.kept = node;
+}
+
+void neighbours_note_heard(const struct neighbour_news XDATA *news)
+{
+    struct neighbour XDATA *entry = find(news->node);
+
+    if (neighbours.heard < UINT8_MAX)
+        neighbours.heard++;
+    if (entry) {
+        /* A number that jumps further than the silence explains has started again. */
+        uint8_t missed = (uint8_t)(news->number - entry->number - 1);
+
+        for (missed = missed > entry->silence ? 0 : missed; missed; missed--)
+            add_sample(entry, false);
+        add_sample(entry, true);
+        /* A link that failed one way gets another chance in the end. */
+        if (entry->answered < SHARE_ALL)
+            entry->answered++;
+    } else {
+        entry = make_room(news->wanted);
+        if (!entry)
+            return;
+        entry->node = news->node;
+        entry->samples = 1;
+        entry->heard = FIRST_SHARE;
+        entry->answered = SHARE_ALL;
+    }
+    entry->slot = news->slot;
+    entry->number = news->number;
+    entry->signal_dbm = news->signal_dbm;
+    entry->silence = 0;
+}
+
+void neighbours_note_upload(uint16_t node, bool answered)
+{
+    struct neighbour XDATA *entry = find(node);
+
+    if (entry)
+        entry->answered = blend(entry->answered, answered, MEMORY);
+}
+
+void neighbours_age(void)
+{
+    neighbours.crowd = neighbours.heard;
+    neighbours.heard = 0;
+    FOR_EACH(entry)
+    {
+        if (entry->silence < SILENCE_MAX)
+            entry->silence++;
+        else if (entry->node != neighbours.kept)
+            entry->samples = 0;
+    }
+}
+
+/*
+ * Until receipts say otherwise a link is taken to be as good one way as the other. Collisions cost
+ * receipts on any link that is in use, so up to a third may go missing before they count.
+ */
+uint16_t neighbours_cost(uint16_t node)
+{
+    const struct neighbour XDATA *entry = find(node);
+
+    if (!entry)
+        return COST_MAX;
+
+    const uint16_t by_receipts = (uint16_t)(entry->answered + entry->answered / 2);
+    uint16_t share = (uint16_t)((uint16_t)entry->heard * entry->heard / SHARE_ALL);
+    if (by_receipts < SHARE_ALL)
+        share = (uint16_t)(share * by_receipts / SHARE_ALL);
+    return share < 4 ? COST_MAX : (uint16_t)(COST_ONE * SHARE_ALL / share);
+}
+
+int8_t neighbours_signal_dbm(uint16_t node)
+{
+    const struct neighbour XDATA *entry = find(node);
+
+    if (!entry)
+        return INT8_MIN;
+    return entry->signal_dbm;
+}
+
+uint8_t neighbours_crowd(void)
+{
+    return neighbours.heard > neighbours.crowd ? neighbours.heard : neighbours.crowd;
+}
+
+uint16_t neighbours_in_slot(uint16_t slot, uint16_t except)
+{
+    FOR_EACH(entry)
+    if (entry->samples && entry->slot == slot && entry->node != except)
+        return entry->node;
+    return ADDRESS_SINK;
+}
+
+void slot_span_add(struct slot_span XDATA *span, uint16_t slot)
+{
+    if (slot == NO_SLOT)
+        return;
+    if (slot < span->first)
+        span->first = slot;
+    if (slot > span->last)
+        span->last = slot;
+}
+
+void neighbours_span(struct slot_span XDATA *span)
+{
+    FOR_EACH(entry)
+    if (entry->samples)
+        slot_span_add(span, entry->slot);
+}
+
+static uint16_t rank_of(const struct neighbour XDATA *entry)
+{
+    return entry->node == neighbours.kept ? UINT16_MAX : entry->heard;
+}
+
+uint8_t neighbours_report(struct link_report XDATA *links)
+{
+    uint8_t count = 0;
+
+    FOR_EACH(entry)
+    {
+        uint8_t place = 0;
+
+        if (!entry->samples)
+            continue;
+        FOR_EACH(other)
+        if (other->samples && (rank_of(other) > rank_of(entry) ||
+                               (rank_of(other) == rank_of(entry) && other < entry)))
+            place++;
+        if (place >= RECORD_LINKS_MAX)
+            continue;
+        links[place].node = entry->node;
+        links[place].heard = entry->heard;
+        links[place].answered = entry->answered;
+        links[place].signal_dbm = entry->signal_dbm;
+        count++;
+    }
+    return count;
+}

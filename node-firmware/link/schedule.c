@@ -1,0 +1,242 @@
+#include "node-firmware/link/schedule.h"
+
+#include "common/bytes.h"
+#include "common/random.h"
+#include "common/station.h"
+#include "node-firmware/link/neighbours.h"
+
+#define JIFFIES_PER_STEP (JIFFIES_PER_S / INTERVAL_STEPS_PER_S)
+#define UPDATE_TIME (44 * JIFFIES_PER_MS)  /* from a burst's end until a child can pass it on */
+#define EXCHANGE_TIME (8 * JIFFIES_PER_MS) /* the longest upload and its receipt */
+#define CHOICES_LEAST 4U
+#define LATE_FLOODS 2  /* in a row, before a node takes a later slot for good */
+#define EARLY_FLOODS 8 /* likewise for an earlier one, if it waits more than SLOTS_WASTED */
+#define SLOTS_WASTED 64U
+
+static MODULE_STATE struct {
+    uint32_t start;      /* of the latest flood */
+    uint32_t interval;   /* from there to the next; 0 before any */
+    uint32_t next_start; /* of the first flood whose slots nearby are not over */
+    uint16_t interval_steps;
+    uint16_t slot;
+    uint16_t earliest; /* the first slot that the latest round was in time for */
+    uint16_t choices;  /* slots from there on to draw from; a clash doubles them */
+    uint8_t late_floods;
+    uint8_t early_floods;
+    struct slot_span heard;  /* from the beacons since this node's last */
+    struct slot_span nearby; /* and from those before it too */
+    uint16_t clashing_node;
+    uint16_t clashing_slot;
+} schedule;
+
+bool schedule_is_on(void)
+{
+    return SETTING(DELAY_NS) == DELAY_MEASURED;
+}
+
+void schedule_reset(void)
+{
+    bytes_clear(&schedule, sizeof schedule);
+    schedule.slot = NO_SLOT;
+    schedule.heard.first = NO_SLOT;
+    schedule.nearby.first = NO_SLOT;
+}
+
+/* One gap more than its frames, for those that had to wait for the channel. */
+static uint16_t slot_length(void)
+{
+    return (uint16_t)((SETTING(BURST) + 1U) * SCHEDULE_FRAME_GAP);
+}
+
+static uint32_t slot_offset(uint16_t slot)
+{
+    return (uint32_t)slot * slot_length();
+}
+
+static void begin_flood(uint32_t start, uint16_t interval_steps, int32_t rate)
+{
+    SCRATCH int64_t excess;
+    const uint32_t interval = interval_steps * JIFFIES_PER_STEP;
+
+    wide_set(&excess, (int32_t)interval);
+    wide_mul32(&excess, rate, 4);
+    schedule.interval = interval - (uint32_t)wide_narrow(&excess);
+    schedule.interval_steps = interval_steps;
+    schedule.start = start;
+    schedule.next_start = start;
+}
+
+void schedule_follow(const struct radio_scheduled_sync XDATA *frame, uint32_t count, int32_t rate)
+{
+    const uint32_t offset = frame->timing.offset;
+    const uint32_t flight = (frame->sync.stamp - frame->sync.count) / COUNTS_PER_JIFFY;
+    const uint8_t frames_left = frame->sync.burst - frame->sync.index;
+    const uint32_t ready = offset + (uint32_t)frames_left * SCHEDULE_FRAME_GAP + UPDATE_TIME;
+
+    begin_flood(timebase_jiffy_of(count) - flight - offset, frame->timing.interval, rate);
+    /* To the nearest, since a burst begins a little after its slot does. */
+    schedule.earliest =
+        (uint16_t)narrow_min((ready + slot_length() / 2) / slot_length(), NO_SLOT / 2);
+    slot_span_add(&schedule.nearby, frame->timing.slot);
+}
+
+uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate)
+{
+    begin_flood(start, (uint16_t)(interval / JIFFIES_PER_STEP), rate);
+    schedule.slot = 0;
+    schedule.earliest = 0;
+    return start + schedule.interval;
+}
+
+static uint16_t count_choices(void)
+{
+    const uint16_t by_crowd = (uint16_t)(2U * neighbours_crowd());
+    const uint32_t room = schedule.interval / 2 / slot_length() + 1;
+
+    return (uint16_t)narrow_min(narrow_max(narrow_max(schedule.choices, by_crowd), CHOICES_LEAST),
+                                room);
+}
+
+/* The first slot that no neighbour has, from so many after the earliest. */
+static uint16_t free_slot(uint16_t skipped)
+{
+    uint16_t slot = schedule.earliest + skipped;
+
+    while (neighbours_in_slot(slot, BOARD.id))
+        slot++;
+    return slot;
+}
+
+static void take_slot(uint16_t slot)
+{
+    schedule.slot = slot;
+    schedule.late_floods = 0;
+    schedule.early_floods = 0;
+    slot_span_add(&schedule.nearby, slot);
+}
+
+static void leave_slot(void)
+{
+    const uint16_t left = schedule.slot;
+
+    if (!left)
+        return;
+    schedule.choices = 2 * count_choices();
+    const uint16_t slot = free_slot(random_below(count_choices()));
+    take_slot(slot == left ? free_slot((uint16_t)(slot + 1 - schedule.earliest)) : slot);
+}
+
+/* A round that comes too late for the usual slot goes on in another, just for this flood. */
+static uint16_t choose_slot(void)
+{
+    const uint16_t choices = count_choices();
+
+    if (schedule.choices)
+        schedule.choices--;
+    if (schedule.slot == NO_SLOT || (!schedule.slot && schedule.earliest)) {
+        /* Boards are numbered in turn, so this parts neighbours better than chance does. */
+        take_slot(free_slot(BOARD.id % choices));
+    } else if (schedule.slot < schedule.earliest) {
+        const uint16_t slot = free_slot(random_below(choices));
+
+        schedule.early_floods = 0;
+        if (++schedule.late_floods < LATE_FLOODS)
+            return slot;
+        take_slot(slot);
+    } else if (schedule.slot <= schedule.earliest + SLOTS_WASTED + 2 * choices) {
+        take_slot(schedule.slot);
+    } else if (++schedule.early_floods == EARLY_FLOODS) {
+        take_slot(free_slot(random_below(choices)));
+    }
+    return schedule.slot;
+}
+
+uint32_t schedule_burst_at(void)
+{
+    return schedule.start + slot_offset(choose_slot());
+}
+
+void schedule_fill_timing(struct flood_timing XDATA *timing)
+{
+    timing->offset = timebase_now() - schedule.start;
+    timing->interval = schedule.interval_steps;
+    timing->slot = schedule.slot;
+}
+
+uint32_t schedule_clear_at(void)
+{
+    const uint32_t now = timebase_now();
+
+    if (!schedule.interval || schedule.nearby.first == NO_SLOT)
+        return now;
+
+    const uint32_t first = slot_offset(schedule.nearby.first) - EXCHANGE_TIME;
+    /* However crowded the flood, records get half of the time. */
+    const uint32_t last =
+        first + narrow_min(slot_offset(schedule.nearby.last + 1) + UPDATE_TIME - first,
+                           schedule.interval / 2);
+    while (timebase_until(schedule.next_start + last) <= 0)
+        schedule.next_start += schedule.interval;
+    return timebase_until(schedule.next_start + first) > 0 ? now : schedule.next_start + last;
+}
+
+static void note_clash(uint16_t node, uint16_t slot)
+{
+    schedule.clashing_node = node;
+    schedule.clashing_slot = slot;
+}
+
+static void add_span(struct slot_span XDATA *to, const struct slot_span XDATA *span)
+{
+    if (span->first == NO_SLOT)
+        return;
+    slot_span_add(to, span->first);
+    slot_span_add(to, span->last);
+}
+
+void schedule_take_beacon(const struct radio_beacon XDATA *beacon)
+{
+    const uint16_t slot = beacon->slot;
+    const uint16_t from = beacon->header.from;
+
+    add_span(&schedule.heard, &beacon->nearby);
+    add_span(&schedule.nearby, &beacon->nearby);
+    if (schedule.slot != NO_SLOT &&
+        ((beacon->clashing_node == BOARD.id && beacon->clashing_slot == schedule.slot) ||
+         (slot == schedule.slot && from < BOARD.id)))
+        leave_slot();
+    if (slot == NO_SLOT)
+        return;
+
+    /* The one heard earlier is named: if it has moved since, nobody need. */
+    const uint16_t other = neighbours_in_slot(slot, from);
+    if (slot == schedule.slot)
+        note_clash(from, slot);
+    else if (other)
+        note_clash(other, slot);
+}
+
+void schedule_fill_beacon(struct radio_beacon XDATA *beacon)
+{
+    beacon->slot = schedule.slot;
+    beacon->clashing_node = schedule.clashing_node;
+    beacon->clashing_slot = schedule.clashing_slot;
+    beacon->nearby.first = NO_SLOT;
+    beacon->nearby.last = 0;
+    slot_span_add(&beacon->nearby, schedule.slot);
+    neighbours_span(&beacon->nearby);
+}
+
+void schedule_beacon_sent(const struct radio_beacon XDATA *beacon)
+{
+    schedule.clashing_node = 0;
+    bytes_copy(&schedule.nearby, &schedule.heard, sizeof schedule.nearby);
+    add_span(&schedule.nearby, &beacon->nearby);
+    schedule.heard.first = NO_SLOT;
+    schedule.heard.last = 0;
+}
+
+uint16_t schedule_slot(void)
+{
+    return schedule.slot;
+}
