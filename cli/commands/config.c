@@ -11,9 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Past any timeout of the daemon's, which has two steps at most. */
-#define DAEMON_LONGEST_S 360
-#define DAEMON_GRACE_S 10
+#define DAEMON_GRACE_S 10 /* past the daemon's timeouts, of which a config has two at most */
 
 struct order {
     struct options_list assignments;
@@ -42,7 +40,7 @@ static void read_flags(int argc, char **argv, struct snapshot *snapshot, struct 
         {"--node", "ID", "only this node (default: all)", .integer = &order->node, .min = 1,
          .max = NODE_ID_MAX},
         {"--name", "TEXT", "begin a new run with this name", .text = &order->name},
-        {"--timeout", "T", "how long to wait for answers (default: six probes)",
+        {"--timeout", "T", "how long to wait for answers (default: six probes, plus relaying)",
          .time_s = &order->timeout_s, .min = 0.1, .max = REQUEST_TIMEOUT_MAX_S},
         snapshot_db_option(snapshot),
         format_option(&snapshot->format),
@@ -80,7 +78,7 @@ static void show_waiting(void *progress)
 
 static cJSON *ask(struct snapshot *snapshot, const struct order *order)
 {
-    const double step_s = order->timeout_s > 0 ? order->timeout_s : DAEMON_LONGEST_S;
+    const double step_s = order->timeout_s > 0 ? order->timeout_s : REQUEST_TIMEOUT_MAX_S;
     const struct client_patience patience = {2 * step_s + DAEMON_GRACE_S, show_waiting,
                                              &snapshot->progress};
     cJSON *request = cJSON_CreateObject();

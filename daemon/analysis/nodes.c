@@ -78,6 +78,17 @@ int64_t nodes_probe_interval_s(const struct run *run)
                              : SETTING_RANGES[SETTING_PROBE_S].most;
 }
 
+/* Asleep, a hop takes half a period on average and a whole one at worst. */
+int64_t nodes_relaying_s(const struct settings *settings, uint8_t sink_hops)
+{
+    const int64_t hops = sink_hops == NO_SINK_HOPS ? 1 : sink_hops;
+    const int64_t period_s = settings->value[SETTING_PERIOD_S];
+
+    if (settings->value[SETTING_SLEEP] != SLEEP_OFF)
+        return (RELAYING_PERIODS + hops) * period_s;
+    return hops > 1 ? RELAYING_PERIODS * period_s + hops : 0;
+}
+
 struct node_summary *nodes_summarise(struct store *store, const struct run *run, size_t *count)
 {
     struct stored_node *nodes = store_nodes(store, run->id, count);
@@ -102,8 +113,7 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
     for (size_t i = 0; i < *count; i++) {
         if (summaries[i].sampled)
             find_route(store, latest[i].session, &summaries[i]);
-        if (summaries[i].sampled && summaries[i].route.sink_hops > 1)
-            summaries[i].relaying_s = RELAYING_PERIODS * run->settings.value[SETTING_PERIOD_S];
+        summaries[i].relaying_s = nodes_relaying_s(&run->settings, summaries[i].route.sink_hops);
         summaries[i].silent_after_s =
             NODES_SILENT_PROBES * nodes_probe_interval_s(run) + summaries[i].relaying_s;
     }

@@ -24,6 +24,9 @@ struct node_summary {
 /* In order of id. The caller frees them. */
 struct node_summary *nodes_summarise(struct store *store, const struct run *run, size_t *count);
 
+/* How long a frame may take between the sink and a node at this depth, either way. */
+int64_t nodes_relaying_s(const struct settings *settings, uint8_t sink_hops);
+
 /* The longest possible, until the nodes have reported it. */
 int64_t nodes_probe_interval_s(const struct run *run);
 

@@ -1,7 +1,7 @@
 #include "daemon/control/handler.h"
 
 #include "common/host/text.h"
-#include "daemon/store/runs.h"
+#include "daemon/analysis/nodes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -47,18 +47,34 @@ static void begin_step(struct handler *handler)
     send_job(handler);
 }
 
-static void start_job(struct handler *handler, const struct request *request, int64_t run,
-                      uint16_t probe_s)
+/* A config goes out under the old settings, and the answers come back under the new. */
+static double usual_timeout_s(const struct node_summary *nodes, size_t count,
+                              const struct settings *settings)
 {
-    const double usual_s = fmax(TIMEOUT_LEAST_S, TIMEOUT_PROBES * probe_s);
+    int64_t round_trip_s = 0;
+
+    for (const struct node_summary *node = nodes; node < nodes + count; node++) {
+        const int64_t trip_s = node->relaying_s + nodes_relaying_s(settings, node->route.sink_hops);
+
+        round_trip_s = trip_s > round_trip_s ? trip_s : round_trip_s;
+    }
+    return fmin(fmax(TIMEOUT_LEAST_S, TIMEOUT_PROBES * settings->value[SETTING_PROBE_S]) +
+                    (double)round_trip_s,
+                REQUEST_TIMEOUT_MAX_S);
+}
+
+static void start_job(struct handler *handler, const struct request *request, const struct run *run,
+                      const struct settings *settings)
+{
     uint64_t entropy = uv_hrtime();
     size_t count;
-    struct stored_node *nodes = store_nodes(writer_store(handler->writer), run, &count);
+    struct node_summary *nodes = nodes_summarise(writer_store(handler->writer), run, &count);
+    const double usual_s = usual_timeout_s(nodes, count, settings);
 
     uv_random(NULL, NULL, &entropy, sizeof entropy, 0, NULL);
     handler->job = config_job_create(request, entropy);
     for (size_t i = 0; i < count; i++)
-        config_job_expect(handler->job, nodes[i].id);
+        config_job_expect(handler->job, nodes[i].stored.id);
     free(nodes);
     config_job_take_status(handler->job, &handler->status);
     handler->step_ms = (uint64_t)(1000 * (request->timeout_s > 0 ? request->timeout_s : usual_s));
@@ -81,7 +97,7 @@ static bool start_config(struct handler *handler, struct store *store, struct fa
     const bool ok = request->target != ADDRESS_ALL || !run.has_settings ||
                     !settings_valid(&run.settings) || setting_check(&settings, fault);
     if (ok)
-        start_job(handler, request, run.id, settings.value[SETTING_PROBE_S]);
+        start_job(handler, request, &run, &settings);
     store_free_run(&run);
     return ok;
 }
