@@ -121,9 +121,9 @@ char *image_find_kit(struct fault *fault)
 
 bool image_has_timed_pins(const struct hex_image *image)
 {
-    const size_t magic_size = strlen(TIMER_PINS_MAGIC);
+    const size_t magic_size = sizeof TIMER_PINS_MAGIC;
     const uint8_t *jump = image->bytes + TIMER1_VECTOR_ADDRESS;
-    uint8_t mark[sizeof TIMER_PINS_MAGIC + 1] = TIMER_PINS_MAGIC;
+    uint8_t mark[sizeof TIMER_PINS_MAGIC + 2] = TIMER_PINS_MAGIC;
 
     mark[magic_size] = jump[2];
     mark[magic_size + 1] = jump[1];

@@ -17,7 +17,7 @@ uint8_t timer_location_of(const struct board XDATA *board);
 bool timer_is_needed(const struct board XDATA *board);
 
 /*
- * An image can stamp edges, take samples and time its pulse if it has this text, followed by the
+ * An image can stamp edges, take samples and time its pulse if it has this string, followed by the
  * address that its Timer 1 vector jumps to, low byte first.
  */
 #define TIMER_PINS_MAGIC "timedpin"
