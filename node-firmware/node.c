@@ -2,7 +2,7 @@
 #include "node-firmware/node.h"
 
 #include "common/mac.h"
-#include "node-firmware/app/pulse.h"
+#include "node-firmware/app/sensing.h"
 #include "node-firmware/app/timed_calls.h"
 #include "node-firmware/collect/mesh.h"
 #include "node-firmware/collect/queue.h"
@@ -47,7 +47,7 @@ void node_start(void)
     flood_start();
     uploader_start();
     mesh_start();
-    pulse_start();
+    sensing_start();
 }
 
 static void configure(const struct config XDATA *config, uint8_t size)
@@ -94,7 +94,7 @@ static bool receive(void)
 
 static bool serve_flood(void)
 {
-    const uint8_t result = flood_serve(timed_calls_next_in());
+    const uint8_t result = flood_serve(narrow_min(timed_calls_next_in(), sensing_next_in()));
 
     if (result == FLOOD_ESTIMATED)
         recorder_add_round();
@@ -106,7 +106,7 @@ uint32_t node_run(void)
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
     do
         timebase_advance(hal_count());
-    while (timed_calls_serve() || receive() || serve_flood() || mesh_serve() || uploader_serve() ||
-           flood_serve_timeouts());
+    while (timed_calls_serve() || sensing_serve() || receive() || serve_flood() || mesh_serve() ||
+           uploader_serve() || flood_serve_timeouts());
     return timebase_wake_count();
 }

@@ -3,6 +3,7 @@
 #include "common/bytes.h"
 #include "common/mac.h"
 #include "common/wire/mesh.h"
+#include "sink-firmware/dating.h"
 #include "sink-firmware/outbox.h"
 #include "sink-firmware/pc_link.h"
 #include "sink-firmware/slots.h"
@@ -133,6 +134,17 @@ static void begin_probe(void)
     station_toggle_activity_led();
 }
 
+static bool send_probe(void)
+{
+    const bool last_try = sink.pending_probe.tries == 1; /* which ends the tries even if it fails */
+
+    if (!send_pending(&sink.pending_probe, &sink.probe.header))
+        return false;
+    if (!sink.pending_probe.tries && !last_try)
+        dating_begin(&sink.probe.probe);
+    return true;
+}
+
 static bool count_seconds(void)
 {
     if (!timebase_due(sink.next_second))
@@ -164,7 +176,7 @@ uint32_t sink_run(void)
     do
         timebase_advance(hal_count());
     while (send_pending(&sink.pending_receipt, &sink.receipt.receipt.header) || receive() ||
-           count_seconds() || send_pending(&sink.pending_probe, &sink.probe.header) ||
+           count_seconds() || send_probe() ||
            send_pending(&sink.pending_config, &sink.config.header) || serve_pc());
     return timebase_wake_count();
 }

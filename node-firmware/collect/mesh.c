@@ -24,6 +24,7 @@ static MODULE_STATE struct {
     uint8_t has_children;
     uint8_t hears_sink;
     uint8_t is_needed;
+    uint8_t is_busy;
     uint8_t until_route_record;
 
     uint16_t next_hop; /* at the last interval */
@@ -47,10 +48,17 @@ static uint8_t role(void)
                                                                   : BEACON_SILENT;
 }
 
+/* One turn a probe is too little for a node that senses much. */
 static void choose_way_of_sending(void)
 {
     uploader_use_turns(route_next_hop() == ADDRESS_SINK && !mesh.has_children &&
-                       !relay_has_waiting());
+                       !relay_has_waiting() && !mesh.is_busy);
+}
+
+void mesh_hurry(void)
+{
+    mesh.is_busy = MEMORY;
+    choose_way_of_sending();
 }
 
 /* Returns whether the sender is the next hop. */
@@ -186,6 +194,7 @@ static void begin_interval(void)
     count_down(&mesh.has_children);
     count_down(&mesh.hears_sink);
     count_down(&mesh.is_needed);
+    count_down(&mesh.is_busy);
     choose_way_of_sending();
 
     if (mesh.next_hop != route_next_hop() && mesh.until_route_record > ROUTE_RECORD_AFTER_CHANGE)

@@ -15,4 +15,7 @@ bool mesh_take_frame(const struct hal_frame XDATA *frame);
 
 bool mesh_serve(void);
 
+/* Has records go at once for the next few probes, where they would have waited for a turn. */
+void mesh_hurry(void);
+
 #endif
