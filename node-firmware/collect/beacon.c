@@ -15,6 +15,7 @@
 #define RETRY_SPREAD (10 * JIFFIES_PER_MS)
 #define STAMP_WAIT JIFFIES_PER_MS /* until the SFD has gone */
 #define MISSED_MAX 3              /* probes in a row that records may be dated by all the same */
+#define UNHURRIED_EVERY 3         /* probes, beside the sink */
 
 enum step {
     STEP_IDLE,
@@ -30,7 +31,8 @@ static MODULE_STATE struct {
     uint32_t due;        /* of the step */
     uint8_t step;
     uint8_t interval_s;
-    uint8_t missed; /* since a real probe came, up to a limit */
+    uint8_t missed;      /* since a real probe came, up to a limit */
+    uint8_t passed_over; /* probes since the last beacon */
     uint8_t number;
 } beacon;
 
@@ -87,11 +89,19 @@ static uint32_t random_wait(uint8_t role)
            random_below(JIFFIES_PER_MS);
 }
 
+/* The beacons of nodes that cannot hear each other would take much of the sink's time. */
+static bool can_wait(void)
+{
+    return route_next_hop() == ADDRESS_SINK && !schedule_has_news() &&
+           ++beacon.passed_over < UNHURRIED_EVERY;
+}
+
 static void plan(uint8_t role)
 {
     beacon.step = STEP_IDLE;
-    if (role == BEACON_SILENT)
+    if (role == BEACON_SILENT || (role == BEACON_UNHURRIED && can_wait()))
         return;
+    beacon.passed_over = 0;
     if (role == BEACON_STAMPED && beacon.missed <= MISSED_MAX)
         recorder_set_probe(&beacon.probe);
     beacon.due = timebase_now() + random_wait(role);

@@ -16,10 +16,10 @@
 #define RETRY_SPREAD (2 * JIFFIES_PER_MS)
 #define SHARED_RETRY_SPREAD (400 * JIFFIES_PER_MS)
 #define FORWARD_WAIT \
-    (8 * JIFFIES_PER_MS)    /* lets a relay pass one upload on before the next comes */
-#define BACKOFF_DOUBLINGS 7 /* from 8 ms to a second */
-#define SHARED_FAILURES 3   /* in a turn that newcomers share, more say nothing of the link */
-#define OWN_SHARE 3         /* one upload in so many, while both kinds wait */
+    (8 * JIFFIES_PER_MS)     /* lets a relay pass one upload on before the next comes */
+#define BACKOFF_DOUBLINGS 7  /* from 8 ms to a second */
+#define FAILED_TURN_WEIGHT 3 /* lost receipts that a turn with none counts as */
+#define OWN_SHARE 3          /* one upload in so many, while both kinds wait */
 
 /* An unsafe upload is a ticket's low bits, and above them its records; 0 if it was relayed. */
 #define UNSAFE_MAX 64 /* a power of two */
@@ -36,6 +36,7 @@ static MODULE_STATE struct {
     uint32_t session; /* of the sink's slots */
     uint32_t due;
     bool in_turns;
+    bool turn_answered, turn_failed;
     bool awaits_receipt;
     uint8_t failures; /* in a row */
     uint8_t relayed;  /* in a row */
@@ -119,6 +120,16 @@ void uploader_use_turns(bool on)
     uploader.in_turns = on;
 }
 
+/* At a crowded sink many uploads collide, and no other way would be better. So only a whole turn
+ * can fail. */
+static void judge_turn(void)
+{
+    for (uint8_t left = uploader.turn_failed ? FAILED_TURN_WEIGHT : 0; left; left--)
+        neighbours_note_upload(ADDRESS_SINK, false);
+    uploader.turn_answered = false;
+    uploader.turn_failed = false;
+}
+
 void uploader_take_probe(const struct hal_frame XDATA *frame)
 {
     const struct radio_probe XDATA *probe = (const void XDATA *)frame->bytes;
@@ -131,7 +142,7 @@ void uploader_take_probe(const struct hal_frame XDATA *frame)
         return;
     uploader.size = 0;
     uploader.awaits_receipt = false;
-    uploader.failures = 0;
+    judge_turn();
     uploader.due = upload_turn_plan(frame);
 }
 
@@ -177,6 +188,8 @@ void uploader_take_receipt(const struct hal_frame XDATA *frame)
         (is_full && full->size != uploader.size))
         return;
     neighbours_note_upload(uploader.next_hop, true);
+    uploader.turn_answered = true;
+    uploader.turn_failed = false;
     uploader.awaits_receipt = false;
     uploader.due = timebase_now() + (uploader.next_hop == ADDRESS_SINK ? CLEAR_WAIT : FORWARD_WAIT);
     if (is_full)
@@ -244,7 +257,9 @@ bool uploader_serve(void)
     if (uploader.awaits_receipt) {
         uploader.awaits_receipt = false;
         uploader.counts.unanswered++;
-        if (!uploader.in_turns || !upload_turn_is_shared() || uploader.failures < SHARED_FAILURES)
+        if (uploader.in_turns)
+            uploader.turn_failed = !uploader.turn_answered;
+        else
             neighbours_note_upload(uploader.next_hop, false);
         note_failure();
     }

@@ -5,6 +5,7 @@
 #define FIRST_SHARE 85  /* one beacon proves little: a weak link must not look like a short cut */
 #define MEMORY 16U      /* samples that a share rests on */
 #define TRIAL_SAMPLES 4 /* a newcomer keeps its place for so many */
+#define SILENCE_USUAL 4 /* some nodes send a beacon only at every third probe */
 #define SILENCE_MAX 12
 #define COST_MAX (64 * COST_ONE)
 
@@ -64,7 +65,7 @@ static struct neighbour XDATA *make_room(bool wanted)
     {
         if (!entry->samples)
             return entry;
-        const uint8_t worth = entry->silence > 2 ? 0 : entry->heard;
+        const uint8_t worth = entry->silence > SILENCE_USUAL ? 0 : entry->heard;
         if (entry->node != neighbours.kept && worth <= least &&
             (!worth || entry->samples >= TRIAL_SAMPLES)) {
             worst = entry;

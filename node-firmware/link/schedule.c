@@ -19,8 +19,9 @@ static MODULE_STATE struct {
     uint32_t next_start; /* of the first flood whose slots nearby are not over */
     uint16_t interval_steps;
     uint16_t slot;
-    uint16_t earliest; /* the first slot that the latest round was in time for */
-    uint16_t choices;  /* slots from there on to draw from; a clash doubles them */
+    uint16_t told_slot; /* in the last beacon */
+    uint16_t earliest;  /* the first slot that the latest round was in time for */
+    uint16_t choices;   /* slots from there on to draw from; a clash doubles them */
     uint8_t late_floods;
     uint8_t early_floods;
     struct slot_span heard;  /* from the beacons since this node's last */
@@ -38,6 +39,7 @@ void schedule_reset(void)
 {
     bytes_clear(&schedule, sizeof schedule);
     schedule.slot = NO_SLOT;
+    schedule.told_slot = NO_SLOT;
     schedule.heard.first = NO_SLOT;
     schedule.nearby.first = NO_SLOT;
 }
@@ -216,6 +218,11 @@ void schedule_take_beacon(const struct radio_beacon XDATA *beacon)
         note_clash(other, slot);
 }
 
+bool schedule_has_news(void)
+{
+    return schedule.clashing_node || schedule.slot != schedule.told_slot;
+}
+
 void schedule_fill_beacon(struct radio_beacon XDATA *beacon)
 {
     beacon->slot = schedule.slot;
@@ -230,6 +237,7 @@ void schedule_fill_beacon(struct radio_beacon XDATA *beacon)
 void schedule_beacon_sent(const struct radio_beacon XDATA *beacon)
 {
     schedule.clashing_node = 0;
+    schedule.told_slot = beacon->slot;
     bytes_copy(&schedule.nearby, &schedule.heard, sizeof schedule.nearby);
     add_span(&schedule.nearby, &beacon->nearby);
     schedule.heard.first = NO_SLOT;

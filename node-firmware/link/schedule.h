@@ -35,6 +35,8 @@ uint32_t schedule_clear_at(void);
 
 /* What neighbours tell each other of their slots. */
 void schedule_take_beacon(const struct radio_beacon XDATA *beacon);
+/* Whether the slot has changed since the last beacon, or a neighbour's must. */
+bool schedule_has_news(void);
 void schedule_fill_beacon(struct radio_beacon XDATA *beacon);
 void schedule_beacon_sent(const struct radio_beacon XDATA *beacon);
 uint16_t schedule_slot(void); /* or NO_SLOT */
