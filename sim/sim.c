@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/host/image_block.h"
+
 #define IEEE_TEXAS_INSTRUMENTS 0x00124B0000000000
+#define BATCH_MASK 0xFFFFFF /* between the maker's three bytes and the index */
 #define NODES_ON_WITHIN_S 1.0
 
 enum stream {
@@ -46,6 +49,8 @@ void sim_power(struct mote *mote, bool on)
         mote->powered_ps += mote->sim->now_ps - mote->switched_ps;
     }
     mote->switched_ps = mote->sim->now_ps;
+    if (!mote->state) /* it is being flashed */
+        image_block_set_token(&mote->board, &mote->settings);
     mote->powered = on;
     mote->boots += on;
     if (on)
@@ -128,6 +133,18 @@ static void fit_for_sleep(struct mote *mote)
     watch_crystal_init(&mote->watch, mote->crystal.climate, rng);
 }
 
+/* A sink has no use for the later settings, so an older image is flashed without them. */
+static void fit_sink_settings(struct mote *sink)
+{
+    struct image_block block;
+    struct fault no_block;
+
+    if (!sink->image || !image_block_read(sink->image, &block, &no_block))
+        return;
+    for (int key = block.setting_count; key < SETTING_COUNT; key++)
+        sink->settings.value[key] = ((struct settings)SETTINGS_DEFAULT).value[key];
+}
+
 static void build_mote(struct sim *sim, uint16_t index)
 {
     const struct sim_setup *setup = sim->setup;
@@ -145,12 +162,16 @@ static void build_mote(struct sim *sim, uint16_t index)
                           .reception = rng_seeded(setup->seed, streams + STREAM_RECEPTION),
                           .own = rng_seeded(setup->seed, streams + STREAM_OWN),
                           .wake_ps = INT64_MAX};
+    if (!index && setup->sink_block) {
+        mote->board = setup->sink_block->board;
+        mote->settings = setup->sink_block->settings;
+    }
     mote->board.id = index;
-    /* A sink has no use for the later settings, and an older image has no room for them. */
-    for (int key = SETTINGS_FIRST_RELEASE; !index && key < SETTING_COUNT; key++)
-        mote->settings.value[key] = ((struct settings)SETTINGS_DEFAULT).value[key];
+    if (!index)
+        fit_sink_settings(mote);
     mote->chip.cycle_factor = setup->cycle_factor;
     mote->ieee_address = IEEE_TEXAS_INSTRUMENTS | (rng_next(&rng) & 0xFFFF0000) | index;
+    mote->ieee_address ^= (uint64_t)(setup->batch & BATCH_MASK) << 16;
     mote->delay_us =
         setup->world.delay_us + rng_uniform(&rng, -1, 1) * setup->world.delay_spread_us;
     mote->signal_dbm = (int8_t)(index ? rng_uniform(&rng, -70, -45) : 0);

@@ -32,7 +32,9 @@ struct sim_setup {
     struct settings settings; /* with no neighbours, each node is given the topology's */
     struct board board;
     bool no_watch_crystal[NODES_MAX + 1]; /* by node */
+    const struct image_block *sink_block; /* the sink's own board and settings, or NULL */
     uint64_t seed;
+    uint32_t batch; /* goes into the boards' IEEE addresses, so that another gives other boards */
     const struct incident *incidents;
     size_t incident_count;
 

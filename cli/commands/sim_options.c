@@ -49,8 +49,8 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
          .integer = &flags->nodes, .min = 1, .max = NODES_MAX, .given = &flags->nodes_given},
         {"--duration", "T", "simulated time (default 1h)", .time_s = &plan->duration_s, .min = 1,
          .max = SIM_DURATION_MAX_S},
-        {"--profile", NULL, "the nodes' settings (default precise)", .choice = &flags->profile,
-         .choices = PROFILE_NAMES},
+        {"--profile", NULL, "the nodes' settings (default precise, or an image's own)",
+         .choice = &flags->profile, .choices = PROFILE_NAMES},
         {"--world", NULL, "crystals and radio (default indoor)", .choice = &flags->world,
          .choices = WORLD_NAMES},
         {"--temperature", "FILE", "time_s and columns of °C, dealt to the nodes, for the sine",
@@ -112,21 +112,24 @@ static bool assign(struct world *world, struct setting_edit *edit, const char *a
     return ok;
 }
 
-static void read_assignments(struct sim_setup *setup, const struct flags *flags)
+/* Lays the flags over the settings that an image holds, as `flash` does. */
+static struct settings read_assignments(struct sim_setup *setup, const struct flags *flags,
+                                        struct settings held)
 {
-    struct setting_edit edit = setting_edit_begin();
+    struct setting_edit edit = {.settings = held};
     struct fault fault;
 
     setup->world = WORLDS[flags->world];
     if (flags->links)
         setup->world.loss = 0; /* each link has its own */
-    setting_edit_profile(&edit, flags->profile);
+    if (flags->profile >= 0)
+        setting_edit_profile(&edit, flags->profile);
     for (size_t i = 0; i < flags->assignments.count; i++)
         if (!assign(&setup->world, &edit, flags->assignments.items[i], &fault))
             options_refuse("--set %s", fault.text);
     if (!setting_check(&edit.settings, &fault))
         options_refuse("--set: %s", fault.text);
-    setup->settings = edit.settings;
+    return edit.settings;
 }
 
 static bool read_node(const char *text, uint16_t nodes, uint16_t *node, struct fault *fault)
@@ -274,6 +277,26 @@ static bool has_role(struct hex_image *image, enum image_role role)
     return image_block_read(image, &block, &no_block) && block.role == role;
 }
 
+/* An image that `flash` wrote keeps its board and settings, and lends them to one not named. */
+static void read_blocks(struct sim_options *request, const struct flags *flags)
+{
+    struct sim_setup *setup = &request->plan.setup;
+    const bool node_named = flags->firmware && *flags->firmware;
+    struct image_block block;
+    struct fault no_block;
+
+    if (image_block_read(node_named ? &request->node_image : &request->sink_image, &block,
+                         &no_block)) {
+        setup->settings = block.settings;
+        setup->board = block.board;
+    }
+    if (node_named && flags->sink_firmware &&
+        image_block_read(&request->sink_image, &request->sink_block, &no_block)) {
+        request->sink_block.settings = read_assignments(setup, flags, request->sink_block.settings);
+        setup->sink_block = &request->sink_block;
+    }
+}
+
 static bool read_images(struct sim_options *request, const struct flags *flags, struct fault *fault)
 {
     struct sim_setup *setup = &request->plan.setup;
@@ -288,6 +311,7 @@ static bool read_images(struct sim_options *request, const struct flags *flags, 
         return FAIL(fault, "%s is a sink's image; give it to --sink-firmware", flags->firmware);
     if (has_role(&request->sink_image, IMAGE_NODE))
         return FAIL(fault, "%s is a node's image; give it to --firmware", flags->sink_firmware);
+    read_blocks(request, flags);
     setup->node_image = &request->node_image;
     setup->sink_image = &request->sink_image;
     setup->node_chip.map = request->node_map;
@@ -326,13 +350,16 @@ static void check_output(struct sim_options *request, const struct flags *flags)
 bool sim_options_read(struct sim_options *request, int argc, char **argv, struct fault *fault)
 {
     struct flags flags = {
-        .speed = "max", .nodes = 26, .seed = 1, .cycle_factor = CHIP_CYCLE_FACTOR};
+        .speed = "max", .profile = -1, .nodes = 26, .seed = 1, .cycle_factor = CHIP_CYCLE_FACTOR};
     struct sim_setup *setup = &request->plan.setup;
 
-    request->plan = (struct testbed_plan){.setup.board = BOARD_DEFAULT, .duration_s = 3600};
+    request->plan = (struct testbed_plan){
+        .setup.board = BOARD_DEFAULT, .setup.settings = SETTINGS_DEFAULT, .duration_s = 3600};
     parse_flags(request, &flags, argc, argv);
     check_output(request, &flags);
-    read_assignments(setup, &flags);
+    if ((flags.firmware || flags.sink_firmware) && !read_images(request, &flags, fault))
+        return false;
+    setup->settings = read_assignments(setup, &flags, setup->settings);
     setup->seed = (uint64_t)flags.seed;
     request->plan.world = WORLD_NAMES[flags.world];
     if (!read_topology(&setup->topology, &flags, fault) ||
@@ -340,5 +367,5 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
         !read_weather(&request->plan, flags.temperature, fault))
         return false;
     read_incidents(request, &flags.events);
-    return (!flags.firmware && !flags.sink_firmware) || read_images(request, &flags, fault);
+    return true;
 }

@@ -12,7 +12,7 @@
 
 #define QUIET_MS 10000
 #define SETTLE_MS 1000 /* for which a path must be left alone, since cp may be writing to it */
-#define QUICK_REBUILD_BYTES (16 << 20)
+#define QUICK_REBUILD_BYTES (2 << 20)
 
 struct writer {
     uv_loop_t *loop;

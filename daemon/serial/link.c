@@ -136,6 +136,7 @@ static enum port_result try_port(struct link *link, struct fault *trouble)
     link->polling = true;
     link->decoder = (struct serial_decoder){0};
     link->empty_reads = 0;
+    uv_update_time(link->loop); /* opening the database may have taken long */
     link->opened_ms = uv_now(link->loop);
     if (link->state == LINK_WAITING) {
         link->state = LINK_LISTENING;

@@ -16,6 +16,8 @@
 #define FILE_PIN "-pin"
 #define LOG_PIN "-logpin"
 
+#define ALL_IS_IN "all that was collected is in %s"
+
 /* In SQLite's header. */
 #define FORMAT_AT 16 /* the page size, then twice 2 if there is a log */
 #define FORMAT_BYTES 4
@@ -23,28 +25,37 @@
 #define PAGES_AT 28
 
 struct name {
-    char text[PATH_MAX + 32];
+    char text[PATH_MAX];
 };
 
 static struct name beside(const char *file, const char *suffix)
 {
     struct name name;
 
-    snprintf(name.text, sizeof name.text, "%s%s", file, suffix);
+    /* A name that does not fit becomes one that cannot be opened. */
+    if (snprintf(name.text, sizeof name.text, "%s%s", file, suffix) >= (int)sizeof name.text)
+        *name.text = '\0';
     return name;
 }
 
 /* It holds until the end of the statement. */
 #define BESIDE(file, suffix) (beside((file), (suffix)).text)
 
+static struct name rescued_name(const struct store *store, int number)
+{
+    char suffix[32];
+
+    snprintf(suffix, sizeof suffix, ".rescued-%d", number);
+    return beside(store->real, suffix);
+}
+
 static char *free_name(const struct store *store)
 {
     for (int number = 1;; number++) {
-        char *name = must_format("%s.rescued-%d", store->real, number);
+        const struct name name = rescued_name(store, number);
 
-        if (access(name, F_OK) != 0 && access(BESIDE(name, "-wal"), F_OK) != 0)
-            return name;
-        free(name);
+        if (access(name.text, F_OK) != 0 && access(BESIDE(name.text, "-wal"), F_OK) != 0)
+            return must_format("%s", name.text);
     }
 }
 
@@ -137,8 +148,8 @@ static void unlink_log(const struct store *store)
 static void leave_path(struct store *store)
 {
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    pins_remove(store);
     unlink_log(store);
+    pins_remove(store);
     store_sync_folder(store->real);
 }
 
@@ -165,7 +176,7 @@ static void salvage(struct store *store)
 
     leave_path(store);
     if (store_backup(store, name, NULL, &fault) && is_sound(name)) {
-        text_complain("%s was written over; all that was collected is in %s", store->path, name);
+        text_complain("%s was written over; " ALL_IS_IN, store->path, name);
     } else {
         unlink(name);
         text_complain("%s was written over, which destroyed what it held; replace a database with "
@@ -194,9 +205,11 @@ static bool rescue_in_place(struct store *store, struct fault *fault)
                     "the log of %s was taken away, and cannot be saved yet; close the "
                     "programs that read it, or free some space",
                     store->real);
-    text_complain("the log or the name of %s has changed; all that was collected is in %s",
-                  store->path, store->real);
-    leave_path(store);
+    text_complain("the log or the name of %s has changed; " ALL_IS_IN, store->path, store->real);
+    /* The file's pin stays, since it is unguarded until it is opened again. */
+    unlink_log(store);
+    files_unlink_same(BESIDE(store->real, LOG_PIN), &store->pins.log);
+    store->pins.set = false;
     return true;
 }
 
@@ -207,8 +220,7 @@ static bool rescue_elsewhere(struct store *store, struct fault *fault)
     const bool linked =
         !moved && files_is_at(store->lock, pinned.text) && link(pinned.text, spare) == 0;
     const char *home = linked ? spare : moved;
-    const bool has_log = home && move_log(store, home);
-    bool ok = home && (store_trim_log(store) || has_log);
+    bool ok = home && (move_log(store, home) || store_trim_log(store));
 
     if (!ok) {
         if (linked)
@@ -217,8 +229,9 @@ static bool rescue_elsewhere(struct store *store, struct fault *fault)
         ok = store_backup(store, spare, NULL, fault);
     }
     if (ok) {
-        text_complain("%s was %s; all that was collected is in %s", store->path,
-                      moved ? "moved" : "removed or replaced", home);
+        text_complain("%s was %s; " ALL_IS_IN, store->path, moved ? "moved" : "removed or replaced",
+                      home);
+        store_trim_log(store);
         leave_path(store);
     }
     free(moved);
@@ -270,43 +283,88 @@ static bool copy_file(int from, const char *path, mode_t mode)
     return ok;
 }
 
+/* Whether someone removed a dead collector's log, which its pin then has alone. */
+static bool has_removed_log(const struct store *store, struct stat *log)
+{
+    return stat(BESIDE(store->real, LOG_PIN), log) == 0 && log->st_nlink == 1 && log->st_size > 0;
+}
+
 /* A file that has another name may be in use there, so it is copied and not touched. */
-static bool set_aside(const struct store *store, int fd, const struct stat *status,
+static bool set_aside(const struct store *store, int fd, const struct stat *status, bool has_log,
                       struct fault *fault)
 {
     char *name = free_name(store);
-    const bool has_log = has_pinned_log(store);
     const bool ok = (status->st_nlink > 1 ? copy_file(fd, name, status->st_mode)
                                           : link(BESIDE(store->real, FILE_PIN), name) == 0) &&
-                    (!has_log || rename(BESIDE(store->real, "-wal"), BESIDE(name, "-wal")) == 0);
+                    (!has_log || link(BESIDE(store->real, LOG_PIN), BESIDE(name, "-wal")) == 0);
 
     if (ok) {
+        rename(BESIDE(store->real, "-journal"), BESIDE(name, "-journal")); /* of a rebuild */
         store_sync_folder(name);
-        text_complain("%s was removed, moved or replaced after its collector died; all that was "
-                      "collected is in %s",
+        text_complain("%s was removed, moved or replaced after its collector died; " ALL_IS_IN,
                       store->path, name);
     } else {
         fault_format(fault, "cannot save the earlier %s as %s: %s; free some space", store->path,
                      name, strerror(errno));
     }
-    if (ok && has_log)
-        unlink(BESIDE(store->real, "-shm"));
     free(name);
     return ok;
+}
+
+static void unlink_any_log(const struct store *store)
+{
+    unlink(BESIDE(store->real, "-shm"));
+    unlink(BESIDE(store->real, "-wal"));
+}
+
+static bool is_later(struct timespec a, struct timespec b)
+{
+    return a.tv_sec != b.tv_sec ? a.tv_sec > b.tv_sec : a.tv_nsec > b.tv_nsec;
+}
+
+/* If the file was written later than the log, someone has used it since, and the log is stale. */
+static void restore_log(const struct store *store)
+{
+    struct stat file, log;
+
+    if (!has_removed_log(store, &log) || store_log_bytes(store) || fstat(store->lock, &file) != 0 ||
+        is_later(file.st_mtim, log.st_mtim))
+        return;
+    unlink_any_log(store);
+    if (link(BESIDE(store->real, LOG_PIN), BESIDE(store->real, "-wal")) == 0)
+        text_complain("the log of %s was removed after its collector died, and is back",
+                      store->path);
+}
+
+/* It has another name and no log here: it was moved whole, or its rescue was all but done. */
+static void tell_whole(const struct store *store, const struct stat *status)
+{
+    for (int number = 1; access(rescued_name(store, number).text, F_OK) == 0; number++) {
+        if (files_is_same(rescued_name(store, number).text, status)) {
+            text_complain("%s was removed or replaced; " ALL_IS_IN, store->path,
+                          rescued_name(store, number).text);
+            return;
+        }
+    }
+    text_complain("%s was moved after its collector died, and took all its records along",
+                  store->path);
 }
 
 static bool recover_pinned(const struct store *store, struct fault *fault)
 {
     const int fd = open(BESIDE(store->real, FILE_PIN), O_RDONLY | O_CLOEXEC | O_NOFOLLOW);
-    const struct store pinned = {.lock = fd};
     struct stat status;
+    const bool has_log = has_pinned_log(store) || has_removed_log(store, &status);
     bool ok = true;
 
     if (fd < 0)
         return true;
-    if (fstat(fd, &status) == 0 && (status.st_nlink == 1 || has_pinned_log(store)))
-        ok = store_has_writer(&pinned) ? FAIL(fault, IN_USE, store->path)
-                                       : set_aside(store, fd, &status, fault);
+    if (store_file_has_writer(fd))
+        ok = FAIL(fault, IN_USE, store->path);
+    else if (fstat(fd, &status) == 0 && (status.st_nlink == 1 || has_log))
+        ok = set_aside(store, fd, &status, has_log, fault);
+    else
+        tell_whole(store, &status);
     close(fd);
     return ok;
 }
@@ -314,17 +372,21 @@ static bool recover_pinned(const struct store *store, struct fault *fault)
 bool pins_recover(struct store *store, struct fault *fault)
 {
     const struct name pinned = beside(store->real, FILE_PIN);
+    struct stat log;
 
-    if (files_is_at(store->lock, pinned.text)) {
-        if (!pins_show_foreign_log(store))
-            return true;
+    if (!files_is_at(store->lock, pinned.text)) {
+        if (!recover_pinned(store, fault))
+            return false;
+    } else if (pins_show_foreign_log(store)) {
         text_complain("%s was written over after its collector died, which destroyed what it held",
                       store->path);
-        unlink(BESIDE(store->real, "-wal"));
-        unlink(BESIDE(store->real, "-shm"));
-    } else if (!recover_pinned(store, fault)) {
-        return false;
+    } else {
+        restore_log(store);
+        return true;
     }
+    if (access(pinned.text, F_OK) == 0 && stat(BESIDE(store->real, LOG_PIN), &log) == 0 &&
+        files_is_same(BESIDE(store->real, "-wal"), &log))
+        unlink_any_log(store);
     unlink(pinned.text);
     unlink(BESIDE(store->real, LOG_PIN));
     return true;

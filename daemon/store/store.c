@@ -106,6 +106,10 @@ static void connect_to_file(struct store *store)
         SQLITE_OK)
         sql_fail(store);
     sqlite3_free(uri);
+    /* Before the first read, which would apply the log. */
+    if (!store->failed && !files_is_at(store->lock, store->real))
+        store->failed =
+            !FAIL(&store->fault, "%s was replaced while it was opened; try again", store->path);
     sqlite3_busy_timeout(store->db, BUSY_MS);
     schema_prepare(store);
     /* Readers without write permission need the log's files to be there. */
@@ -219,11 +223,16 @@ void store_interrupt(struct store *store, bool on)
         sqlite3_interrupt(store->db);
 }
 
-bool store_has_writer(const struct store *store)
+bool store_file_has_writer(int fd)
 {
     struct flock lock = writer_lock();
 
-    return fcntl(store->lock, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+    return fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+}
+
+bool store_has_writer(const struct store *store)
+{
+    return store_file_has_writer(store->lock);
 }
 
 int64_t store_log_bytes(const struct store *store)

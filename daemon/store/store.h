@@ -43,6 +43,7 @@ void store_interrupt(struct store *store, bool on);
 
 /* Whether another store has the file open for writing. */
 bool store_has_writer(const struct store *store);
+bool store_file_has_writer(int fd);
 
 /* The size of the write-ahead log, which cannot be reused while a reader holds on to it. */
 int64_t store_log_bytes(const struct store *store);

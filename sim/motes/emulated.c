@@ -239,15 +239,19 @@ static struct chip *flash(struct mote *mote)
         .watch_count = watch_count,
     };
     struct chip_config config = mote->chip;
+    struct image_block block = {0};
     struct hex_image *image = must_allocate(1, sizeof *image);
     struct fault fault;
 
     *image = *mote->image;
-    if (!setup->as_built && image_block_read(image, &(struct image_block){0}, &fault) &&
+    if (!setup->as_built && image_block_read(image, &block, &fault) &&
         !image_block_write(image, &mote->board, &mote->settings, &mote->sim->fault))
         mote->sim->failed = true;
     config.ieee_address = mote->ieee_address;
     config.seed = rng_next(&mote->own);
+    /* The first release's nonces leave the address out, so other boards need other noise. */
+    if (block.version == 1)
+        config.seed ^= setup->batch;
     if (!setup->as_built)
         config.timer2_start = (uint32_t)rng_next(&mote->own) & 0xFFFFFF;
     struct chip *chip = chip_create(image->bytes, image->size, &config, &wiring);

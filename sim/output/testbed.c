@@ -228,7 +228,8 @@ static uint64_t mix(uint64_t hash, const void *bytes, size_t size)
     return hash;
 }
 
-static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
+/* It leaves out the shared settings, which only the token that `flash` writes may tell apart. */
+static uint32_t batch_of(const struct testbed_plan *plan, uint64_t salt)
 {
     const struct sim_setup *setup = &plan->setup;
     const size_t side = setup->topology.nodes + 1U;
@@ -244,8 +245,8 @@ static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
     for (size_t i = 0; i < setup->weather.count; i++)
         hash = mix(hash, setup->weather.series[i].points,
                    setup->weather.series[i].count * sizeof(struct weather_point));
-    hash = mix(hash, &setup->settings, sizeof setup->settings);
     hash = mix(hash, &setup->board, sizeof setup->board);
+    hash = mix(hash, &setup->settings.value[SETTING_NEIGHBOUR], NEIGHBOURS_MAX * sizeof(uint16_t));
     hash = mix(hash, &setup->seed, sizeof setup->seed);
     hash = mix(hash, &(uint8_t){(uint8_t)setup->cycle_factor}, 1);
     if (setup->cycle_factor != floor(setup->cycle_factor))
@@ -253,18 +254,16 @@ static uint32_t token_of(const struct testbed_plan *plan, uint64_t salt)
     for (const struct incident *at = setup->incidents;
          at < setup->incidents + setup->incident_count; at++)
         hash = mix(hash, (double[]){at->time_s, at->kind, at->node, at->other}, 4 * sizeof(double));
-    return (uint32_t)(hash >> 32) | 1;
+    return (uint32_t)(hash >> 32);
 }
 
 struct testbed *testbed_create(const struct testbed_plan *plan, uint64_t salt)
 {
     struct testbed *testbed = must_allocate(1, sizeof *testbed);
     const struct sim_observer observer = {testbed, .serial = see_serial, .frame = see_frame};
-    const uint32_t token = token_of(plan, salt);
 
     testbed->plan = *plan;
-    testbed->plan.setup.settings.value[SETTING_RUN_LOW] = (uint16_t)token;
-    testbed->plan.setup.settings.value[SETTING_RUN_HIGH] = (uint16_t)(token >> 16);
+    testbed->plan.setup.batch = batch_of(plan, salt);
     testbed->end_ps = llround(plan->duration_s * PS_PER_S);
     testbed->acknowledging = true;
     testbed->sim = sim_create(&testbed->plan.setup, &observer);

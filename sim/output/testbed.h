@@ -22,8 +22,8 @@ struct testbed_plan {
 struct testbed;
 
 /*
- * The run's token is made from the plan and `salt`, so equal plans give equal bytes and any other
- * makes a new run. What the plan points to must outlive the testbed.
+ * The plan and `salt` choose the boards, so equal plans give equal bytes, and any other has another
+ * sink or other settings and so makes a new run. What the plan points to must outlive the testbed.
  */
 struct testbed *testbed_create(const struct testbed_plan *plan, uint64_t salt);
 void testbed_destroy(struct testbed *testbed);

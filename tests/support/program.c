@@ -138,3 +138,10 @@ void program_become_nobody(void)
     if (geteuid() == 0 && (setgroups(0, NULL) || setgid(NOBODY) || setuid(NOBODY)))
         _exit(CANNOT_RUN);
 }
+
+void program_preload_shim(void)
+{
+    const char *build = getenv("BUILD");
+
+    setenv("LD_PRELOAD", must_format("%s/tests/shim.so", build ? build : "build"), true);
+}

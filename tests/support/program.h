@@ -48,4 +48,7 @@ double json_number(const cJSON *root, const char *path);
 /* For `prepare`: gives up root's privileges, if the tests have them. */
 void program_become_nobody(void);
 
+/* For `prepare`, of a build without sanitizers: loads tests/system/shim.c. */
+void program_preload_shim(void);
+
 #endif

@@ -143,6 +143,100 @@ static void missing_settings_are_asked_for_and_limits_are_logged(void **state)
     fake_sink_conclude(&sink, &daemon);
 }
 
+static void a_change_on_a_new_database_reaches_all_nodes_that_are_booting(void **state)
+{
+    const char *link = scratch_path("sink"), *database = scratch_path("new.db");
+    const char *capture = scratch_path("new.cap"), *replayed = scratch_path("replayed.db");
+    struct program daemon =
+        program_start(MOTESYNCD("--port", link, "--db", database, "--capture", capture), NULL);
+    char *socket = must_format("%s.sock", database);
+
+    (void)state;
+    AWAIT(access(socket, F_OK) == 0, usleep(1000));
+    struct program sim =
+        program_start(MOTESYNC("sim", "--pty", link, "--duration", "10d", "--speed", "15"), NULL);
+    struct outcome outcome;
+    AWAIT(!strstr(
+              (outcome = program_run(CONFIG(database, PATIENT, "period=60s", "--name", "'; roof")))
+                  .err,
+              "plug the sink in"),
+          usleep(1000));
+    assert_int_equal(outcome.status, 0);
+    cJSON *result = cJSON_Parse(outcome.out);
+    assert_int_equal(cJSON_GetArraySize(json_at(result, "confirmed")), 26);
+    cJSON_Delete(result);
+    program_finish(&daemon, SIGTERM);
+    program_finish(&sim, SIGTERM);
+
+    assert_int_equal(program_run(MOTESYNCD("--replay", capture, "--db", replayed)).status, 0);
+    assert_string_equal(
+        database_text(database, "SELECT name, nodes FROM runs ORDER BY run DESC LIMIT 1"),
+        "'; roof|26\n");
+    assert_string_equal(database_text(replayed, "SELECT max(name) FROM runs"), "'; roof\n");
+    free(socket);
+}
+
+static void nodes_that_only_the_sink_knows_must_answer_too(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(2);
+    struct program daemon =
+        program_start(MOTESYNCD("--port", sink.link, "--db", sink.database), NULL);
+
+    (void)state;
+    fake_sink_deliver(&sink);
+    sink.traffic->node_count = 6;
+    struct program config = program_start(CONFIG(sink.database, PATIENT), NULL);
+    AWAIT(sink.configs, fake_sink_step(&sink));
+    for (size_t i = 0; i < 4; i++)
+        answer(&sink, i);
+    fake_sink_deliver(&sink);
+    program_finish(&daemon, SIGTERM);
+    assert_contains(program_finish(&config, 0).err, "the sink knows 2 more nodes");
+    assert_int_equal(config.status, 1);
+    fake_sink_end(&sink);
+}
+
+static void control_c_ends_the_repeats_and_frees_the_daemon(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(2);
+    struct program daemon =
+        program_start(MOTESYNCD("--port", sink.link, "--db", sink.database), NULL);
+
+    (void)state;
+    fake_sink_deliver(&sink);
+    struct program config = program_start(CONFIG(sink.database, PATIENT, "period=60s"), NULL);
+    AWAIT(sink.configs, fake_sink_step(&sink));
+    assert_contains(program_finish(&config, SIGINT).err, "cancelled");
+    assert_int_equal(config.status, 128 + SIGINT);
+    traffic_advance(sink.traffic, 3);
+    fake_sink_deliver(&sink);
+    assert_int_equal(sink.configs, 1);
+    assert_contains(program_run(CONFIG(sink.database, "--timeout", "0.1s")).err, "did not answer");
+    fake_sink_conclude(&sink, &daemon);
+}
+
+static void a_node_that_is_reflashed_under_a_running_sink_begins_a_run(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(2);
+    struct program daemon =
+        program_start(MOTESYNCD("--port", sink.link, "--db", sink.database), NULL);
+    struct toy_node *node = &sink.traffic->nodes[2];
+
+    (void)state;
+    traffic_reboot(node);
+    answer(&sink, 2);
+    traffic_advance(sink.traffic, 2);
+    fake_sink_deliver(&sink);
+    assert_int_equal(sink.configs, 0);
+    traffic_reboot(node);
+    node->settings.value[SETTING_BURST] = 2;
+    answer(&sink, 2);
+    AWAIT(sink.configs, (traffic_advance(sink.traffic, 1), fake_sink_deliver(&sink)));
+    assert_int_equal(sink.config.target, ADDRESS_ALL);
+    assert_int_equal(sink.config.changes[0].key, SETTING_RUN_LOW);
+    fake_sink_conclude(&sink, &daemon);
+}
+
 static void expect_reply(const struct control_address *address, const char *line, const char *words)
 {
     const int fd = socket(AF_UNIX, SOCK_STREAM, 0);
@@ -179,6 +273,7 @@ static void the_socket_is_private_and_refuses_bad_requests_under_a_long_path(voi
     expect_reply(&address, "state\n", "a JSON object");
     expect_reply(&address, "{\"command\":\"config\",\"nod\":3}\n", "is unknown");
     expect_reply(&address, "{\"command\":\"config\",\"node\":65535}\n", "from 1 to 65533");
+    expect_reply(&address, "{\"command\":\"prune\"}\n", "takes one of");
     expect_reply(&address, "{\"command\":\"state\"}\n", "\"storage_state\":\"storing\"");
     assert_int_equal(sink.configs, 0);
     control_address_free(&address);
@@ -195,6 +290,10 @@ int main(void)
         cmocka_unit_test(simulated_nodes_take_changes_and_each_begins_a_run),
         cmocka_unit_test(a_request_is_repeated_and_names_who_stayed_silent),
         cmocka_unit_test(missing_settings_are_asked_for_and_limits_are_logged),
+        cmocka_unit_test(a_change_on_a_new_database_reaches_all_nodes_that_are_booting),
+        cmocka_unit_test(nodes_that_only_the_sink_knows_must_answer_too),
+        cmocka_unit_test(control_c_ends_the_repeats_and_frees_the_daemon),
+        cmocka_unit_test(a_node_that_is_reflashed_under_a_running_sink_begins_a_run),
         cmocka_unit_test(the_socket_is_private_and_refuses_bad_requests_under_a_long_path),
     };
 

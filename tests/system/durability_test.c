@@ -145,6 +145,23 @@ static void a_stalled_reader_neither_grows_the_log_nor_costs_a_record(void **sta
     fake_sink_conclude(&sink, &daemon);
 }
 
+static void a_file_with_large_pages_is_rebuilt_whole(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(20);
+
+    (void)state;
+    database_ingest(sink.database, sink.traffic->bytes, sink.traffic->size);
+    /* Large enough to be rebuilt beside the collecting. */
+    database_text(sink.database, "CREATE TABLE ballast AS SELECT zeroblob(3 << 20)");
+    traffic_advance(sink.traffic, 50);
+    struct program daemon = program_start(MOTESYNCD(ON(sink)), NULL);
+    fake_sink_await_log(&sink, &daemon, "with small pages");
+    assert_string_equal(database_text(sink.database, "PRAGMA page_size; PRAGMA journal_mode"),
+                        "1024\nwal\n");
+    traffic_advance(sink.traffic, 5);
+    fake_sink_conclude(&sink, &daemon);
+}
+
 static int unread_pipe[2];
 
 static void write_to_unread_pipe(void)
@@ -191,6 +208,7 @@ int main(void)
         cmocka_unit_test(sigterm_flushes_and_the_capture_replays),
         cmocka_unit_test(a_full_disk_delays_but_loses_nothing),
         cmocka_unit_test(a_stalled_reader_neither_grows_the_log_nor_costs_a_record),
+        cmocka_unit_test(a_file_with_large_pages_is_rebuilt_whole),
         cmocka_unit_test(readers_work_beside_the_daemon_and_let_go_before_they_block),
     };
 

@@ -147,16 +147,9 @@ static void it_outlasts_silence_noise_and_another_version(void **state)
     fake_sink_conclude(&sink, &daemon);
 }
 
-static void preload_shim(void)
-{
-    const char *build = getenv("BUILD");
-
-    setenv("LD_PRELOAD", must_format("%s/tests/shim.so", build ? build : "build"), true);
-}
-
 /* The plain build, since the sanitizers wrap the same functions as the shim. */
 #define SHIMMED(...) \
-    program_start((const char *const[]){"motesyncd", __VA_ARGS__, NULL}, preload_shim)
+    program_start((const char *const[]){"motesyncd", __VA_ARGS__, NULL}, program_preload_shim)
 
 static void libserialport_passes_all_256_byte_values(void **state)
 {
@@ -180,6 +173,39 @@ static void libserialport_passes_all_256_byte_values(void **state)
     assert_int_equal(cfgetospeed(&mode), B230400);
     assert_false(mode.c_cflag & CRTSCTS);
     fake_sink_conclude(&sink, &daemon);
+}
+
+static void a_library_that_locks_the_port_itself_works_too(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(2);
+
+    (void)state;
+    setenv("SHIM_LOCKS", "1", true);
+    struct program daemon = SHIMMED(ON(sink));
+    fake_sink_await_log(&sink, &daemon, "receiving from the sink");
+    struct program second = SHIMMED("--port", sink.link, "--db", scratch_path("other.db"));
+    unsetenv("SHIM_LOCKS");
+    assert_contains(program_finish(&second, 0).err, "in use by another program");
+    fake_sink_conclude(&sink, &daemon);
+}
+
+static void dashes_that_systemd_made_slashes_still_lead_to_the_port(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(1);
+    const char *folder = scratch_path("serial");
+    char *by_id = must_format("%s/by-id", folder), *link = must_format("%s/usb-1a86-port0", by_id);
+    char *unescaped = must_format("%s/by/id/usb/1a86/port0", folder);
+
+    (void)state;
+    assert_true(mkdir(folder, 0755) == 0 && mkdir(by_id, 0755) == 0 &&
+                symlink(sink.link, link) == 0);
+    struct program daemon =
+        program_start(MOTESYNCD("--port", unescaped, "--db", sink.database, "--no-wait"), NULL);
+    fake_sink_await_log(&sink, &daemon, "receiving from the sink");
+    fake_sink_conclude(&sink, &daemon);
+    free(by_id);
+    free(link);
+    free(unescaped);
 }
 
 static void a_step_of_the_clock_moves_only_the_date(void **state)
@@ -209,6 +235,8 @@ int main(void)
         cmocka_unit_test(a_second_daemon_is_refused_the_port_and_the_database),
         cmocka_unit_test(it_outlasts_silence_noise_and_another_version),
         cmocka_unit_test(libserialport_passes_all_256_byte_values),
+        cmocka_unit_test(a_library_that_locks_the_port_itself_works_too),
+        cmocka_unit_test(dashes_that_systemd_made_slashes_still_lead_to_the_port),
         cmocka_unit_test(a_step_of_the_clock_moves_only_the_date),
     };
 

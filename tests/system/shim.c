@@ -1,13 +1,16 @@
 /*
- * Preloaded into motesyncd by port_test.c. It makes a pty pass for a USB adapter, so that
- * libserialport really drives it, and steps the wall clock while $SHIM_STEP names a file.
+ * Preloaded into motesyncd by tests. It makes a pty pass for a USB adapter, so that
+ * libserialport really drives it, and steps the wall clock while $SHIM_STEP names a file. With
+ * $SHIM_LOCKS set, sp_open() takes the locks that it does from version 0.1.2 on.
  */
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <libserialport.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -67,6 +70,18 @@ int ioctl(int fd, unsigned long request, ...)
     else
         return NEXT(ioctl)(fd, request, lines);
     return 0;
+}
+
+enum sp_return sp_open(struct sp_port *port, enum sp_mode mode)
+{
+    const enum sp_return result = NEXT(sp_open)(port, mode);
+    int fd;
+
+    if (result != SP_OK || !getenv("SHIM_LOCKS"))
+        return result;
+    NEXT(sp_get_port_handle)(port, &fd);
+    return flock(fd, LOCK_EX | LOCK_NB) == 0 && ioctl(fd, TIOCEXCL, NULL) == 0 ? SP_OK
+                                                                               : SP_ERR_FAIL;
 }
 
 int clock_gettime(clockid_t clock, struct timespec *now)

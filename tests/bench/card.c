@@ -1,0 +1,119 @@
+/*
+ * What motesyncd writes to its disk while 26 simulated nodes run in real time, by the kernel's
+ * count. Hours of the same run come first, since small tables share pages and would flatter it.
+ * Arguments: the daemon, and the seconds to measure.
+ */
+#include "common/host/machine.h"
+#include "daemon/ingest/ingest.h"
+#include "daemon/store/runs.h"
+#include "sim/output/pty_feeder.h"
+#include "tests/support/scratch.h"
+
+#include <err.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define NODES 26
+#define HISTORY_S (12 * 3600)
+#define WARM_UP_S 20
+#define MOST_GB 1.0
+
+static struct fault fault;
+
+static void store_history(struct testbed *testbed, const char *database)
+{
+    struct store *store = store_open_writer(database, &fault);
+    struct ingest *ingest = store ? ingest_create(store) : NULL;
+    const uint8_t *bytes;
+    size_t size;
+    bool ok = store;
+
+    for (int second = 0; ok && second < HISTORY_S; second++)
+        ok = testbed_step(testbed, PS_PER_S, &bytes, &size, &fault) &&
+             ingest_bytes(ingest, bytes, size, &fault);
+    if (!ok || !ingest_finish(ingest, &fault))
+        errx(1, "%s", fault.text);
+    ingest_destroy(ingest);
+    store_close(store);
+}
+
+static double written_bytes(pid_t pid)
+{
+    char *path = must_format("/proc/%d/io", pid), line[64];
+    FILE *file = fopen(path, "r");
+    double bytes = 0;
+
+    if (!file)
+        err(1, "%s", path);
+    while (fgets(line, sizeof line, file))
+        if (strstr(line, "write_bytes:") == line)
+            bytes = strtod(strchr(line, ':') + 1, NULL);
+    fclose(file);
+    free(path);
+    return bytes;
+}
+
+static void play(struct pty_feeder *feeder, const struct sim *sim, double duration_s)
+{
+    for (const double until_ps = (double)sim->now_ps + duration_s * PS_PER_S;
+         (double)sim->now_ps < until_ps;)
+        if (!pty_feeder_step(feeder, &fault))
+            errx(1, "%s", fault.text);
+}
+
+static struct totals totals_of(const char *database)
+{
+    struct store *store = store_open_reader(database, &fault);
+
+    if (!store)
+        errx(1, "%s", fault.text);
+    const struct totals totals = store_totals(store);
+    store_close(store);
+    return totals;
+}
+
+int main(int argc, char **argv)
+{
+    const char *database = scratch_path("card.db"), *link = scratch_path("port");
+    const char *const command[] = {
+        argc == 3 ? argv[1] : "", "--port", link, "--db", database, NULL};
+    struct testbed_plan plan = {sim_setup_of(TOPOLOGY_STAR, NODES), 2 * HISTORY_S,
+                                .world = "indoor"};
+    struct testbed *testbed = testbed_create(&plan, 0);
+    pid_t daemon;
+
+    if (argc != 3)
+        errx(2, "usage: card MOTESYNCD SECONDS");
+    const double duration_s = strtod(argv[2], NULL);
+    store_history(testbed, database);
+    struct pty *pty = pty_open(link, &fault);
+    if (!pty || posix_spawn(&daemon, *command, NULL, NULL, (char *const *)command, environ) != 0)
+        errx(1, "cannot start %s", *command);
+    struct pty_feeder *feeder = pty_feeder_create(testbed, pty, 1);
+
+    play(feeder, testbed_sim(testbed), WARM_UP_S);
+    const struct totals before = totals_of(database);
+    const double start_s = machine_now_s(), start_bytes = written_bytes(daemon);
+    play(feeder, testbed_sim(testbed), duration_s);
+    const double gb = (written_bytes(daemon) - start_bytes) / duration_s * 86400 / 1e9;
+    const double elapsed_s = machine_now_s() - start_s;
+    kill(daemon, SIGTERM);
+    waitpid(daemon, NULL, 0);
+
+    const struct totals after = totals_of(database);
+    if (gb == 0)
+        errx(1, "the kernel counted no writes; /tmp must be on a disk");
+    printf("%d nodes for %.0f s (%.0f s elapsed): %lld records, %lld missing, %.2f GB written a "
+           "day%s\n",
+           NODES, duration_s, elapsed_s, (long long)(after.records - before.records),
+           (long long)after.missing, gb, gb <= MOST_GB && !after.missing ? "" : "  MISSED");
+    pty_feeder_destroy(feeder);
+    pty_close(pty);
+    testbed_destroy(testbed);
+    topology_destroy(&plan.setup.topology);
+    return 0;
+}
