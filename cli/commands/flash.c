@@ -35,11 +35,13 @@ static bool check_room(struct hex_image *image, struct fault *fault)
 {
     while (image->size > SETTINGS_START && image->bytes[image->size - 1] == 0xFF)
         image->size--;
-    return image->size <= SETTINGS_START ||
-           FAIL(fault,
-                "the image reaches 0x%zX, and the firmware keeps its settings at 0x%X to 0x%X; "
-                "make it %zu bytes smaller",
-                image->size - 1, SETTINGS_START, SETTINGS_END, image->size - SETTINGS_START);
+    for (size_t at = SETTINGS_END; at >= SETTINGS_START; at--)
+        if (image->bytes[at] != 0xFF)
+            return FAIL(fault,
+                        "the image reaches 0x%zX, and the firmware keeps its settings at 0x%X to "
+                        "0x%X; make it %zu bytes smaller",
+                        at, SETTINGS_START, SETTINGS_END, at + 1 - SETTINGS_START);
+    return true;
 }
 
 static bool prepare(const struct flash_options *request, struct hex_image *image,
