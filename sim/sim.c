@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/motes/emulated.h"
+
 #include "common/host/image_block.h"
 
 #define IEEE_TEXAS_INSTRUMENTS 0x00124B0000000000
@@ -86,6 +88,8 @@ static void apply_incident(struct mote *mote, const void *subject)
         sim_power(mote, incident->kind == INCIDENT_REBOOT);
     else if (incident->kind == INCIDENT_STICK || incident->kind == INCIDENT_BREAK)
         spoil_sensors(mote->sim, incident);
+    else if (incident->kind == INCIDENT_USB)
+        emulated_usb_host(mote, (enum chip_usb_action)incident->other);
     else
         topology_link(&mote->sim->air.topology, incident->node, incident->other,
                       incident->kind == INCIDENT_JOIN);
@@ -165,6 +169,10 @@ static void build_mote(struct sim *sim, uint16_t index)
     if (!index && setup->sink_block) {
         mote->board = setup->sink_block->board;
         mote->settings = setup->sink_block->settings;
+    }
+    if (!index && setup->sink_board) {
+        mote->board = *setup->sink_board;
+        mote->chip.usb = mote->chip.usb_host = mote->board.usb_vendor;
     }
     mote->board.id = index;
     if (!index)

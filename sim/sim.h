@@ -15,7 +15,8 @@ enum incident_kind {
     INCIDENT_CUT,    /* the link between two nodes */
     INCIDENT_JOIN,
     INCIDENT_STICK, /* the temperature sensors of the nodes from `node` to `other` */
-    INCIDENT_BREAK
+    INCIDENT_BREAK,
+    INCIDENT_USB /* `other` is an enum chip_usb_action, at the sink's host */
 };
 
 struct incident {
@@ -33,6 +34,7 @@ struct sim_setup {
     struct board board;
     bool no_watch_crystal[NODES_MAX + 1]; /* by node */
     const struct image_block *sink_block; /* the sink's own board and settings, or NULL */
+    const struct board *sink_board;       /* if it differs; one with a USB id needs images */
     uint64_t seed;
     uint32_t batch; /* goes into the boards' IEEE addresses, so that another gives other boards */
     const struct incident *incidents;

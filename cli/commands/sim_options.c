@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/flash/board.h"
 #include "cli/flash/image.h"
 #include "cli/sim/edge_list.h"
 #include "cli/sim/link_table.h"
@@ -18,7 +19,8 @@
 #define SPEED_MOST 1e6
 
 struct flags {
-    const char *topology, *links, *sink_hears, *temperature, *speed, *firmware, *sink_firmware;
+    const char *topology, *links, *sink_hears, *temperature, *speed, *firmware, *sink_firmware,
+        *sink_board;
     int64_t nodes, seed;
     double cycle_factor;
     bool nodes_given, cycle_factor_given;
@@ -28,7 +30,9 @@ struct flags {
 
 static const char *const SHAPES[] = {"star", "line", "grid", NULL};
 static const char *const INCIDENT_NAMES[] = {"kill",  "reboot", "cut", "join",
-                                             "stick", "break",  NULL};
+                                             "stick", "break",  "usb", NULL};
+static const char *const USB_ACTIONS[] = {"close",   "open",   "pause", "read",
+                                          "suspend", "resume", "reset", NULL};
 
 static void parse_flags(struct sim_options *request, struct flags *flags, int argc, char **argv)
 {
@@ -67,6 +71,10 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         {"--firmware", "HEX", "run the real images on emulated chips, or this node image",
          .text = &flags->firmware, .value_optional = true},
         {"--sink-firmware", "HEX", "the same, with this sink image", .text = &flags->sink_firmware},
+        {"--sink-board", "NAME",
+         "with images, the sink's board, as for flash; a cc2531 talks over USB, and takes --event "
+         "TIME:usb:close, open, pause, read, suspend, resume or reset",
+         .text = &flags->sink_board},
         {"--cycle-factor", "K", "every emulated instruction takes K times its cycles (default 1.6)",
          .real = &flags->cycle_factor, .min = 1, .max = 4, .given = &flags->cycle_factor_given},
         {"--name", "TEXT", "a name for the run", .text = &plan->name},
@@ -152,6 +160,22 @@ static bool read_sensors(const char *text, uint16_t nodes, struct incident *inci
     return ok;
 }
 
+static bool has_usb_sink(const struct sim_setup *setup)
+{
+    return setup->sink_board && setup->sink_board->usb_vendor;
+}
+
+static bool read_usb_action(const char *text, const struct sim_setup *setup,
+                            struct incident *incident, struct fault *fault)
+{
+    int action = 0;
+    const bool ok = parse_choice(text, USB_ACTIONS, &action, fault);
+
+    incident->other = (uint16_t)action;
+    return ok &&
+           (has_usb_sink(setup) || FAIL(fault, "the sink has no USB; add --sink-board cc2531"));
+}
+
 static bool read_incident(char *text, const struct testbed_plan *plan, struct incident *incident,
                           struct fault *fault)
 {
@@ -166,6 +190,8 @@ static bool read_incident(char *text, const struct testbed_plan *plan, struct in
         !parse_choice(what, INCIDENT_NAMES, &kind, fault))
         return false;
     incident->kind = (enum incident_kind)kind;
+    if (kind == INCIDENT_USB)
+        return read_usb_action(text, &plan->setup, incident, fault);
     if (kind <= INCIDENT_REBOOT)
         return read_node(text, nodes, &incident->node, fault);
     if (kind == INCIDENT_STICK || kind == INCIDENT_BREAK)
@@ -297,6 +323,30 @@ static void read_blocks(struct sim_options *request, const struct flags *flags)
     }
 }
 
+static bool talks_over_usb(const struct hex_image *image)
+{
+    struct image_block block;
+    struct fault no_block;
+
+    return image_block_read(image, &block, &no_block) && block.board.usb_vendor;
+}
+
+static void read_sink_board(struct sim_options *request, const struct flags *flags)
+{
+    struct fault fault;
+    int preset;
+
+    if (!flags->sink_board)
+        return;
+    if (!flash_board_find_preset(flags->sink_board, &preset, &fault))
+        options_refuse("--sink-board: %s", fault.text);
+    if (!flags->firmware && !flags->sink_firmware)
+        options_refuse("--sink-board is for emulated chips; add --firmware");
+    request->sink_board = request->plan.setup.board;
+    flash_board_preset(&request->sink_board, &FLASH_PRESETS[preset]);
+    request->plan.setup.sink_board = &request->sink_board;
+}
+
 static bool read_images(struct sim_options *request, const struct flags *flags, struct fault *fault)
 {
     struct sim_setup *setup = &request->plan.setup;
@@ -304,14 +354,19 @@ static bool read_images(struct sim_options *request, const struct flags *flags, 
 
     if (!image_load_to_run(image_name(flags->firmware, "node"), &request->node_image,
                            &request->node_map, fault) ||
-        !image_load_to_run(image_name(flags->sink_firmware, "sink"), &request->sink_image,
-                           &request->sink_map, fault))
+        !image_load_to_run(
+            image_name(flags->sink_firmware, has_usb_sink(setup) ? "sink-usb" : "sink"),
+            &request->sink_image, &request->sink_map, fault))
         return false;
     if (has_role(&request->node_image, IMAGE_SINK))
         return FAIL(fault, "%s is a sink's image; give it to --sink-firmware", flags->firmware);
     if (has_role(&request->sink_image, IMAGE_NODE))
         return FAIL(fault, "%s is a node's image; give it to --firmware", flags->sink_firmware);
     read_blocks(request, flags);
+    if (talks_over_usb(&request->sink_image) != has_usb_sink(setup))
+        return FAIL(fault, "%s is %s for a USB stick; %s --sink-board cc2531", flags->sink_firmware,
+                    has_usb_sink(setup) ? "not" : "built",
+                    has_usb_sink(setup) ? "leave out" : "add");
     setup->node_image = &request->node_image;
     setup->sink_image = &request->sink_image;
     setup->node_chip.map = request->node_map;
@@ -366,6 +421,7 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
         !place_sink(&setup->topology, &flags, fault) ||
         !read_weather(&request->plan, flags.temperature, fault))
         return false;
+    read_sink_board(request, &flags);
     read_incidents(request, &flags.events);
     return true;
 }

@@ -11,6 +11,7 @@ struct sim_options {
     double speed;                   /* 0 for max */
     struct testbed_plan plan;
     struct incident incidents[OPTIONS_LIST_MAX];
+    struct board sink_board;
     struct hex_image node_image, sink_image;
     struct image_block sink_block;
     struct link_map *node_map, *sink_map; /* or NULL; the caller destroys them */

@@ -305,9 +305,13 @@ void emulated_drive_pin(struct mote *mote, uint8_t pin, enum chip_drive drive)
 
 void emulated_usb_host(struct mote *mote, enum chip_usb_action action)
 {
-    catch_up(mote);
+    if (!mote->state)
+        return;
+    if (mote->powered)
+        catch_up(mote);
     chip_usb_host(emulated_chip(mote), action);
-    plan_wake(mote);
+    if (mote->powered)
+        plan_wake(mote);
 }
 
 struct charge emulated_charge(struct mote *mote)

@@ -11,7 +11,7 @@ struct chip *emulated_chip(const struct mote *mote);
 /* The time that its chip has reached, a little behind the world's. */
 int64_t emulated_time_ps(struct mote *mote);
 
-/* For a powered mote whose chip has a USB host. */
+/* For a mote whose chip has a USB host. */
 void emulated_usb_host(struct mote *mote, enum chip_usb_action action);
 
 /* Drives a pin of a powered mote from now on. */
