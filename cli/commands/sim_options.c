@@ -333,6 +333,7 @@ static bool talks_over_usb(const struct hex_image *image)
 
 static void read_sink_board(struct sim_options *request, const struct flags *flags)
 {
+    struct sim_setup *setup = &request->plan.setup;
     struct fault fault;
     int preset;
 
@@ -342,9 +343,9 @@ static void read_sink_board(struct sim_options *request, const struct flags *fla
         options_refuse("--sink-board: %s", fault.text);
     if (!flags->firmware && !flags->sink_firmware)
         options_refuse("--sink-board is for emulated chips; add --firmware");
-    request->sink_board = request->plan.setup.board;
+    request->sink_board = setup->sink_block ? setup->sink_block->board : setup->board;
     flash_board_preset(&request->sink_board, &FLASH_PRESETS[preset]);
-    request->plan.setup.sink_board = &request->sink_board;
+    setup->sink_board = &request->sink_board;
 }
 
 static bool read_images(struct sim_options *request, const struct flags *flags, struct fault *fault)
@@ -412,8 +413,10 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
         .setup.board = BOARD_DEFAULT, .setup.settings = SETTINGS_DEFAULT, .duration_s = 3600};
     parse_flags(request, &flags, argc, argv);
     check_output(request, &flags);
+    read_sink_board(request, &flags); /* which chooses the image... */
     if ((flags.firmware || flags.sink_firmware) && !read_images(request, &flags, fault))
         return false;
+    read_sink_board(request, &flags); /* ...and keeps the channel and PAN that the image brings */
     setup->settings = read_assignments(setup, &flags, setup->settings);
     setup->seed = (uint64_t)flags.seed;
     request->plan.world = WORLD_NAMES[flags.world];
@@ -421,7 +424,6 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
         !place_sink(&setup->topology, &flags, fault) ||
         !read_weather(&request->plan, flags.temperature, fault))
         return false;
-    read_sink_board(request, &flags);
     read_incidents(request, &flags.events);
     return true;
 }
