@@ -11,6 +11,7 @@
 static MODULE_STATE struct {
     struct route_advert via; /* the next hop's own */
     uint16_t next_hop;
+    uint16_t least_cost; /* given out for this probe; a descendant has a higher one */
     uint32_t session;
     uint32_t old_session;
     uint8_t age;
@@ -64,7 +65,7 @@ static bool should_move(uint16_t from, uint32_t session, const struct route_adve
     if (is_newer(from, session, advert))
         return route.age >= STALE_AGE || is_better(cost_via(from, advert));
     return session == route.session && advert->probe_s == route.via.probe_s &&
-           advert->hops <= route.via.hops + 1 && is_better(cost_via(from, advert));
+           advert->cost < route.least_cost && is_better(cost_via(from, advert));
 }
 
 bool route_consider(uint16_t from, uint32_t session, const struct route_advert XDATA *advert)
@@ -76,8 +77,10 @@ bool route_consider(uint16_t from, uint32_t session, const struct route_advert X
     }
     if (from != route.next_hop && !should_move(from, session, advert))
         return false;
-    if (is_newer(from, session, advert))
+    if (is_newer(from, session, advert)) {
         route.age = 0;
+        route.least_cost = UINT16_MAX;
+    }
     if (session != route.session) {
         route.old_session = route.session;
         route.session = session;
@@ -105,5 +108,7 @@ void route_fill(struct route_advert XDATA *advert)
     advert->probe_s = route.via.probe_s;
     advert->next_hop = route.next_hop;
     advert->cost = cost_via(route.next_hop, &route.via);
+    if (advert->cost < route.least_cost)
+        route.least_cost = advert->cost;
     advert->hops = (uint8_t)(route.next_hop == NO_ROUTE ? NO_SINK_HOPS : route.via.hops + 1U);
 }

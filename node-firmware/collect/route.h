@@ -1,6 +1,6 @@
 /*
  * The way to the sink: a distance vector, with probes as its sequence numbers. A node moves only to
- * a neighbour that has had a later probe, or the same over no more hops, and so never to a
+ * a neighbour that has had a later probe, or the same at less than its own cost, and so never to a
  * descendant.
  */
 #ifndef NODE_FIRMWARE_COLLECT_ROUTE_H
