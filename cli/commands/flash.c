@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #define PAGE_SIZE 2048
+#define SMALLEST_KB 64
 #define SETTINGS_START 0xE800 /* pages 29 and 30, which the firmware erases and writes */
 #define SETTINGS_END 0xF7FF
 
@@ -44,11 +45,41 @@ static bool check_room(struct hex_image *image, struct fault *fault)
     return true;
 }
 
+/* The last page holds the lock bits. */
+static unsigned least_flash_kb(const struct hex_image *image)
+{
+    unsigned flash_kb = SMALLEST_KB;
+
+    while (image->size + PAGE_SIZE > flash_kb * (size_t)1024)
+        flash_kb *= 2;
+    return flash_kb;
+}
+
+/* Our own node image gives way to the smaller one. */
+static bool fit_to_chip(const struct flash_options *request, struct hex_image *image,
+                        struct fault *fault)
+{
+    const unsigned needed_kb = least_flash_kb(image);
+    unsigned flash_kb = request->flash_kb;
+
+    if (!flash_kb && needed_kb > SMALLEST_KB && !request->output && !request->dry_run)
+        flash_kb = cc_tool_flash_kb(request->device);
+    if (!flash_kb || flash_kb >= needed_kb)
+        return true;
+    if (request->image || request->role != IMAGE_NODE || flash_kb < SMALLEST_KB)
+        return FAIL(fault, "the image needs a chip with %u KB of flash, and this one has %u",
+                    needed_kb, flash_kb);
+    text_complain(
+        "with %u KB of flash this node must hear the sink, and has no events, sleep or key",
+        flash_kb);
+    return image_load_shipped("node-f64", image, fault);
+}
+
 static bool prepare(const struct flash_options *request, struct hex_image *image,
                     struct image_block *block, struct fault *fault)
 {
-    if (!load(request, image, fault) || !image_block_read(image, block, fault) ||
-        !check_room(image, fault))
+    if (!load(request, image, fault) || !check_room(image, fault) ||
+        !fit_to_chip(request, image, fault) || !image_block_read(image, block, fault))
         return false;
     if (block->role != request->role)
         return FAIL(fault, "the image is a %s's; run 'motesync flash %s', or give another",
@@ -123,7 +154,9 @@ int command_flash(int argc, char **argv)
     if (block.role == IMAGE_NODE && !block.board.id)
         text_complain("with no --id the node takes one from its IEEE address");
     if (request.output)
-        text_complain("wrote %s; erase the whole chip before you program it", request.output);
+        text_complain(
+            "wrote %s, for %u KB of flash or more; erase the whole chip before you program it",
+            request.output, least_flash_kb(&image));
     else if (!request.dry_run)
         text_complain("programmed and verified; the %s is running", FLASH_ROLES[block.role]);
     return EXIT_SUCCESS;

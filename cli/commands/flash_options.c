@@ -69,7 +69,9 @@ static void check(const struct flash_options *request)
 void flash_options_parse(struct flash_options *request, int argc, char **argv)
 {
     char summary[SUMMARY_SIZE];
+    static const char *const FLASH_SIZES[] = {"64", "128", "256", NULL};
     const char *board = NULL;
+    int flash_size = -1;
     struct fault fault;
     const struct options_entry entries[] = {
         {"node|sink|selftest", NULL, "what the board will be", .choice = &request->role,
@@ -91,6 +93,8 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
          .text = &request->image},
         {"--output", "FILE", "write FILE.hex or FILE.bin for another flasher instead",
          .text = &request->output},
+        {"--flash-kb", NULL, "the chip's flash (default: ask the chip)", .choice = &flash_size,
+         .choices = FLASH_SIZES},
         {"--device", "BUS:DEV", "which debugger, if there are several", .text = &request->device},
         {"--dry-run", NULL, "only show what the image would hold", .on = &request->dry_run},
         format_option(&request->format),
@@ -107,6 +111,7 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
     options_parse(&options, argc, argv);
     if (board && !flash_board_find_preset(board, &request->preset, &fault))
         options_refuse("--board: %s", fault.text);
+    request->flash_kb = flash_size < 0 ? 0 : 64U << flash_size;
     request->binary = request->output && is_binary(request->output);
     check(request);
 }

@@ -11,7 +11,8 @@ struct flash_options {
     const char *image, *output, *device;
     bool binary; /* `output` is */
     bool dry_run;
-    int format; /* enum format */
+    unsigned flash_kb; /* 0 if it was not given */
+    int format;        /* enum format */
 
     int64_t id, channel, pan;
     double power_dbm;

@@ -55,7 +55,8 @@ static const struct {
                      "flash again"},
     {"on locked target", "the chip is locked; switch its power off and on, unlock it with "
                          "'cc-tool -e', which erases it, and flash again"},
-    {"writing canceled", "the image does not fit the chip's flash; use a CC2530F64 or larger"},
+    {"writing canceled",
+     "the image does not fit the chip's flash; for a CC2530F64, add --flash-kb 64"},
     {"Bad command line", "cc-tool refused its options; install version 0.26 or later"},
     {"No actions specified", "cc-tool refused its options; install version 0.26 or later"},
 };
@@ -66,6 +67,7 @@ struct transcript {
     size_t known;      /* the first of FAILURES that was seen, or their count */
     enum stage failed; /* where it said "Failed", or STAGES */
     bool erred;        /* it said that an error occurred */
+    unsigned flash_kb; /* or 0 */
     char last[LINE_SIZE];
     struct progress progress;
 };
@@ -73,6 +75,7 @@ struct transcript {
 static void read_line(struct transcript *transcript, const char *line)
 {
     const char *percent = strstr(line, "Progress:");
+    const char *size = strstr(line, "Flash size:");
 
     line += strspn(line, " ");
     for (enum stage stage = ERASING; stage < STAGES; stage++) {
@@ -88,6 +91,8 @@ static void read_line(struct transcript *transcript, const char *line)
         transcript->failed = transcript->stage;
     transcript->erred |= strstr(line, "Error occur") != NULL;
     transcript->verified |= transcript->stage == VERIFYING && strstr(line, "Completed");
+    if (size)
+        transcript->flash_kb = (unsigned)strtoul(size + strlen("Flash size:"), NULL, 10);
     if (percent)
         progress_update(&transcript->progress, strtod(percent + strlen("Progress:"), NULL) / 100);
     else if (*line)
@@ -144,13 +149,11 @@ static int spawn(const char *const *argv, int out, pid_t *pid)
     return error;
 }
 
-static bool run(const char *chip, const char *path, const char *device, bool *other_chip,
-                struct fault *fault)
+/* False if it could not be run at all. */
+static bool converse(const char *const *argv, struct transcript *transcript, int *status,
+                     struct fault *fault)
 {
-    const char *const argv[] = {"cc-tool", "-n", chip, "-e", "-w", path, "-v", device ? "-d" : NULL,
-                                device,    NULL};
-    struct transcript transcript = {.known = COUNT_OF(FAILURES), .failed = STAGES};
-    int ends[2], status = 0;
+    int ends[2];
     pid_t pid;
 
     if (pipe2(ends, O_CLOEXEC) != 0)
@@ -163,8 +166,8 @@ static bool run(const char *chip, const char *path, const char *device, bool *ot
         /* Control-C stops cc-tool, and leaves us to clear up and say how far it got. */
         const sighandler_t before = signal(SIGINT, SIG_IGN);
 
-        read_output(&transcript, in);
-        waitpid(pid, &status, 0);
+        read_output(transcript, in);
+        waitpid(pid, status, 0);
         signal(SIGINT, before);
     }
     fclose(in);
@@ -173,6 +176,29 @@ static bool run(const char *chip, const char *path, const char *device, bool *ot
                     "cannot run cc-tool: %s; install it with 'sudo apt install cc-tool', "
                     "or use --output for another flasher",
                     strerror(error));
+    return true;
+}
+
+unsigned cc_tool_flash_kb(const char *device)
+{
+    const char *const argv[] = {"cc-tool", "-t", device ? "-d" : NULL, device, NULL};
+    struct transcript transcript = {.known = COUNT_OF(FAILURES), .failed = STAGES};
+    struct fault ignored;
+    int status;
+
+    return converse(argv, &transcript, &status, &ignored) ? transcript.flash_kb : 0;
+}
+
+static bool run(const char *chip, const char *path, const char *device, bool *other_chip,
+                struct fault *fault)
+{
+    const char *const argv[] = {"cc-tool", "-n", chip, "-e", "-w", path, "-v", device ? "-d" : NULL,
+                                device,    NULL};
+    struct transcript transcript = {.known = COUNT_OF(FAILURES), .failed = STAGES};
+    int status = 0;
+
+    if (!converse(argv, &transcript, &status, fault))
+        return false;
     *other_chip = transcript.known < COUNT_OF(FAILURES) &&
                   strcmp(FAILURES[transcript.known].sign, OTHER_CHIP) == 0;
     return judge(&transcript, status, fault);

@@ -4,6 +4,9 @@
 
 #include "common/host/hex.h"
 
+/* The size of the chip's flash, or 0 if it does not say, as a locked one does not. */
+unsigned cc_tool_flash_kb(const char *device);
+
 /* Erases, writes and verifies. `device` is "BUS:DEV" to choose among debuggers, or NULL. */
 bool cc_tool_program(const struct hex_image *image, const char *device, struct fault *fault);
 

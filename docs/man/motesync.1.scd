@@ -116,6 +116,10 @@ Erase a CC2530 and program it through *cc-tool*(1). See _hardware.md_.
 *--image* _PATH_
 	Your own firmware, or an example's name.
 
+*--flash-kb* 64|128|256
+	The chip's flash, where the debugger cannot ask it. A small chip gets the node
+	image that has no mesh, events, sleep or key.
+
 *--device* _BUS_:_DEV_, *--output* _FILE_, *--dry-run*
 	Pick a debugger, write a file for another flasher, or only show the result.
 

@@ -68,7 +68,9 @@ static void mock_tool(const char *words, const char *ending)
     if (words) {
         FILE *out = fopen(path, "w");
 
-        fprintf(out, "#!/bin/sh\necho \"$*\" >'%s'\n/bin/cp \"$5\" '%s'\nprintf %%s '%s'\n%s\n",
+        fprintf(out,
+                "#!/bin/sh\necho \"$*\" >'%s'\n[ $1 = -t ] || /bin/cp \"$5\" '%s'\nprintf %%s "
+                "'%s'\n%s\n",
                 arguments_path, copy_path, words, ending);
         fclose(out);
         chmod(path, 0755);
@@ -302,6 +304,32 @@ static void the_tool_gets_the_patched_image(void **state)
     free(arguments);
 }
 
+static size_t bytes_programmed(const char *size_line, const char *flag)
+{
+    char *ending = must_format(
+        "if [ $1 = -t ]; then echo '   Flash size: %s'; else printf %%s '" VERIFIED "'; fi",
+        size_line);
+
+    mock_tool("", ending);
+    free(ending);
+    assert_int_equal(program_run(MOTESYNC("flash", "node", "--id=2", flag)).status, 0);
+    assert_int_equal(block_in(copy_path)->board.id, 2);
+    return patched.size;
+}
+
+static void the_image_suits_the_size_of_the_chip(void **state)
+{
+    (void)state;
+    assert_between(bytes_programmed("64 KB", "--pan=1"), 0x8000, 0xE800);
+    assert_between(bytes_programmed("256 KB", "--pan=1"), 0x10000, 0x3F800);
+    assert_between(bytes_programmed("n/a", "--pan=1"), 0x10000, 0x3F800);
+    assert_between(bytes_programmed("n/a", "--flash-kb=64"), 0x8000, 0xE800);
+    mock_tool("   Flash size: 64 KB\n", "");
+    program_refuses(MOTESYNC("flash", "node", "--image", "thermometer"), 1, "this one has 64");
+    mock_tool("   Flash size: 32 KB\n", "");
+    program_refuses(MOTESYNC("flash", "node"), 1, "this one has 32");
+}
+
 static void a_cc2531_is_programmed_under_its_own_name(void **state)
 {
     (void)state;
@@ -361,6 +389,7 @@ int main(void)
         cmocka_unit_test(bad_choices_are_refused),
         cmocka_unit_test(unfit_images_are_refused),
         cmocka_unit_test(the_tool_gets_the_patched_image),
+        cmocka_unit_test(the_image_suits_the_size_of_the_chip),
         cmocka_unit_test(a_cc2531_is_programmed_under_its_own_name),
         cmocka_unit_test(every_failure_of_the_tool_names_its_cure),
     };
