@@ -25,7 +25,8 @@ $1 == ".ds" && area == "XSEG" && portable && variable ~ /^_work$|_[0-9]+_[0-9]+$
 }
 
 area == "CSEG" && is_call() { callees[module, routine] = callees[module, routine] " " $2 }
-area == "CSEG" && $1 == "lcall" && $2 ~ /^__sdcc_call_dptr|\$$/ { indirect[module, routine] }
+# A pointer is called through the library, or by a return from a local label.
+$2 == "__sdcc_call_dptr" || ($1 == "lcall" && $2 ~ /\$$/) { indirect[module, routine] }
 (symbol = operand()) != "" {
     if ((module, symbol) in number)
         user[number[module, symbol]] = routine

@@ -1,0 +1,4 @@
+.PHONY: run/link
+run-tests: run/link
+run/link:
+	@tests/link/check.sh
