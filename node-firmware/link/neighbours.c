@@ -27,15 +27,17 @@ static MODULE_STATE struct {
     struct neighbour table[TABLE_SIZE];
 } neighbours;
 
-#define FOR_EACH(entry)                                                                            \
-    for (struct neighbour XDATA *entry = neighbours.table; entry != neighbours.table + TABLE_SIZE; \
-         entry++) /* NOLINT(bugprone-macro-parentheses) */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare */
+#define FOR_EACH(entry) \
+    for (struct neighbour XDATA *entry = neighbours.table; entry != TABLE_END; entry++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+#define TABLE_END (neighbours.table + TABLE_SIZE)
 
 static struct neighbour XDATA *find(uint16_t node)
 {
-    FOR_EACH(entry)
-    if (entry->samples && entry->node == node)
-        return entry;
+    FOR_EACH (entry)
+        if (entry->samples && entry->node == node)
+            return entry;
     return NULL;
 }
 
@@ -61,8 +63,7 @@ static struct neighbour XDATA *make_room(bool wanted)
     struct neighbour XDATA *worst = NULL;
     uint8_t least = wanted ? SHARE_ALL : SHARE_ALL / 2;
 
-    FOR_EACH(entry)
-    {
+    FOR_EACH (entry) {
         if (!entry->samples)
             return entry;
         const uint8_t worth = entry->silence > SILENCE_USUAL ? 0 : entry->heard;
@@ -123,8 +124,7 @@ void neighbours_age(void)
 {
     neighbours.crowd = neighbours.heard;
     neighbours.heard = 0;
-    FOR_EACH(entry)
-    {
+    FOR_EACH (entry) {
         if (entry->silence < SILENCE_MAX)
             entry->silence++;
         else if (entry->node != neighbours.kept)
@@ -166,9 +166,9 @@ uint8_t neighbours_crowd(void)
 
 uint16_t neighbours_in_slot(uint16_t slot, uint16_t except)
 {
-    FOR_EACH(entry)
-    if (entry->samples && entry->slot == slot && entry->node != except)
-        return entry->node;
+    FOR_EACH (entry)
+        if (entry->samples && entry->slot == slot && entry->node != except)
+            return entry->node;
     return ADDRESS_SINK;
 }
 
@@ -184,9 +184,9 @@ void slot_span_add(struct slot_span XDATA *span, uint16_t slot)
 
 void neighbours_span(struct slot_span XDATA *span)
 {
-    FOR_EACH(entry)
-    if (entry->samples)
-        slot_span_add(span, entry->slot);
+    FOR_EACH (entry)
+        if (entry->samples)
+            slot_span_add(span, entry->slot);
 }
 
 static uint16_t rank_of(const struct neighbour XDATA *entry)
@@ -198,16 +198,15 @@ uint8_t neighbours_report(struct link_report XDATA *links)
 {
     uint8_t count = 0;
 
-    FOR_EACH(entry)
-    {
+    FOR_EACH (entry) {
         uint8_t place = 0;
 
         if (!entry->samples)
             continue;
-        FOR_EACH(other)
-        if (other->samples && (rank_of(other) > rank_of(entry) ||
-                               (rank_of(other) == rank_of(entry) && other < entry)))
-            place++;
+        FOR_EACH (other)
+            if (other->samples && (rank_of(other) > rank_of(entry) ||
+                                   (rank_of(other) == rank_of(entry) && other < entry)))
+                place++;
         if (place >= RECORD_LINKS_MAX)
             continue;
         links[place].node = entry->node;
