@@ -42,9 +42,8 @@ struct PACKED record_edges {
 #define CODE_START(index) (3 * (index) / 2)
 #define CENTIHERTZ_PERIOD_S 100 /* a rate of 1 has this period */
 
-/* A record is sent when it is full, or holds five seconds' worth. */
-#define CODES_PER_RECORD(rate_chz) \
-    ((rate_chz) < 20 * RECORD_CODES_MAX ? ((rate_chz) + 19U) / 20 : RECORD_CODES_MAX)
+/* A record is sent when it is full, or else after 5 s; or 300 s where each upload costs a wake. */
+#define CODES_WAITED_FOR(rate_chz, sleeps) ((sleeps) ? 3U * (rate_chz) : ((rate_chz) + 19U) / 20)
 
 /* Samples of `analog_pin`, a period of network time apart. The size tells how many. */
 struct PACKED record_analog {

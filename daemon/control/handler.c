@@ -2,6 +2,7 @@
 
 #include "common/host/text.h"
 #include "daemon/analysis/nodes.h"
+#include "daemon/control/rate_check.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -94,8 +95,9 @@ static bool start_config(struct handler *handler, struct store *store, struct fa
         if (request->edit.given[key])
             settings.value[key] = request->edit.settings.value[key];
     /* One node may have settings of its own, so it is left to judge for itself. */
-    const bool ok = request->target != ADDRESS_ALL || !run.has_settings ||
-                    !settings_valid(&run.settings) || setting_check(&settings, fault);
+    bool ok = request->target != ADDRESS_ALL || !run.has_settings ||
+              !settings_valid(&run.settings) || setting_check(&settings, fault);
+    ok = ok && rate_check(store, &run, request, &settings, fault);
     if (ok)
         start_job(handler, request, &run, &settings);
     store_free_run(&run);

@@ -57,6 +57,16 @@ bool store_take_reading_part(struct store *store, int64_t stream, int64_t sequen
     return found;
 }
 
+uint16_t store_sample_rate_chz(struct store *store, int64_t run, uint16_t node)
+{
+    return (uint16_t)sql_value(
+        store, SQL(store,
+                   "SELECT sample_rate FROM session JOIN setting ON session = session.id"
+                   " JOIN stream ON stream.id = stream WHERE run = ? AND node = ?"
+                   " ORDER BY start_s + time_s DESC, sequence DESC LIMIT 1",
+                   run, node));
+}
+
 struct refined_stream store_refined_stream(struct store *store, int64_t stream)
 {
     int64_t row[2] = {INT64_MAX, 0};

@@ -33,6 +33,9 @@ void store_put_reading_part(struct store *store, const struct place *place,
 bool store_take_reading_part(struct store *store, int64_t stream, int64_t sequence,
                              uint8_t bytes[UINT8_MAX]);
 
+/* The rate that a node last reported in a run, or 0. */
+uint16_t store_sample_rate_chz(struct store *store, int64_t run, uint16_t node);
+
 /* Of a stream that has stamps. */
 struct refined_stream {
     int64_t first_ns; /* the local time of the earliest; INT64_MAX if there is none */
