@@ -95,13 +95,24 @@ static void apply_incident(struct mote *mote, const void *subject)
                       incident->kind == INCIDENT_JOIN);
 }
 
+/* Whether the nodes find their own neighbours, and tell the PC of them. */
+static bool is_field_network(const struct mote *mote, const struct topology *topology)
+{
+    bool all_in_range = true;
+
+    for (uint16_t id = 1; id <= topology->nodes; id++)
+        all_in_range &= topology_hears(topology, 0, id);
+    return topology->shape == TOPOLOGY_LINKS ||
+           (!all_in_range && mote->settings.value[SETTING_DELAY_NS] == DELAY_MEASURED);
+}
+
 /* The setting tells the PC the real adjacency, as it would on a desk. */
 static void name_neighbours(struct mote *mote, const struct topology *topology)
 {
     uint16_t ids[NEIGHBOURS_MAX] = {0};
     int count = 0;
 
-    if (!mote->index || topology->shape == TOPOLOGY_STAR || topology->shape == TOPOLOGY_LINKS ||
+    if (!mote->index || topology->shape == TOPOLOGY_STAR || is_field_network(mote, topology) ||
         mote->settings.value[SETTING_NEIGHBOUR])
         return;
     for (uint16_t id = 1; id <= topology->nodes; id++) {

@@ -298,7 +298,8 @@ static void put_legend(struct page *page, const struct plot *plot)
 
         if (!series->label || !plot_shows_series(plot, series))
             continue;
-        fprintf(page->out, "<li><span style=\"color:#%06X\">%s</span> ", series->series_style.rgb,
+        fprintf(page->out, "<li><span style=\"color:#%06X%s\">%s</span> ", series->series_style.rgb,
+                series->faint ? "60" : "",
                 series->style == PLOT_LINE ? line : series->series_style.glyph);
         put_text(page, "", series->label, "</li>");
     }
