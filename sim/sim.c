@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/inputs.h"
+
 #include "sim/motes/emulated.h"
 
 #include "common/host/image_block.h"
@@ -55,8 +57,10 @@ void sim_power(struct mote *mote, bool on)
         image_block_set_token(&mote->board, &mote->settings);
     mote->powered = on;
     mote->boots += on;
-    if (on)
-        mote->kind->power_on(mote);
+    if (!on)
+        return;
+    mote->kind->power_on(mote);
+    inputs_connect(mote);
 }
 
 /* Unless an incident has come first. */
@@ -186,6 +190,8 @@ static void build_mote(struct sim *sim, uint16_t index)
         mote->chip.usb = mote->chip.usb_host = mote->board.usb_vendor;
     }
     mote->board.id = index;
+    if (setup->signals.gps_node && index != setup->signals.gps_node)
+        mote->board.pps_pin = PIN_NONE;
     if (!index)
         fit_sink_settings(mote);
     mote->chip.cycle_factor = setup->cycle_factor;
@@ -200,6 +206,7 @@ static void build_mote(struct sim *sim, uint16_t index)
                  rng_seeded(setup->seed, streams + STREAM_CRYSTAL));
     fit_for_sleep(mote);
     sim_schedule(mote, llround(plug_in_time_s(mote, &rng) * PS_PER_S), plug_in, NULL);
+    inputs_schedule(mote);
 }
 
 struct sim *sim_create(const struct sim_setup *setup, const struct sim_observer *observer)

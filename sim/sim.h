@@ -6,6 +6,7 @@
 #include "common/wire/radio.h"
 #include "sim/event_queue.h"
 #include "sim/motes/mote.h"
+#include "sim/world/signals.h"
 
 #define SIM_DURATION_MAX_S (100 * 86400.0)
 
@@ -35,6 +36,7 @@ struct sim_setup {
     bool no_watch_crystal[NODES_MAX + 1]; /* by node */
     const struct image_block *sink_block; /* the sink's own board and settings, or NULL */
     const struct board *sink_board;       /* if it differs; one with a USB id needs images */
+    struct signals signals;
     uint64_t seed;
     uint32_t batch; /* goes into the boards' IEEE addresses, so that another gives other boards */
     const struct incident *incidents;

@@ -9,6 +9,7 @@
 #include "cli/sim/edge_list.h"
 #include "cli/sim/link_table.h"
 #include "cli/sim/weather_file.h"
+#include "cli/sim/wiring.h"
 #include "common/host/image_block.h"
 #include "common/host/parse.h"
 #include "common/host/setting_text.h"
@@ -37,6 +38,7 @@ static const char *const USB_ACTIONS[] = {"close",   "open",   "pause", "read",
 static void parse_flags(struct sim_options *request, struct flags *flags, int argc, char **argv)
 {
     struct testbed_plan *plan = &request->plan;
+    struct signals *signals = &plan->setup.signals;
     const struct options_entry entries[] = {
         {"--db", "FILE", "add the run to this database", .text = &request->db},
         {"--pty", "LINK", "be a sink on a pseudo-terminal, for motesyncd", .text = &request->pty},
@@ -60,12 +62,22 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         {"--temperature", "FILE", "time_s and columns of °C, dealt to the nodes, for the sine",
          .text = &flags->temperature},
         {"--seed", "S", "the same seed gives the same data (default 1)", .integer = &flags->seed},
-        {"--set", "KEY=VALUE", "change a setting or a value of the world; repeatable",
+        {"--set", "KEY=VALUE", "change a setting, a pin or a value of the world; repeatable",
          .list = &flags->assignments},
         {"--event", "TIME:WHAT:NODE",
          "kill or reboot a node or 'sink'; cut or join a link, as in 5m:cut:2-3; "
          "stick or break the temperature sensor of a node or 'all'; repeatable",
          .list = &flags->events},
+        {"--edges-every", "T", "give every node's event_pin a rising edge at one instant, each T",
+         .time_s = &signals->edges_every_s, .min = 1e-6, .max = SIM_DURATION_MAX_S / 100},
+        {"--edge-lag", "T", "each node's edge comes this long after that of the node before",
+         .time_s = &signals->edge_lag_s, .min = 0, .max = 60},
+        {"--gps", "NODE", "wire a GPS receiver to this node's pps_pin",
+         .integer = &signals->gps_node, .min = 1, .max = NODES_MAX},
+        {"--gps-missing", "P", "the chance that one of its seconds has no pulse",
+         .real = &signals->gps_missing, .min = 0, .max = 1},
+        {"--gps-false", "P", "the chance that one has a false pulse too",
+         .real = &signals->gps_false, .min = 0, .max = 1},
         {"--speed", "X|max", "with --pty, simulated seconds in a real one (default max)",
          .text = &flags->speed},
         {"--firmware", "HEX", "run the real images on emulated chips, or this node image",
@@ -83,7 +95,9 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         "motesync sim",
         "Simulate a network of nodes and its sink.\n\n"
         "Settings: method, period, burst, window, tick, stamps, delay, relay, root,\n"
-        "  probe_interval, neighbours; 'motesync config --help' describes them.\n"
+        "  probe_interval, neighbours, sample_rate, event_holdoff,\n"
+        "  event_limit; 'motesync config --help' describes them.\n"
+        "Pins: event_pin, event_edge, analog_pin, pps_pin, pulse_pin.\n"
         "World: crystal_ppm, wander_ppb, swing_c, delay_us, delay_spread_us, jitter_us,\n"
         "  late, loss.",
         "motesync sim --db line.db --topology line --nodes 25 --duration 6h\n"
@@ -133,7 +147,9 @@ static struct settings read_assignments(struct sim_setup *setup, const struct fl
     if (flags->profile >= 0)
         setting_edit_profile(&edit, flags->profile);
     for (size_t i = 0; i < flags->assignments.count; i++)
-        if (!assign(&setup->world, &edit, flags->assignments.items[i], &fault))
+        if (wiring_has_key(flags->assignments.items[i])
+                ? !wiring_assign(&setup->board, flags->assignments.items[i], &fault)
+                : !assign(&setup->world, &edit, flags->assignments.items[i], &fault))
             options_refuse("--set %s", fault.text);
     if (!setting_check(&edit.settings, &fault))
         options_refuse("--set: %s", fault.text);
@@ -368,6 +384,8 @@ static bool read_images(struct sim_options *request, const struct flags *flags, 
         return FAIL(fault, "%s is %s for a USB stick; %s --sink-board cc2531", flags->sink_firmware,
                     has_usb_sink(setup) ? "not" : "built",
                     has_usb_sink(setup) ? "leave out" : "add");
+    if (flash_board_has_inputs(&setup->board) && !image_has_timed_pins(&request->node_image))
+        return FAIL(fault, "%s " IMAGE_LACKS_PINS, flags->firmware);
     setup->node_image = &request->node_image;
     setup->sink_image = &request->sink_image;
     setup->node_chip.map = request->node_map;
@@ -403,6 +421,19 @@ static void check_output(struct sim_options *request, const struct flags *flags)
         options_refuse("--cycle-factor is for emulated chips; add --firmware");
 }
 
+static void wire_signals(struct sim_setup *setup)
+{
+    const struct signals *signals = &setup->signals;
+    struct fault fault;
+
+    if (signals->edge_lag_s > 0 && signals->edges_every_s == 0)
+        options_refuse("--edge-lag is for edges; add --edges-every");
+    if (signals->gps_missing + signals->gps_false > 0 && !signals->gps_node)
+        options_refuse("--gps-missing and --gps-false are for a receiver; add --gps");
+    if (!wiring_complete(setup, &fault))
+        options_refuse("%s", fault.text);
+}
+
 bool sim_options_read(struct sim_options *request, int argc, char **argv, struct fault *fault)
 {
     struct flags flags = {
@@ -425,5 +456,6 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
         !read_weather(&request->plan, flags.temperature, fault))
         return false;
     read_incidents(request, &flags.events);
+    wire_signals(setup);
     return true;
 }

@@ -199,6 +199,12 @@ static void usb_news(void *context, uint64_t cycle, const char *text)
         observer->usb(observer->context, mote->index, text, time_of(mote, cycle));
 }
 
+static double analog_v(void *context, uint64_t cycle, uint8_t pin)
+{
+    (void)pin;
+    return signals_analog_v(time_of(context, cycle));
+}
+
 static double temperature_c(void *context)
 {
     return mote_sense_c(context);
@@ -235,6 +241,7 @@ static struct chip *flash(struct mote *mote)
         .usb_news = usb_news,
         .pin_changed = pin_changed,
         .temperature_c = temperature_c,
+        .analog_v = analog_v,
         .watch_edge = watch_edge,
         .watch_count = watch_count,
     };

@@ -38,6 +38,8 @@ struct pty_feeder *pty_feeder_create(struct testbed *testbed, struct pty *pty, d
     pty_feeder->testbed = testbed;
     pty_feeder->pty = pty;
     pty_feeder->speed = speed;
+    if (speed == 1)
+        testbed_use_real_clock(testbed);
     return pty_feeder;
 }
 

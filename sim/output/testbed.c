@@ -21,6 +21,7 @@ struct testbed {
     int64_t end_ps;
     bool ended;
     bool acknowledging;
+    bool real_clock; /* the reader dates the probes */
 
     struct serial_decoder from_sink, from_pc;
     struct serial_header header; /* of the sink's last frame */
@@ -98,6 +99,10 @@ static void put_notes(struct testbed *testbed)
     note(testbed, "world=%s", plan->world);
     if (plan->temperature)
         note(testbed, "temperature=%s", plan->temperature);
+    if (setup->signals.edges_every_s > 0)
+        note(testbed, "edges_every_s=%.10g", setup->signals.edges_every_s);
+    if (setup->signals.gps_node)
+        note(testbed, "gps=%" PRId64, setup->signals.gps_node);
     for (const struct world_key *key = WORLD_KEYS; key < WORLD_KEYS + WORLD_KEY_COUNT; key++)
         note(testbed, "%s=%.10g", key->name, world_get(&setup->world, key));
 }
@@ -127,9 +132,19 @@ static void follow_sink(struct testbed *testbed, const struct serial_header *hea
     }
 }
 
+static void tell_time(struct testbed *testbed, struct probe_id probe)
+{
+    const struct serial_frame answer = {
+        .header = {SERIAL_VERSION, SERIAL_CLOCK},
+        .body.clock = {probe, signals_pc_clock(testbed->plan.setup.seed, testbed->sim->now_ps)}};
+
+    tell_sink(testbed, &answer, sizeof answer.body.clock);
+}
+
 static void see_serial(void *context, uint16_t mote, const uint8_t *bytes, size_t size)
 {
     struct testbed *testbed = context;
+    const struct serial_frame *frame = &testbed->from_sink.as.frame;
 
     for (size_t i = 0; !mote && i < size; i++) {
         const uint8_t event = serial_decode(&testbed->from_sink, bytes[i]);
@@ -140,7 +155,9 @@ static void see_serial(void *context, uint16_t mote, const uint8_t *bytes, size_
         put(testbed, testbed->partial, testbed->partial_size);
         testbed->partial_size = 0;
         if (event == SERIAL_GOOD)
-            follow_sink(testbed, &testbed->from_sink.as.frame.header);
+            follow_sink(testbed, &frame->header);
+        if (event == SERIAL_GOOD && frame->header.type == SERIAL_PROBED && !testbed->real_clock)
+            tell_time(testbed, frame->body.probed);
     }
 }
 
@@ -247,6 +264,8 @@ static uint32_t batch_of(const struct testbed_plan *plan, uint64_t salt)
                    setup->weather.series[i].count * sizeof(struct weather_point));
     hash = mix(hash, &setup->board, sizeof setup->board);
     hash = mix(hash, &setup->settings.value[SETTING_NEIGHBOUR], NEIGHBOURS_MAX * sizeof(uint16_t));
+    if (setup->signals.edges_every_s > 0 || setup->signals.gps_node)
+        hash = mix(hash, &setup->signals, sizeof setup->signals);
     hash = mix(hash, &setup->seed, sizeof setup->seed);
     hash = mix(hash, &(uint8_t){(uint8_t)setup->cycle_factor}, 1);
     if (setup->cycle_factor != floor(setup->cycle_factor))
@@ -293,6 +312,11 @@ void testbed_acknowledge(struct testbed *testbed, bool on)
     testbed->acknowledging = on;
 }
 
+void testbed_use_real_clock(struct testbed *testbed)
+{
+    testbed->real_clock = !testbed->plan.setup.signals.gps_node;
+}
+
 bool testbed_is_waiting(const struct testbed *testbed)
 {
     return testbed->sim->motes->powered && testbed->acknowledged < testbed->tickets;
@@ -304,7 +328,9 @@ void testbed_hear(struct testbed *testbed, const uint8_t *bytes, size_t size)
 
     for (size_t i = 0; i < size; i++)
         if (serial_decode(&testbed->from_pc, bytes[i]) == SERIAL_GOOD &&
-            (!testbed->acknowledging || frame->header.type == SERIAL_CONFIG))
+            (frame->header.type == SERIAL_CLOCK
+                 ? testbed->real_clock
+                 : !testbed->acknowledging || frame->header.type == SERIAL_CONFIG))
             tell_sink(testbed, frame, testbed->from_pc.body_size);
 }
 

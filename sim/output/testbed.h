@@ -32,6 +32,8 @@ struct sim *testbed_sim(const struct testbed *testbed);
 
 /* Whether the testbed acknowledges each upload itself, as a perfect PC would. It starts so. */
 void testbed_acknowledge(struct testbed *testbed, bool on);
+/* Has the reader date the probes, and not a simulated clock; but not beside a simulated GPS. */
+void testbed_use_real_clock(struct testbed *testbed);
 /* Whether the sink has sent uploads that nobody has acknowledged. */
 bool testbed_is_waiting(const struct testbed *testbed);
 /* Passes bytes from the PC to the sink; acknowledgements are dropped while it makes its own. */
