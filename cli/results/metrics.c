@@ -18,6 +18,9 @@ static const struct {
     {"run", "run", "run", "The number of the run."},
     {"run_simulated", "run", "simulated", "Whether the run is simulated."},
     {"run_duration_seconds", "run", "duration_s", "The length of the run."},
+    {"run_dropped_records", "delivery", "dropped", "Records that found a node's queue full."},
+    {"run_latency_p99_seconds", "delivery", "p99_latency_s",
+     "From a probe to its records' arrival."},
     {"sink_nodes", "sink", "nodes", "Nodes that the sink knows."},
 };
 
@@ -33,6 +36,8 @@ enum node_metric {
     NODE_LOSS,
     NODE_AGE,
     NODE_MISSING,
+    NODE_SINK_HOPS,
+    NODE_CHAINED,
     NODE_METRICS
 };
 
@@ -44,6 +49,8 @@ static const struct {
     {"node_loss_ratio", "The share of the run's probes that it did not answer."},
     {"node_age_seconds", "Since its latest record."},
     {"node_missing_records", "Its records that never arrived."},
+    {"node_sink_hops", "Hops on its way to the sink."},
+    {"node_chained", "Whether its error is chained, since it did not hear the probe."},
 };
 
 static void print_heading(FILE *out, const char *name, const char *help)
@@ -77,8 +84,13 @@ static double node_value(const struct node_summary *node, enum node_metric metri
 {
     const bool keeps_time = node->sampled && node->sample.state != STATE_UNSYNCHRONISED;
     const double values[NODE_METRICS] = {
-        node->error_ns / 1e9, keeps_time ? node->sample.bound_ns / 1e9 : NAN, node->loss,
-        (double)node->age_s + quiet_s, (double)node->stored.missing};
+        node->error_ns / 1e9,
+        keeps_time ? node->sample.bound_ns / 1e9 : NAN,
+        node->loss,
+        (double)node->age_s + quiet_s,
+        (double)node->stored.missing,
+        node->route.sink_hops == NO_SINK_HOPS ? NAN : (double)node->route.sink_hops,
+        node->chained};
 
     return values[metric];
 }

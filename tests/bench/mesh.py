@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 
 PERIOD_S = 31
+LOAD_S = 900
 GOOD_DELIVERY = 0.9
 LINE = "--topology line --nodes 25 --sink-hears 1".split()
 
@@ -42,8 +43,6 @@ def score(run, judged):
     (late,), = run.rows(f"SELECT total(records * (latency_s > {2 * PERIOD_S})) / sum(records) FROM latencies")
     (beyond,), = run.rows("SELECT avg(abs(e.global_us - t.global_us) > chain_bound_us) FROM errors AS e"
                           " JOIN true_errors AS t ON t.time_s = (e.time_s + 5) / 10 * 10 WHERE e.time_s >= 1200")
-    (rounds,), = run.rows("SELECT min(got) * 1.0 / max(got) FROM (SELECT count(*) AS got FROM rounds WHERE"
-                          f" time_s >= 1200 AND node IN ({','.join(map(str, judged))}) GROUP BY node)")
     return {
         "true_global_us": errors["true_global_us"]["mean"],
         "measured_global_us": errors["global_us"]["mean"],
@@ -51,7 +50,6 @@ def score(run, judged):
         "chain_bound_us": errors["chain_bound_us"]["mean"],
         "probes_beyond_it_%": 100 * beyond,
         "unlinked_%": 100 * errors["unlinked"] / (errors["counted"] + errors["left_out"]),
-        "least_rounds_%": 100 * rounds,
         "nodes_unheard": len(judged) - len(nodes),
         "oldest_at_end_s": max(node["age_s"] for node in nodes),
         "records": sum(node["records"] for node in nodes),
@@ -134,35 +132,51 @@ def relays():
                   f"{worst}); {sum(missing for _, missing in results.values())} records missing", flush=True)
 
 
-def carries(flags, probe_s, images):
-    """Prints one load's result, and returns whether all of it arrived in time."""
-    run = Run(*flags, "--duration", "15m", "--set", f"probe_interval={probe_s}s", images=images)
+def floods():
+    print("\nFloods with no loss (simulated; native; 2 h)")
+    with tempfile.NamedTemporaryFile("w", suffix=".txt") as diamond:
+        print("1 2\n1 3\n2 4\n3 4\n4 5", file=diamond, flush=True)
+        for name, flags in (("a diamond of 5", ["--topology", diamond.name]), ("the line of 25", LINE),
+                            ("a grid of 49", "--topology grid --nodes 49 --sink-hears 1".split()),
+                            ("a star of 26", [])):
+            runs = [Run(*flags, "--set", "loss=0", "--duration", "2h", seed=seed) for seed in range(1, ARGS.seeds + 1)]
+            least = min(run.rows("SELECT min(got * 1.0 / due) FROM (SELECT count(*) AS got, max(flood) - min(flood)"
+                                 " + 1 AS due FROM rounds WHERE node > 1 GROUP BY node)")[0][0] for run in runs)
+            usurped = sum(run.rows("SELECT count(*) FROM rounds WHERE root <> 1")[0][0] for run in runs)
+            print(f"  {name}: every node got {100 * least:.2f}% of its rounds or more; {usurped} under another root",
+                  flush=True)
+
+
+def carries(flags, count, period_s, images):
+    """Prints what became of one load, and returns whether all of it arrived."""
+    run = Run(*flags, "--duration", f"{LOAD_S}s", "--set", f"period={period_s}s", "--set",
+              f"probe_interval={max(period_s // 3, 1)}s", images=images)
     status, nodes = run.ask("status"), run.ask("nodes")
     delivery = status["delivery"]
-    stalled = int(flags[flags.index("--nodes") + 1]) - sum(n["age_s"] <= n["silent_after_s"] for n in nodes)
-    print(f"  {probe_s:3} s: {status['records'] / 900:6.1f} records/s, peak {delivery['peak_baud']:6} baud, "
+    silent = count - sum(node["age_s"] <= node["silent_after_s"] for node in nodes)
+    print(f"  {period_s:3} s: {status['records'] / LOAD_S:6.1f} records/s, peak {delivery['peak_baud']:6} baud, "
           f"p99 {delivery['p99_latency_s']:3} s, {status['missing']:6} missing, {delivery['dropped']:6} dropped, "
-          f"{stalled:3} silent  {' '.join(status.get('loss_causes', ()))}", flush=True)
-    return not (status["missing"] or delivery["dropped"] or stalled)
+          f"{silent:3} silent  {' '.join(status.get('loss_causes', ()))}", flush=True)
+    return not (status["missing"] or delivery["dropped"] or silent)
 
 
 def capacity():
     for count in ARGS.sizes:
         side = round(count ** 0.5)
-        middle = side * (side // 2) + side // 2
+        middle = side * ((side - 1) // 2) + side // 2
         grid = ["--topology", "grid", "--nodes", str(count)]
-        for where, flags in (("hears all", grid), ("hears four in the middle", [
-                *grid, "--sink-hears", ",".join(str(middle + step) for step in (0, 1, side, side + 1))])):
+        four = ",".join(str(middle + step) for step in (0, 1, side, side + 1))
+        for where, flags in (("all", grid), ("four in the middle", [*grid, "--sink-hears", four])):
             for name, images, _ in kinds():
                 if images and count > 25:
                     continue
-                print(f"\nA grid of {count} whose sink {where}, {name}, by probe interval (simulated; 15 min)")
-                for probe_s in (60, 30, 10, 5, 3, 2, 1)[0 if count > 100 else 2:]:
-                    if not carries(flags, probe_s, images):
+                print(f"\nA grid of {count} whose sink hears {where}, {name}, by period (simulated; {LOAD_S} s)")
+                for period_s in (period_s for period_s in (120, 60, 31, 15, 8, 4, 2, 1) if period_s <= max(count / 2, 8)):
+                    if not carries(flags, count, period_s, images):
                         break
 
 
-TABLES = {f.__name__: f for f in (line, building, relays, capacity)}
+TABLES = {f.__name__: f for f in (floods, line, building, relays, capacity)}
 PARSER = argparse.ArgumentParser(description=__doc__)
 PARSER.add_argument("motesync")
 PARSER.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)

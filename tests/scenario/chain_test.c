@@ -1,7 +1,8 @@
-/* Errors and routes of nodes that the sink does not hear, on a toy line whose clocks are known. */
+/* Errors and routes of nodes that the sink does not hear, mostly on a toy line. */
 #include "daemon/analysis/errors.h"
 #include "daemon/analysis/nodes.h"
 #include "tests/support/database.h"
+#include "tests/support/network.h"
 #include "tests/support/test.h"
 #include "tests/support/toy_mesh.h"
 
@@ -204,6 +205,20 @@ static void counters_and_latencies_are_those_of_the_run(void **state)
     assert_near(store_latency_s(store, run.id, 1), 304, 0);
 }
 
+static void simulated_nodes_are_measured_nearly_as_they_are(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 10, 1200, NULL);
+
+    (void)state;
+    PLAN_SINK_HEARS(plan, 10);
+
+    const struct score score = network_score(&plan, 300);
+    assert_between(score.errors.global_us.mean / score.truth.global_us.mean, 0.7, 2);
+    assert_between(score.errors.local_us.mean / score.truth.local_us.mean, 0.7, 2);
+    assert_between((double)score.errors.chained / (double)score.errors.probes, 8.5, 9.1);
+    assert_int_equal(score.totals.missing + score.totals.records_unread, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -215,6 +230,7 @@ int main(void)
         cmocka_unit_test(neighbours_are_learnt_from_routes),
         cmocka_unit_test(the_order_of_arrival_does_not_matter),
         cmocka_unit_test(counters_and_latencies_are_those_of_the_run),
+        cmocka_unit_test(simulated_nodes_are_measured_nearly_as_they_are),
     };
 
     return cmocka_run_group_tests(tests, NULL, close_run);

@@ -50,6 +50,8 @@ static void nodes_and_watch_show_the_way_to_the_sink(void **state)
     assert_contains(table, "chained, +-0.");
     assert_contains(table, "4 of 4 nodes in sync");
     assert_contains(table, "to_sink");
+    assert_contains(program_run(MOTESYNC("status", "--db", database, "--format", "prometheus")).out,
+                    "motesync_node_sink_hops{node=\"4\"} 4\n");
 }
 
 static void errors_export_and_report_say_that_they_are_chained(void **state)
