@@ -1,6 +1,6 @@
 #!/bin/sh
 # Links an image from SDCC's assembly; docs/architecture.md says how flash and RAM are laid out.
-#   link.sh flat|banked IMAGE.hex WORK_FOLDER RAM_MAX APPLICATION.asm... -- MOTESYNC.asm...
+#   link.sh flat|compact|banked IMAGE.hex WORK_FOLDER RAM_MAX APPLICATION.asm... -- MOTESYNC.asm...
 # main() is in the first file. The linker's map is left as WORK_FOLDER.map.
 set -eu
 here=$(dirname "$0")
@@ -54,7 +54,15 @@ for file; do
     module=$work/$(printf %03d $number)
     awk -v number=$number -v banked=$banked -v application=$application -v table="$work/overlay" \
         -f "$here/read_asm.awk" -f "$here/rewrite.awk" "$file" >"$module.asm"
-    sdas8051 -plosgffw "$module.rel" "$module.asm"
+    echo "$file" | grep -Eq "$RESIDENT" || echo "$module.asm" >>"$work/unhurried"
+done
+
+# A compact image is a flat one in which the code that is not resident trades speed for room.
+if [ "$layout" = compact ]; then
+    xargs awk -f "$here/outline.awk" <"$work/unhurried" >"$work/outlined.asm"
+fi
+for module in "$work"/*.asm; do
+    sdas8051 -plosgffw "${module%.asm}.rel" "$module"
 done
 
 set --
