@@ -28,6 +28,7 @@ static const struct command commands[] = {
     {"compare", command_compare, "the estimators side by side"},
     {"estimate", command_estimate, "the estimators on a trace of timestamps from any source"},
     {"flash", command_flash, "program a board as a node or the sink"},
+    {"keygen", command_keygen, "make a key, so that only your boards are believed"},
     {"selftest", command_selftest, "check on two boards what the firmware assumes of the chip"},
     {"query", command_query, "read-only SQL over the documented views"},
     {"export", command_export, "the JSON error report, or all events or readings"},

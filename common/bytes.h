@@ -7,5 +7,7 @@
 /* The areas may overlap if `to` is the lower. */
 void bytes_copy(void XDATA *to, const void XDATA *from, size_t size);
 void bytes_clear(void XDATA *to, size_t size);
+/* For 1 to 16 bytes. */
+void bytes_xor(void XDATA *to, const void XDATA *from, uint8_t size);
 
 #endif

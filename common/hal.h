@@ -28,8 +28,8 @@ void hal_radio_open(const struct board XDATA *board);
  * send while it is off turns it on for the 320 us that it takes to judge the channel.
  */
 void hal_radio_listen(bool on);
-/* The oldest frame not yet released, or NULL. */
-const struct hal_frame XDATA *hal_radio_peek(void);
+/* The oldest frame not yet released, or NULL. The caller may change it. */
+struct hal_frame XDATA *hal_radio_peek(void);
 void hal_radio_release(void);
 
 #define HAL_NO_STAMP 0xFF
@@ -63,15 +63,27 @@ bool hal_serial_busy(void);
 /* The next byte received, or -1. */
 int16_t hal_serial_read(void);
 
-/* Two pages of flash for settings. A write only clears bits, in aligned words of four bytes. */
+/* Two pairs of flash pages, at these offsets. A write only clears bits, in aligned words of four.
+ */
 #define HAL_FLASH_PAGE 2048U
+#define HAL_FLASH_SETTINGS 0
+#define HAL_FLASH_LINK_CLOCK (2 * HAL_FLASH_PAGE)
+#define HAL_FLASH_SIZE (4 * HAL_FLASH_PAGE)
 void hal_flash_read(uint16_t offset, void XDATA *to, uint8_t size);
 void hal_flash_write(uint16_t offset, const void XDATA *from, uint8_t size);
 void hal_flash_erase(uint8_t page);
 
+/* AES-128 under the key that the board was flashed with. Deep sleep unloads it. */
+#define HAL_AES_BLOCK 16
+bool hal_aes_has_key(void);
+void hal_aes_load_key(void);
+void hal_aes_encrypt(const uint8_t XDATA *in, uint8_t XDATA *out); /* which may be one block */
+
 /* Makes a pin an output at this level; PIN_NONE does nothing. */
 void hal_pin_set(uint8_t pin, bool high);
 
+/* Bytes of the receiver's noise, which must be on. Slow, but with no short state behind them. */
+void hal_radio_noise(uint8_t XDATA *bytes, uint8_t size);
 uint16_t hal_random(void);
 int16_t hal_temperature_cc(void);      /* hundredths of a degree Celsius */
 void hal_ieee(uint8_t XDATA *address); /* eight bytes, least significant first */

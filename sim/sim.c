@@ -9,6 +9,7 @@
 #include "sim/motes/emulated.h"
 
 #include "common/host/image_block.h"
+#include "sim/stranger.h"
 
 #define IEEE_TEXAS_INSTRUMENTS 0x00124B0000000000
 #define BATCH_MASK 0xFFFFFF /* between the maker's three bytes and the index */
@@ -94,6 +95,8 @@ static void apply_incident(struct mote *mote, const void *subject)
         spoil_sensors(mote->sim, incident);
     else if (incident->kind == INCIDENT_USB)
         emulated_usb_host(mote, (enum chip_usb_action)incident->other);
+    else if (incident->kind == INCIDENT_FORGE || incident->kind == INCIDENT_REPLAY)
+        stranger_start(mote, incident->kind == INCIDENT_FORGE ? STRANGER_FORGES : STRANGER_REPLAYS);
     else
         topology_link(&mote->sim->air.topology, incident->node, incident->other,
                       incident->kind == INCIDENT_JOIN);
@@ -175,6 +178,7 @@ static void build_mote(struct sim *sim, uint16_t index)
                           .kind = setup->node_image ? &EMULATED_MOTE : &NATIVE_MOTE,
                           .index = index,
                           .board = setup->board,
+                          .key = setup->key,
                           .settings = setup->settings,
                           .image = index ? setup->node_image : setup->sink_image,
                           .chip = index ? setup->node_chip : setup->sink_chip,
@@ -232,6 +236,7 @@ void sim_destroy(struct sim *sim)
     for (uint16_t index = 0; index <= sim->air.topology.nodes; index++)
         if (sim->motes[index].state)
             sim->motes[index].kind->destroy(&sim->motes[index]);
+    strangers_destroy(sim);
     topology_destroy(&sim->air.topology);
     event_queue_free(&sim->events);
     free(sim->to_sink);

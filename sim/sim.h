@@ -17,7 +17,9 @@ enum incident_kind {
     INCIDENT_JOIN,
     INCIDENT_STICK, /* the temperature sensors of the nodes from `node` to `other` */
     INCIDENT_BREAK,
-    INCIDENT_USB /* `other` is an enum chip_usb_action, at the sink's host */
+    INCIDENT_USB,   /* `other` is an enum chip_usb_action, at the sink's host */
+    INCIDENT_FORGE, /* a stranger starts beside the node */
+    INCIDENT_REPLAY
 };
 
 struct incident {
@@ -33,6 +35,7 @@ struct sim_setup {
     struct weather weather;   /* if it is not empty, it takes the place of the world's sine */
     struct settings settings; /* with no neighbours, each node is given the topology's */
     struct board board;
+    const uint8_t *key;                   /* of every board; NULL for an open network */
     bool no_watch_crystal[NODES_MAX + 1]; /* by node */
     const struct image_block *sink_block; /* the sink's own board and settings, or NULL */
     const struct board *sink_board;       /* if it differs; one with a USB id needs images */
@@ -65,6 +68,7 @@ struct sim {
     int64_t now_ps;
     struct event_queue events;
     struct mote *motes; /* the sink, then the nodes by number */
+    struct stranger *strangers;
     bool failed;
     struct fault fault;
 

@@ -1,6 +1,7 @@
 #include "sink-firmware/pc_link.h"
 
 #include "common/bytes.h"
+#include "common/mac.h"
 #include "common/station.h"
 #include "sink-firmware/dating.h"
 #include "sink-firmware/outbox.h"
@@ -11,6 +12,7 @@ static SINK_STATE struct {
     uint32_t resend_at;
     uint32_t bad_frames;
     bool owes_status;
+    bool owes_anomalies;
     struct serial_decoder decoder;
     struct serial_frame frame;
     uint8_t line[SERIAL_LINE_MAX];
@@ -45,7 +47,19 @@ static void send_status(const struct serial_status XDATA *counted)
     status->probe_s = SETTING(PROBE_S);
     status->waiting = (uint8_t)(outbox_end() - outbox_first());
     pc.owes_status = false;
+    pc.owes_anomalies = true;
     send_frame(SERIAL_STATUS, 0, sizeof *status);
+}
+
+static void send_anomalies(void)
+{
+    struct serial_anomalies XDATA *anomalies = &pc.frame.body.anomalies;
+
+    pc.owes_anomalies = false;
+    mac_take_report(&anomalies->report);
+    anomalies->keyed = mac_is_keyed();
+    if (anomalies->keyed || anomalies->report.mismatch)
+        send_frame(SERIAL_ANOMALIES, 0, sizeof *anomalies);
 }
 
 static bool send_upload(void)
@@ -76,6 +90,10 @@ bool pc_link_send(const struct probe_id XDATA *now, const struct serial_status X
     if (hal_serial_busy())
         return false;
     bytes_copy(&pc.frame.header.now, now, sizeof *now);
+    if (pc.owes_anomalies) {
+        send_anomalies();
+        return true;
+    }
     if (pc.owes_status) {
         send_status(status);
         return true;

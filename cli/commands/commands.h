@@ -19,6 +19,7 @@ int command_errors(int argc, char **argv);
 int command_compare(int argc, char **argv);
 int command_estimate(int argc, char **argv);
 int command_flash(int argc, char **argv);
+int command_keygen(int argc, char **argv);
 int command_selftest(int argc, char **argv);
 int command_query(int argc, char **argv);
 int command_export(int argc, char **argv);

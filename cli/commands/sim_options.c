@@ -11,6 +11,7 @@
 #include "cli/sim/weather_file.h"
 #include "cli/sim/wiring.h"
 #include "common/host/image_block.h"
+#include "common/host/network_key.h"
 #include "common/host/parse.h"
 #include "common/host/setting_text.h"
 #include "common/host/text.h"
@@ -21,7 +22,7 @@
 
 struct flags {
     const char *topology, *links, *sink_hears, *temperature, *speed, *firmware, *sink_firmware,
-        *sink_board;
+        *sink_board, *key;
     int64_t nodes, seed;
     double cycle_factor;
     bool nodes_given, cycle_factor_given;
@@ -30,8 +31,8 @@ struct flags {
 };
 
 static const char *const SHAPES[] = {"star", "line", "grid", NULL};
-static const char *const INCIDENT_NAMES[] = {"kill",  "reboot", "cut", "join",
-                                             "stick", "break",  "usb", NULL};
+static const char *const INCIDENT_NAMES[] = {"kill",  "reboot", "cut",   "join",   "stick",
+                                             "break", "usb",    "forge", "replay", NULL};
 static const char *const USB_ACTIONS[] = {"close",   "open",   "pause", "read",
                                           "suspend", "resume", "reset", NULL};
 
@@ -64,9 +65,11 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         {"--seed", "S", "the same seed gives the same data (default 1)", .integer = &flags->seed},
         {"--set", "KEY=VALUE", "change a setting, a pin or a value of the world; repeatable",
          .list = &flags->assignments},
+        {"--key", "FILE", "flash every board with this key", .text = &flags->key},
         {"--event", "TIME:WHAT:NODE",
          "kill or reboot a node or 'sink'; cut or join a link, as in 5m:cut:2-3; "
-         "stick or break the temperature sensor of a node or 'all'; repeatable",
+         "stick or break the temperature sensor of a node or 'all'; start a stranger "
+         "beside a node, to forge or replay frames; repeatable",
          .list = &flags->events},
         {"--edges-every", "T", "give every node's event_pin a rising edge at one instant, each T",
          .time_s = &signals->edges_every_s, .min = 1e-6, .max = SIM_DURATION_MAX_S / 100},
@@ -208,7 +211,7 @@ static bool read_incident(char *text, const struct testbed_plan *plan, struct in
     incident->kind = (enum incident_kind)kind;
     if (kind == INCIDENT_USB)
         return read_usb_action(text, &plan->setup, incident, fault);
-    if (kind <= INCIDENT_REBOOT)
+    if (kind <= INCIDENT_REBOOT || kind == INCIDENT_FORGE || kind == INCIDENT_REPLAY)
         return read_node(text, nodes, &incident->node, fault);
     if (kind == INCIDENT_STICK || kind == INCIDENT_BREAK)
         return read_sensors(text, nodes, incident, fault);
@@ -304,6 +307,14 @@ static bool read_weather(struct testbed_plan *plan, const char *path, struct fau
     plan->temperature = slash ? slash + 1 : path;
     plan->setup.world.swing_c = 0;
     return true;
+}
+
+static bool read_key(struct sim_setup *setup, const char *path, struct fault *fault)
+{
+    static uint8_t key[KEY_SIZE];
+
+    setup->key = key;
+    return network_key_load(path, key, fault);
 }
 
 static const char *image_name(const char *given, const char *usual)
@@ -454,6 +465,8 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
     if (!read_topology(&setup->topology, &flags, fault) ||
         !place_sink(&setup->topology, &flags, fault) ||
         !read_weather(&request->plan, flags.temperature, fault))
+        return false;
+    if (flags.key && !read_key(setup, flags.key, fault))
         return false;
     read_incidents(request, &flags.events);
     wire_signals(setup);

@@ -1,5 +1,6 @@
 /* motesync status: what the database holds, and what the daemon and the sink are doing. */
 #include "cli/commands/commands.h"
+#include "cli/results/anomalies.h"
 #include "cli/results/delivery.h"
 #include "cli/results/metrics.h"
 #include "cli/results/results.h"
@@ -60,6 +61,7 @@ static void add_run(cJSON *document, struct store *store, const struct run *run)
         results_settings(document_object(document, "settings"), &run->settings);
     if (store_sink_status(store, run->id, &status))
         add_sink(document_object(document, "sink"), &status);
+    anomalies_add_to_status(document, store, run);
     delivery_describe(document, store, run);
 }
 

@@ -1,6 +1,7 @@
 #include "cli/report/findings.h"
 
 #include "cli/output/duration.h"
+#include "cli/report/anomaly_section.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -207,6 +208,7 @@ void findings_write(struct page *page, const struct run_summary *run_summary)
     warn_of_nodes(&inquiry, stood_in, "stood in as the root.");
     warn_of_nodes(&inquiry, clashes, "had two boards under one id. Flash one with another --id.");
     find_warnings(&inquiry);
+    inquiry.found += anomaly_section_warn(page, run_summary);
     if (!inquiry.found)
         page_paragraph(page, "Nothing looks wrong: no silent node, no heavy loss, and few or no "
                              "late stamps.");

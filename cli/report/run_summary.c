@@ -250,6 +250,15 @@ static bool gather(struct run_summary *run_summary, struct store *store, struct 
     return store_ok(store, fault);
 }
 
+static void read_anomalies(struct run_summary *run_summary, struct store *store)
+{
+    const int64_t run = run_summary->run.id;
+
+    run_summary->anomalies = store_anomaly_totals(store, run, &run_summary->anomaly_count);
+    run_summary->mismatches = store_key_mismatches(store, run, &run_summary->mismatch_count);
+    run_summary->keyed = store_run_is_keyed(store, run);
+}
+
 struct run_summary *run_summary_take(struct store *store, int64_t run, struct span span,
                                      size_t shares, struct progress *progress, struct fault *fault)
 {
@@ -263,6 +272,7 @@ struct run_summary *run_summary_take(struct store *store, int64_t run, struct sp
         run_summary->powers =
             power_of_run(store, run_summary->run.id, span, &run_summary->power_count);
         run_summary->sensed = sensed_load(store, &run_summary->run, span);
+        read_anomalies(run_summary, store);
         if (gather(run_summary, store, progress, fault))
             return run_summary;
     }
@@ -292,6 +302,8 @@ void run_summary_destroy(struct run_summary *run_summary)
     cJSON_Delete(run_summary->notes);
     store_free_run(&run_summary->run);
     free(run_summary->powers);
+    free(run_summary->anomalies);
+    free(run_summary->mismatches);
     free(run_summary->nodes);
     free(run_summary->latest);
     free(run_summary);

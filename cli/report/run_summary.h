@@ -10,6 +10,7 @@
 #include "daemon/analysis/errors.h"
 #include "daemon/analysis/nodes.h"
 #include "daemon/analysis/true_errors.h"
+#include "daemon/store/anomalies.h"
 
 #include <cjson/cJSON.h>
 
@@ -46,6 +47,11 @@ struct run_summary {
 
     size_t power_count;
     struct node_power *powers;
+
+    size_t anomaly_count, mismatch_count;
+    struct anomaly_totals *anomalies;
+    struct stored_mismatch *mismatches;
+    bool keyed;
 
     size_t node_count;
     struct run_summary_node *nodes; /* in order of id */

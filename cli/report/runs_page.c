@@ -1,6 +1,7 @@
 #include "cli/report/runs_page.h"
 
 #include "cli/output/duration.h"
+#include "cli/report/anomaly_section.h"
 #include "cli/report/charts.h"
 #include "cli/report/findings.h"
 #include "cli/report/network_map.h"
@@ -83,6 +84,7 @@ static void put_settings(struct page *page, const struct run_summary *run_summar
     snprintf(text, sizeof text, "%" PRId64, run_summary->errors.probes);
     page_fact(page, "probes", text);
     page_fact(page, "profile", profile_of(run));
+    page_fact(page, "network", run_summary->keyed ? "keyed" : "open");
     results_settings(settings, run->has_settings ? &run->settings : NULL);
     put_facts(page, settings);
     cJSON_Delete(settings);
@@ -295,6 +297,7 @@ bool runs_page_write(const struct page_files *files, struct run_summary *const *
     for (const struct shown *run = overlay.runs; run->run_summary; run++) {
         power_section_put(overlay.page, run->run_summary, run->label);
         run_detail_nodes(overlay.page, run->run_summary, run->label, count);
+        anomaly_section_write(overlay.page, run->run_summary);
         free(run->label);
     }
     return page_finish(overlay.page, fault);

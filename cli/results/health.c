@@ -97,12 +97,21 @@ static void judge_nodes(cJSON *problems, const struct health_nodes *nodes)
     judge_state(problems, nodes, "holdover", "in holdover, no longer synchronised by floods");
 }
 
+static void judge_keys(cJSON *problems, const cJSON *mismatches)
+{
+    for (const cJSON *row = mismatches ? mismatches->child : NULL; row; row = row->next)
+        add_problem(problems, must_format("node %s does not fit the network: %s",
+                                          cJSON_GetObjectItem(row, "node")->valuestring,
+                                          text_at(row, "state")));
+}
+
 void health_add_verdict(cJSON *document, const struct health_nodes *nodes)
 {
     cJSON *problems = cJSON_CreateArray();
 
     if (judge_daemon(problems, cJSON_GetObjectItem(document, "daemon")))
         judge_nodes(problems, nodes);
+    judge_keys(problems, cJSON_GetObjectItem(document, "key_mismatches"));
     cJSON_AddBoolToObject(document, "healthy", !problems->child);
     cJSON_AddItemToObject(document, "problems", problems);
 }

@@ -1,5 +1,6 @@
 #include "cli/results/results.h"
 
+#include "cli/results/anomalies.h"
 #include "cli/results/power.h"
 #include "common/host/setting_text.h"
 #include "daemon/control/client.h"
@@ -177,6 +178,7 @@ void results_nodes(cJSON *array, struct store *store, const struct run *run)
     for (size_t i = 0; i < count; i++)
         add_node(document_object(array, NULL), &nodes[i], run->simulated);
     power_add_to_nodes(array, store, run->id);
+    anomalies_add_to_nodes(array, store, run);
     free(nodes);
 }
 

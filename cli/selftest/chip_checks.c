@@ -2,9 +2,11 @@
 #include "cli/selftest/check.h"
 
 #include <math.h>
+#include <string.h>
 
 #define WATCH_CRYSTAL_HZ 32768
-#define WATCH_CRYSTAL_PPM 200 /* the RC oscillator is 457 ppm slow */
+#define WATCH_CRYSTAL_PPM 200    /* the RC oscillator is 457 ppm slow */
+#define CIPHER_FRAME_MAX_US 1600 /* half is encryption, for which the header leaves 1,000 */
 
 static bool cpu_is_fast_enough(struct selftest_session *session, struct finding *finding)
 {
@@ -63,6 +65,43 @@ static bool temperature_is_likely(struct selftest_session *session, struct findi
     return mean_c >= 0 && mean_c <= 50 && spread_c <= 2;
 }
 
+static bool equals_hex(const uint8_t *bytes, const char *hex)
+{
+    char pair[3];
+
+    for (; *hex; hex += 2) {
+        snprintf(pair, sizeof pair, "%02X", *bytes++);
+        if (strncmp(pair, hex, 2) != 0)
+            return false;
+    }
+    return true;
+}
+
+static bool cipher_is_right(struct selftest_session *session, struct finding *finding)
+{
+    static const char *const SEALED[CCM_VECTOR_COUNT] = {
+        [VECTOR_RFC_3610_PACKET_1] = "588C979A61C663D2F066D0C2C0F989806D5F6B61DAC384"
+                                     "17E8D12CFDF926E0",
+        [VECTOR_802_15_4_C_2_1] = "223BC1EC841AB553",
+        [VECTOR_802_15_4_C_2_3] = "D8"
+                                  "4FDE529061F9C6F1",
+    };
+    struct measured_cipher got;
+    int right = 0;
+
+    for (int vector = 0; vector < CCM_VECTOR_COUNT; vector++) {
+        got = session_measure(session, MEASURE_CIPHER, vector).cipher;
+        right += equals_hex(got.sealed, SEALED[vector]);
+    }
+    right += equals_hex(got.block, "69C4E0D86A7B0430D8CDB78070B4C55A");
+
+    const double frame_us = got.longest_frame / COUNTS_PER_US;
+    finding_say(finding, "%.0f of %d vectors right; the longest frame takes %.0f us",
+                finding_figure(finding, "right", right, 0), CCM_VECTOR_COUNT + 1,
+                finding_figure(finding, "longest_frame_us", frame_us, 0));
+    return right == CCM_VECTOR_COUNT + 1 && frame_us <= CIPHER_FRAME_MAX_US;
+}
+
 static bool watch_crystal_runs(struct selftest_session *session, struct finding *finding)
 {
     const struct measured_watch_crystal got =
@@ -91,6 +130,9 @@ const struct check CHIP_CHECKS[] = {
     {"temperature", temperature_is_likely, "the sensor reads a room's, give or take 10 C, steadily",
      "temperatures in `nodes` and the report mean nothing; timekeeping does not use them", false,
      false},
+    {"cipher", cipher_is_right,
+     "AES gives the vectors of FIPS-197, RFC 3610 and IEEE 802.15.4, faster than the radio sends",
+     "the board cannot join a keyed network; an open one does not use AES", false, false},
     {"watch_crystal", watch_crystal_runs, "a 32.768 kHz crystal is fitted",
      "the board cannot keep time in deep sleep; nothing else needs it", false, true},
     {0},

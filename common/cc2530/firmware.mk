@@ -9,7 +9,7 @@ RAM_ALL := 7935
 RAM_NODE := 6092
 
 asms = $(patsubst %.c,$(FIRMWARE)/%.asm,$(filter-out %/main.c,$(wildcard $(1))))
-BOTH_ASMS := $(call asms,common/*.c common/wire/*.c common/cc2530/*.c)
+BOTH_ASMS := $(call asms,common/*.c common/wire/*.c common/security/*.c common/cc2530/*.c)
 NODE_ASMS := $(filter-out %/serial.asm,$(BOTH_ASMS)) \
              $(call asms,common/cc2530/deep/*.c common/sync/*.c node-firmware/*.c $(addprefix node-firmware/,$(addsuffix /*.c,link sync collect app)))
 SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c sink-firmware/*.c)
@@ -18,6 +18,7 @@ SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c
 NOT_ON_F64 := $(addprefix node-firmware/,link/neighbours.c link/schedule.c collect/beacon*.c \
                 collect/config_relay.c collect/mesh.c collect/relay.c collect/route.c)
 NOT_ON_F64 += common/cc2530/deep/*.c common/sync/watch_clock.c node-firmware/link/deep_sleep.c
+NOT_ON_F64 += common/security/*.c common/cc2530/aes.c
 F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
 
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))
@@ -32,14 +33,14 @@ $(FIRMWARE)/%.asm: %.c
 	@$(SDCC) $(SDCC_FLAGS) -I. -Wp,-MMD,$(@:.asm=.d),-MP,-MT,$@ -S -o $@ $<
 -include $(call find,$(FIRMWARE),*.d)
 
-# $(call link,flat|banked,RAM). The first prerequisite has main().
+# $(call link,flat|compact|banked,RAM). The first prerequisite has main().
 link = @SDCC=$(SDCC) common/cc2530/link/link.sh $(1) $@ $(FIRMWARE)/$(basename $(@F)) $(2) \
            $< -- $(filter-out $<,$(filter %.asm,$^))
 
 $(BUILD)/node.hex: $(FIRMWARE)/node-firmware/main.asm $(NODE_ASMS) $(LINKER)
 	$(call link,banked,$(RAM_NODE))
 $(BUILD)/node-f64.hex: $(FIRMWARE)/node-firmware/main.asm $(F64_ASMS) $(LINKER)
-	$(call link,flat,$(RAM_NODE))
+	$(call link,compact,$(RAM_NODE))
 $(BUILD)/sink.hex: $(FIRMWARE)/sink-firmware/main.asm $(SINK_ASMS) $(LINKER)
 	$(call link,flat,$(RAM_ALL))
 $(EXAMPLES:%=$(BUILD)/%.hex): $(BUILD)/%.hex: $(FIRMWARE)/node-firmware/examples/%.asm $(NODE_ASMS) $(LINKER)

@@ -1,10 +1,20 @@
-/* Pages 29 and 30, which every chip from 64 KB up has, and which the code stops short of. */
+/*
+ * The settings are in pages 29 and 30, which every chip from 64 KB up has. The link clock is in 61
+ * and 62, or on a 64 KB chip, where only a sink's image has one, in 27 and 28.
+ */
 #include "common/cc2530/flash.h"
 
 #include "common/bytes.h"
 #include "common/cc2530/chip.h"
 
-#define BASE 0xE800U
+#define SETTINGS_PAGE 29
+#define LINK_CLOCK_PAGE 61
+#define LINK_CLOCK_PAGE_F64 27
+#define SIZE_MASK 0x70
+#define SIZE_64_KB 0x20
+#define WORDS_PER_PAGE (HAL_FLASH_PAGE / 4)
+#define WORDS_PER_BANK 0x2000U
+#define BANK_WINDOW 0x8000U
 #define BUSY 0x80
 #define WRITE 0x02
 #define ERASE 0x01
@@ -21,9 +31,20 @@ static void wait_until_done(void)
         ;
 }
 
+static uint16_t word_at(uint16_t offset)
+{
+    uint8_t page = SETTINGS_PAGE;
+
+    if (offset >= HAL_FLASH_LINK_CLOCK) {
+        offset -= HAL_FLASH_LINK_CLOCK;
+        page = (CHIPINFO0 & SIZE_MASK) > SIZE_64_KB ? LINK_CLOCK_PAGE : LINK_CLOCK_PAGE_F64;
+    }
+    return page * WORDS_PER_PAGE + offset / 4;
+}
+
 static void point_at(uint16_t offset)
 {
-    const uint16_t word = (BASE + offset) / 4;
+    const uint16_t word = word_at(offset);
 
     FADDRL = (uint8_t)word;
     FADDRH = (uint8_t)(word >> 8);
@@ -31,8 +52,10 @@ static void point_at(uint16_t offset)
 
 void hal_flash_read(uint16_t offset, void XDATA *to, uint8_t size)
 {
-    MEMCTR = BASE >> 15; /* shows that bank in XDATA, whichever one the code runs from */
-    bytes_copy(to, (const void XDATA *)(BASE + offset), size);
+    const uint16_t word = word_at(offset);
+
+    MEMCTR = (uint8_t)(word / WORDS_PER_BANK); /* shows that bank in XDATA */
+    bytes_copy(to, (const void XDATA *)(BANK_WINDOW | word * 4 | offset % 4), size);
 }
 
 /* Code that runs from flash cannot feed the controller itself, so DMA does. */

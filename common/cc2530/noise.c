@@ -2,6 +2,7 @@
 #include "common/cc2530/noise.h"
 
 #include "common/cc2530/chip.h"
+#include "common/cc2530/radio_registers.h"
 
 static XDATA uint32_t state;
 
@@ -11,6 +12,20 @@ void noise_gather(void)
         for (uint8_t left = 64; left; left--)
             state = (state << 1 | state >> 31) ^ (RFRND & 1);
     while (!state);
+}
+
+/* Each bit folds 31 readings, in case they are uneven or follow one another. */
+void hal_radio_noise(uint8_t XDATA *bytes, uint8_t size)
+{
+    while (!(RSSISTAT & RSSI_VALID))
+        ;
+    for (; size; size--) {
+        uint8_t byte = 0;
+
+        for (uint8_t left = 8 * 31U; left; left--)
+            byte = (uint8_t)(byte << 1 | byte >> 7) ^ (RFRND & 1);
+        *bytes++ = byte;
+    }
 }
 
 /* Marsaglia's xorshift. */

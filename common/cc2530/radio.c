@@ -128,7 +128,7 @@ void hal_radio_listen(bool on)
     }
 }
 
-const struct hal_frame XDATA *hal_radio_peek(void)
+struct hal_frame XDATA *hal_radio_peek(void)
 {
     return ring_in == ring_out ? NULL : &ring[ring_out % RING_SIZE];
 }
@@ -189,21 +189,6 @@ bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
     leave_receiver_as_asked();
     hal_anomaly_note(ANOMALY_LOST_STAMPS);
     return false;
-}
-
-bool hal_radio_send(const void XDATA *frame, uint8_t size, uint8_t stamps)
-{
-    SCRATCH uint32_t stamp;
-
-    if (stamps == HAL_NO_STAMP)
-        return hal_radio_begin(frame, size, size, stamps);
-    if (!hal_radio_begin(frame, RADIO_STAMP_AT, size, stamps) ||
-        !hal_radio_await_stamp(&stamp, stamps))
-        return false;
-    hal_radio_append(&stamp, sizeof stamp);
-    hal_radio_append((const uint8_t XDATA *)frame + RADIO_STAMP_AT + sizeof stamp,
-                     (uint8_t)(size - RADIO_STAMP_AT - sizeof stamp));
-    return true;
 }
 
 uint32_t hal_radio_sent_at(void)

@@ -1,5 +1,6 @@
 # The self-test's image: the drivers, under node-firmware/selftest.
-SELFTEST_ASMS := $(call asms,node-firmware/selftest/*.c common/cc2530/deep/pm2.c common/bytes.c common/wire/crc.c common/wire/serial.c)
+SELFTEST_ASMS := $(call asms,node-firmware/selftest/*.c common/bytes.c common/hal.c common/security/ccm.c \
+                               common/cc2530/deep/pm2.c common/wire/crc.c common/wire/serial.c)
 HEX_FILES += $(BUILD)/selftest.hex
 firmware: $(BUILD)/selftest.hex
 

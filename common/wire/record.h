@@ -5,6 +5,7 @@
 #ifndef COMMON_WIRE_RECORD_H
 #define COMMON_WIRE_RECORD_H
 
+#include "common/wire/anomaly.h"
 #include "common/wire/settings.h"
 
 enum record_type {
@@ -12,6 +13,7 @@ enum record_type {
     RECORD_SAMPLE,
     RECORD_PAIRS,
     RECORD_ROUND,
+    RECORD_ANOMALIES,
     RECORD_BEACON = 6,
     RECORD_ROUTE = 7,
     RECORD_EDGES = 8, /* common/wire/stamps.h has these five */
@@ -100,6 +102,11 @@ struct PACKED record_round {
     int64_t anchor_receiver_ns;
     int64_t skew;
     uint32_t skew_bound;
+};
+
+struct PACKED record_anomalies {
+    struct record_header header;
+    struct anomaly_report report;
 };
 
 #define RECORD_STAMPS_MAX 5

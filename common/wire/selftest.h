@@ -33,6 +33,7 @@ enum measurement {
     MEASURE_FLASH,
     MEASURE_RANDOM_BITS,
     MEASURE_TEMPERATURE,
+    MEASURE_CIPHER, /* on the enum ccm_vector in `argument` */
     MEASURE_WATCH_CRYSTAL,
     MEASURE_SLEEPS,
     MEASUREMENT_COUNT
@@ -158,6 +159,19 @@ struct PACKED measured_temperature {
     int16_t mean_cc, least_cc, most_cc;
 };
 
+enum ccm_vector {
+    VECTOR_RFC_3610_PACKET_1,
+    VECTOR_802_15_4_C_2_1,
+    VECTOR_802_15_4_C_2_3,
+    CCM_VECTOR_COUNT
+};
+
+struct PACKED measured_cipher {
+    uint8_t block[16];      /* FIPS-197's example C.1, enciphered */
+    uint8_t sealed[31];     /* the vector's encrypted part, and its tag */
+    uint32_t longest_frame; /* the time to sign and encrypt one */
+};
+
 struct PACKED measured_watch_crystal {
     uint16_t edges; /* 0 if it is not running */
     uint32_t span;
@@ -190,6 +204,7 @@ union PACKED measured {
     struct measured_flash flash;
     struct measured_random_bits random_bits;
     struct measured_temperature temperature;
+    struct measured_cipher cipher;
     struct measured_watch_crystal watch_crystal;
     struct measured_sleeps sleeps;
 };

@@ -14,6 +14,7 @@ enum serial_type {
     SERIAL_STATUS,
     SERIAL_PROBED = 0x08, /* these two and SERIAL_CLOCK date a probe */
     SERIAL_DATED,
+    SERIAL_ANOMALIES = 0x10,
     /* From the simulator, in the sink's stream. */
     SERIAL_NOTE = 0x20,
     SERIAL_TRUTH,
@@ -50,6 +51,12 @@ struct PACKED serial_status {
     uint16_t probe_s;
     uint8_t nodes;   /* slots in use */
     uint8_t waiting; /* uploads not yet acknowledged */
+};
+
+/* After each status of a keyed sink, and of one that has heard a keyed board. */
+struct PACKED serial_anomalies {
+    uint8_t keyed;
+    struct anomaly_report report;
 };
 
 /* `count` uploads from the header's sequence on are durable. */
@@ -100,6 +107,7 @@ struct PACKED serial_frame {
     union PACKED {
         struct serial_upload upload;
         struct serial_status status;
+        struct serial_anomalies anomalies;
         struct serial_ack ack;
         struct config config;
         struct probe_id probed;

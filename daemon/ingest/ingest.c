@@ -4,6 +4,7 @@
 #include "daemon/ingest/arrivals.h"
 #include "daemon/ingest/records.h"
 #include "daemon/ingest/streams.h"
+#include "daemon/store/anomalies.h"
 #include "daemon/store/power.h"
 #include "daemon/store/true_errors.h"
 
@@ -134,6 +135,19 @@ static bool take_status(struct ingest *ingest, const struct serial_frame *frame,
     return true;
 }
 
+static bool take_anomalies(struct ingest *ingest, const struct serial_frame *frame, size_t size)
+{
+    const struct place place = {.session = ingest->sink.id, .time_s = frame->header.now.time_s};
+
+    if (size < offsetof(struct serial_anomalies, report.counts))
+        return false;
+    if (frame->body.anomalies.keyed)
+        store_mark_keyed(ingest->store, ingest->sink.id);
+    store_put_anomalies(ingest->store, &place, &frame->body.anomalies.report,
+                        size - offsetof(struct serial_anomalies, report));
+    return true;
+}
+
 static bool take_note(struct ingest *ingest, const struct serial_frame *frame, size_t size)
 {
     char key[SERIAL_BODY_MAX + 1] = "";
@@ -195,6 +209,8 @@ static bool take_frame(struct ingest *ingest, const struct serial_frame *frame, 
         return take_status(ingest, frame, size);
     case SERIAL_DATED:
         return take_dated(ingest, frame, size);
+    case SERIAL_ANOMALIES:
+        return take_anomalies(ingest, frame, size);
     case SERIAL_NOTE:
         return take_note(ingest, frame, size);
     case SERIAL_TRUTH:

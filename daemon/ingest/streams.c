@@ -3,6 +3,7 @@
 #include "daemon/analysis/derived.h"
 #include "daemon/ingest/records.h"
 #include "daemon/ingest/stamps.h"
+#include "daemon/store/anomalies.h"
 #include "daemon/store/mesh.h"
 #include "daemon/store/power.h"
 
@@ -226,6 +227,11 @@ static void add_record(struct streams *streams, struct stream *stream, const str
         store_put_pairs(streams->store, place, (const struct record_pairs *)record,
                         records_pair_count(record));
         invalidate_estimates(stream, ((const struct record_pairs *)record)->round);
+        break;
+    case RECORD_ANOMALIES:
+        store_put_anomalies(streams->store, place,
+                            &((const struct record_anomalies *)record)->report,
+                            record->size - sizeof *record);
         break;
     case RECORD_POWER:
         store_put_power(streams->store, place, (const struct record_power *)record);

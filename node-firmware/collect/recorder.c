@@ -1,12 +1,16 @@
 #include "node-firmware/collect/recorder.h"
 
 #include "common/bytes.h"
+#include "common/mac.h"
 #include "common/station.h"
 #include "node-firmware/collect/queue.h"
 #include "node-firmware/sync/burst_sender.h"
 #include "node-firmware/sync/election.h"
 #include "node-firmware/sync/flood.h"
 #include "node-firmware/sync/servo.h"
+#include "node-firmware/sync/stamp_gate.h"
+
+#define ANOMALY_INTERVAL_SHIFT 23 /* 67 s in jiffies */
 
 static MODULE_STATE struct {
     struct probe_id probe; /* the last one heard */
@@ -14,6 +18,7 @@ static MODULE_STATE struct {
     uint16_t request;      /* of the last config */
     bool refused;
     bool owes_settings;
+    uint8_t anomaly_interval; /* in which they were last looked at */
 } recorder;
 
 void XDATA *recorder_begin(uint8_t type, uint8_t size)
@@ -35,6 +40,21 @@ static void add_settings(void)
     bytes_copy((uint8_t XDATA *)record + offsetof(struct record_settings, settings), &SETTINGS,
                sizeof record->settings);
     recorder.owes_settings = false;
+}
+
+static void add_anomalies(void)
+{
+    SCRATCH struct anomaly_report report;
+    const uint8_t interval = (uint8_t)(timebase_now() >> ANOMALY_INTERVAL_SHIFT);
+
+    if (interval == recorder.anomaly_interval)
+        return;
+    recorder.anomaly_interval = interval;
+    if (!mac_take_report(&report))
+        return;
+
+    struct record_anomalies XDATA *record = recorder_begin(RECORD_ANOMALIES, sizeof *record);
+    bytes_copy(&record->report, &report, sizeof report);
 }
 
 void recorder_fill_sample(struct record_sample XDATA *record, uint32_t count, int8_t signal_dbm)
@@ -62,15 +82,17 @@ void recorder_set_probe(const struct probe_id XDATA *probe)
     bytes_copy(&recorder.probe, probe, sizeof recorder.probe);
     if (recorder.owes_settings)
         add_settings();
+    add_anomalies();
 }
 
 /* Always by capture: the probe is the measuring instrument, and must not be late itself. */
 void recorder_take_probe(const struct hal_frame XDATA *frame)
 {
     const uint32_t count = frame->stamp[STAMPS_CAPTURE];
+    const struct probe_id XDATA *probe = &((const struct radio_probe XDATA *)frame->bytes)->probe;
 
-    recorder_set_probe(&((const struct radio_probe XDATA *)frame->bytes)->probe);
-    if (frame->stamped && timebase_covers(count))
+    recorder_set_probe(probe);
+    if (frame->stamped && timebase_covers(count) && stamp_gate_passes_probe(probe, count))
         recorder_fill_sample(recorder_begin(RECORD_SAMPLE, sizeof(struct record_sample)),
                              timebase_floor(count), frame->signal_dbm);
 }

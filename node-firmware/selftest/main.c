@@ -25,6 +25,7 @@ static void (*const MEASURE[MEASUREMENT_COUNT])(int16_t argument) = {
     [MEASURE_FLASH] = measure_flash,
     [MEASURE_RANDOM_BITS] = measure_random_bits,
     [MEASURE_TEMPERATURE] = measure_temperature,
+    [MEASURE_CIPHER] = measure_cipher,
     [MEASURE_WATCH_CRYSTAL] = measure_watch_crystal,
     [MEASURE_SLEEPS] = measure_sleeps,
 };

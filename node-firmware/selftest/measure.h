@@ -38,6 +38,9 @@ void start_watch_crystal(void);
 /* sleeping.c */
 void measure_sleeps(int16_t unused);
 
+/* cipher.c */
+void measure_cipher(int16_t vector);
+
 /* parts.c */
 void measure_identity(int16_t unused);
 void measure_flash(int16_t unused);

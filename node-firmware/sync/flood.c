@@ -8,6 +8,7 @@
 #include "node-firmware/sync/election.h"
 #include "node-firmware/sync/link_delay.h"
 #include "node-firmware/sync/servo.h"
+#include "node-firmware/sync/stamp_gate.h"
 
 #define FLIGHT_MAX_COUNTS (100 * COUNTS_PER_MS) /* from a frame's clock reading to its SFD */
 #define FRAME_WAIT (14 * JIFFIES_PER_MS)        /* a burst's longest gap, and a busy channel */
@@ -192,6 +193,9 @@ void flood_take_frame(const struct hal_frame XDATA *frame)
         return;
 
     const uint8_t class = election_classify(sync, &heard);
+    if ((class == FLOOD_NEW || class == FLOOD_CURRENT) &&
+        !stamp_gate_passes(&sync->flood, election_flood(), &heard))
+        return;
     if (class == FLOOD_NEW) {
         open_round(frame);
         flood.passed_on = false;
@@ -239,6 +243,8 @@ static void allow_for_delay(void)
     flood.round.delay_ns = SETTING(DELAY_NS);
     if (flood.round.delay_ns == DELAY_MEASURED)
         flood.round.delay_ns = link_delay_from(flood.round.parent);
+    if (SETTING(DELAY_NS) == DELAY_MEASURED && !stamp_gate_trusts_link(flood.round.parent))
+        flood.round.delay_ns = DELAY_MEASURED;
     if (flood.round.delay_ns == DELAY_MEASURED) {
         flood.round.delay_ns = 0;
         flood.round.flags |= SYNC_PROVISIONAL;

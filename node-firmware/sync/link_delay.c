@@ -113,6 +113,13 @@ uint16_t link_delay_from(uint16_t parent)
     return delays.inherited_ns != DELAY_MEASURED ? delays.inherited_ns : typical_ns();
 }
 
+uint16_t link_delay_measured_from(uint16_t parent)
+{
+    const struct link XDATA *link = find_link(parent);
+
+    return link ? mean_ns(&link->mean) : DELAY_MEASURED;
+}
+
 static struct round_trip XDATA *trip_of(uint16_t child)
 {
     struct round_trip XDATA *trip = delays.trips;

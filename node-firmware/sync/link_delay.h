@@ -17,6 +17,8 @@ void link_delay_open_round(void);
 void link_delay_take_parent_frame(const struct radio_sync XDATA *sync);
 /* Called once a round. DELAY_MEASURED if nothing is known yet. */
 uint16_t link_delay_from(uint16_t parent);
+/* What that parent has measured of this very link, or DELAY_MEASURED. */
+uint16_t link_delay_measured_from(uint16_t parent);
 
 /*
  * As a parent. `heard` is the frame's network time and the local time of its arrival; `sent` is the

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "common/host/image_block.h"
+#include "common/host/network_key.h"
 #include "sim/sim.h"
 
 #define QUANTUM_PS (150 * PS_PER_US)
@@ -102,6 +103,14 @@ static void hear_sfd(struct mote *listener, const void *subject)
     plan_wake(listener);
 }
 
+static void expect(struct mote *listener, const struct transmission *frame)
+{
+    int64_t sfd_ps;
+
+    if (mote_receives(listener, frame, &sfd_ps))
+        sim_schedule(listener, sfd_ps, hear_sfd, frame);
+}
+
 static void tx_begin(void *context, uint64_t cycle, uint8_t channel)
 {
     struct mote *mote = context;
@@ -109,13 +118,9 @@ static void tx_begin(void *context, uint64_t cycle, uint8_t channel)
     const struct transmission *frame =
         mote_begin_frame(mote, channel, cycle + emulated_of(mote)->missed);
 
-    for (uint16_t index = 0; index <= sim->air.topology.nodes; index++) {
-        int64_t sfd_ps;
-
-        if (topology_hears(&sim->air.topology, mote->index, index) &&
-            mote_receives(&sim->motes[index], frame, &sfd_ps))
-            sim_schedule(&sim->motes[index], sfd_ps, hear_sfd, frame);
-    }
+    for (uint16_t index = 0; index <= sim->air.topology.nodes; index++)
+        if (topology_hears(&sim->air.topology, mote->index, index))
+            expect(&sim->motes[index], frame);
 }
 
 static void tx_byte(void *context, uint8_t index, uint8_t value)
@@ -254,6 +259,8 @@ static struct chip *flash(struct mote *mote)
     if (!setup->as_built && image_block_read(image, &block, &fault) &&
         !image_block_write(image, &mote->board, &mote->settings, &mote->sim->fault))
         mote->sim->failed = true;
+    if (mote->key && !network_key_install(image, mote->key, &mote->sim->fault))
+        mote->sim->failed = true;
     config.ieee_address = mote->ieee_address;
     config.seed = rng_next(&mote->own);
     /* The first release's nonces leave the address out, so other boards need other noise. */
@@ -354,5 +361,6 @@ static bool is_asleep(struct mote *mote, uint32_t *edge_offset)
     return chip_sleeps_on_watch_crystal(emulated_chip(mote), edge_offset);
 }
 
-const struct mote_kind EMULATED_MOTE = {power_on, catch_up,      wake,      serial_in,      destroy,
-                                        peek,     count_if_idle, is_asleep, emulated_charge};
+const struct mote_kind EMULATED_MOTE = {power_on,        catch_up, wake,          serial_in,
+                                        destroy,         peek,     count_if_idle, is_asleep,
+                                        emulated_charge, expect};

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "sim/sim.h"
+#include "sim/stranger.h"
 
 #define LATE_LEAST_US 1
 #define LATE_MOST_US 909
@@ -70,6 +71,7 @@ struct transmission *mote_begin_frame(struct mote *mote, uint8_t channel, uint64
 
     frame->sfd_ps = crystal_time_of(&mote->crystal, cycle + AIR_HEADER_BYTES * CYCLES_PER_BYTE);
     mote->sending = frame;
+    strangers_notice(mote->sim, frame);
     return frame;
 }
 

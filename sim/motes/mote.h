@@ -33,6 +33,9 @@ struct mote_kind {
     bool (*is_asleep)(struct mote *mote, uint32_t *edge_offset);
     /* Drawn since the run began. The mote must have been powered at some time. */
     struct charge (*charge)(struct mote *mote);
+
+    /* A frame of which all is known will reach its antenna. */
+    void (*expect)(struct mote *mote, const struct transmission *frame);
 };
 
 struct mote {
@@ -48,6 +51,7 @@ struct mote {
     /* As flashed. These may be changed until it is first powered. */
     struct board board;
     struct settings settings;
+    const uint8_t *key; /* or NULL */
     uint64_t ieee_address;
     const struct hex_image *image; /* for an emulated mote, with... */
     struct chip_config chip;       /* ...the chip that runs it */

@@ -8,6 +8,7 @@
 #include "common/wire/serial.h"
 #include "node-firmware/node.h"
 #include "sim/motes/firmware_ram.h"
+#include "sim/motes/native_aes.h"
 #include "sim/motes/native_state.h"
 #include "sim/sim.h"
 #include "sink-firmware/sink.h"
@@ -144,8 +145,7 @@ static void power_off(struct mote *mote)
 static void power_on(struct mote *mote)
 {
     if (!mote->state)
-        mote->state =
-            memset(must_allocate(1, sizeof(struct native)), 0xFF, 2 * (size_t)HAL_FLASH_PAGE);
+        mote->state = memset(must_allocate(1, sizeof(struct native)), 0xFF, (size_t)HAL_FLASH_SIZE);
 
     struct native *native = native_of(mote);
     firmware_ram_destroy(native->ram);
@@ -155,6 +155,7 @@ static void power_on(struct mote *mote)
     native->receiver.from_ps = mote->sim->now_ps;
     native->ram = firmware_ram_create(!mote->index);
     select_mote(mote);
+    native_aes_flash_key(mote->key);
     this_station.board = mote->board;
     this_station.settings = mote->settings;
     if (mote->index)
@@ -206,9 +207,6 @@ static struct charge charge_of(struct mote *mote)
     return native_of(mote)->meter.charge;
 }
 
-const struct mote_kind NATIVE_MOTE = {power_on, power_off,     wake,      serial_in, destroy,
-                                      peek,     count_if_idle, is_asleep, charge_of};
-
 static bool passes_filter(const struct mote *listener, const struct transmission *frame)
 {
     const struct radio_header *header = (const void *)&frame->bytes[1];
@@ -252,6 +250,19 @@ static void end_frame(struct mote *sender, const void *subject)
             deliver(&sim->motes[index], frame);
 }
 
+static void deliver_at_end(struct mote *listener, const void *subject)
+{
+    deliver(listener, subject);
+}
+
+static void expect(struct mote *listener, const struct transmission *frame)
+{
+    sim_schedule(listener, frame->end_ps, deliver_at_end, frame);
+}
+
+const struct mote_kind NATIVE_MOTE = {power_on, power_off,     wake,      serial_in, destroy,
+                                      peek,     count_if_idle, is_asleep, charge_of, expect};
+
 uint32_t hal_count(void)
 {
     return native_count_at(current, native_now_ps());
@@ -269,7 +280,7 @@ void hal_radio_open(const struct board *board)
     native_of(current)->radio_ready_ps = native_now_ps() + AIR_TURNAROUND_PS + NATIVE_RSSI_PS;
 }
 
-const struct hal_frame *hal_radio_peek(void)
+struct hal_frame *hal_radio_peek(void)
 {
     return native_of(current)->frame;
 }
@@ -279,7 +290,7 @@ void hal_radio_release(void)
     native_of(current)->frame = NULL;
 }
 
-bool hal_radio_send(const void *bytes, uint8_t size, uint8_t stamps)
+bool hal_radio_begin(const void *head, uint8_t head_size, uint8_t size, uint8_t stamps)
 {
     const uint8_t channel = current->board.channel;
 
@@ -297,18 +308,38 @@ bool hal_radio_send(const void *bytes, uint8_t size, uint8_t stamps)
     struct transmission *frame = mote_begin_frame(current, channel, strobe + TURNAROUND_CYCLES);
     frame->bytes[0] = (uint8_t)(size + AIR_FCS_BYTES);
     frame->end_ps = frame->sfd_ps + (1 + frame->bytes[0]) * AIR_BYTE_PS;
-    memcpy(&frame->bytes[1], bytes, size);
+    frame->known = 1;
+    hal_radio_append(head, head_size);
     native_of(current)->sent_at = native_count_at(current, frame->sfd_ps);
-    if (stamps != HAL_NO_STAMP)
-        memcpy(&frame->bytes[1 + RADIO_STAMP_AT], &native_of(current)->sent_at, sizeof(uint32_t));
     native_receiver_after_send(frame);
     sim_schedule(current, frame->end_ps, end_frame, frame);
+    return true;
+}
+
+void hal_radio_append(const void *bytes, uint8_t size)
+{
+    struct transmission *frame = current->sending;
+
+    memcpy(&frame->bytes[frame->known], bytes, size);
+    frame->known += size;
+}
+
+bool hal_radio_await_stamp(uint32_t *stamp, uint8_t stamps)
+{
+    (void)stamps;
+    *stamp = hal_radio_sent_at();
     return true;
 }
 
 uint32_t hal_radio_sent_at(void)
 {
     return native_of(current)->sent_at;
+}
+
+void hal_radio_noise(uint8_t *bytes, uint8_t size)
+{
+    for (; size; size--)
+        *bytes++ = (uint8_t)hal_random();
 }
 
 void hal_serial_open(const struct board *board)

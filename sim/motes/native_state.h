@@ -26,7 +26,7 @@ struct native_sleep {
 };
 
 struct native {
-    uint8_t flash[2 * HAL_FLASH_PAGE];
+    uint8_t flash[HAL_FLASH_SIZE];
     struct native_meter meter;
 
     /* All zero at power-on from here. */
@@ -35,7 +35,7 @@ struct native {
     int64_t spun_until_ps;
     int64_t radio_ready_ps;
     int64_t serial_idle_ps;
-    const struct hal_frame *frame;
+    struct hal_frame *frame;
     uint8_t serial_in[256];
     uint8_t serial_head, serial_tail;
     struct firmware_ram *ram;

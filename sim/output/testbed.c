@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "common/wire/serial.h"
+#include "sim/forgery.h"
 #include "sim/motes/clock_reading.h"
 #include "sim/output/charge_log.h"
 #include "sim/output/pcap.h"
@@ -225,17 +226,17 @@ static void log_charges(struct mote *sink, const void *subject)
 static void see_frame(void *context, const struct transmission *frame)
 {
     struct testbed *testbed = context;
-    const struct radio_sync *sync = (const void *)&frame->bytes[1];
+    const struct recording recording = recording_of(frame);
+    struct radio_sync sync;
 
     if (testbed->plan.pcap)
         (testbed->plan.firmware ? pcap_add : pcap_add_with_fcs)(testbed->plan.pcap, frame);
-    if (frame->bytes[0] != sizeof *sync + AIR_FCS_BYTES ||
-        radio_type_of(sync, sizeof *sync) != RADIO_SYNC || testbed->ended || sync->hops ||
-        sync->flags & SYNC_ANNOUNCEMENT || !testbed->header.now.session ||
-        memcmp(&sync->flood, &testbed->flood, sizeof sync->flood) == 0)
+    if (frame->by_stranger || !recording_read_sync(&recording, &sync) || testbed->ended ||
+        sync.hops || sync.flags & SYNC_ANNOUNCEMENT || !testbed->header.now.session ||
+        memcmp(&sync.flood, &testbed->flood, sizeof sync.flood) == 0)
         return;
-    testbed->flood = sync->flood;
-    put_truth(testbed, &testbed->sim->motes[frame->sender], sync);
+    testbed->flood = sync.flood;
+    put_truth(testbed, &testbed->sim->motes[frame->sender], &sync);
 }
 
 static uint64_t mix(uint64_t hash, const void *bytes, size_t size)

@@ -23,6 +23,12 @@ struct transmission *air_begin(struct air *air, uint16_t sender, uint8_t channel
     return frame;
 }
 
+bool air_links(const struct air *air, const struct transmission *frame, uint16_t listener)
+{
+    return topology_hears(&air->topology, frame->sender, listener) ||
+           (frame->by_stranger && frame->sender == listener);
+}
+
 /*
  * A link is up or down, and at each step has one chance in STEPS_PER_DRAW of being drawn afresh.
  * So a run of losses lasts STEPS_PER_DRAW / delivery steps on average. The draws are a function of
@@ -32,7 +38,7 @@ bool air_carries(const struct air *air, const struct transmission *frame, uint16
 {
     const double delivery = topology_quality(&air->topology, frame->sender, listener).delivery;
 
-    if (delivery >= 1)
+    if (delivery >= 1 || frame->sender == listener)
         return true;
 
     const uint64_t link = rng_seeded(~air->seed, (uint64_t)frame->sender << 16 | listener).state;
@@ -55,7 +61,7 @@ static bool reaches(const struct air *air, const struct transmission *frame, uin
                     uint8_t channel, int64_t from_ps, int64_t to_ps)
 {
     return frame->start_ps <= to_ps && frame->end_ps > from_ps && frame->channel == channel &&
-           topology_hears(&air->topology, frame->sender, listener);
+           air_links(air, frame, listener);
 }
 
 /* A radio senses a frame by its energy, or else once it has found the SFD. */
@@ -102,7 +108,8 @@ bool air_is_intact(const struct air *air, const struct transmission *frame, uint
             reaches(air, other, listener, frame->channel, frame->start_ps, frame->end_ps) &&
             !is_harmless(air, other, frame, listener))
             return false;
-        if (other->sender == listener && other->start_ps - AIR_TURNAROUND_PS < frame->end_ps &&
+        if (other->sender == listener && !other->by_stranger &&
+            other->start_ps - AIR_TURNAROUND_PS < frame->end_ps &&
             other->end_ps + AIR_TURNAROUND_PS > frame->start_ps)
             return false;
     }

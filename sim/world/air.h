@@ -13,6 +13,7 @@
 struct transmission {
     uint16_t sender;
     uint8_t channel;
+    bool by_stranger; /* not by the sender, but from just beside it */
     bool over;        /* its end is settled */
     bool whole;       /* it was not cut short */
     uint8_t known;    /* how many bytes are settled */
@@ -34,6 +35,9 @@ struct air {
 
 /* The longest frame until told otherwise. It stays valid for 10 ms after it ends. */
 struct transmission *air_begin(struct air *air, uint16_t sender, uint8_t channel, int64_t start_ps);
+
+/* Whether `listener` is within range of the frame. */
+bool air_links(const struct air *air, const struct transmission *frame, uint16_t listener);
 
 /* False if the frame began during one of its link's runs of losses. */
 bool air_carries(const struct air *air, const struct transmission *frame, uint16_t listener);

@@ -181,8 +181,11 @@ static void a_capture_that_carries_late_is_dropped(void **state)
     boot_partner();
     defect_inject(fixture.chip, DEFECT_CAPTURE_CARRIES_LATE);
     assert_int_equal(exchange_at(0x00, 0, 3), 0);
-    assert_int_equal(exchange_at(0x01, 0, 600), 600);
-    assert_between(fixture.tx_begun - 603, 1, 10); /* given up, and sent again */
+    /* Until an echo's own SFD has fallen there: it is given up, and sent again. */
+    for (int echoes = 3; fixture.tx_begun == echoes; echoes++) {
+        assert_int_equal(exchange_at(0x01, 0, 1), 1);
+        assert_true(echoes < 3000);
+    }
 }
 
 static void an_amplifier_moves_the_threshold_and_limits_the_power(void **state)

@@ -77,6 +77,7 @@ static const struct breakage {
     {"flash_writes", "0 bytes wrong", .defect = DEFECT_FLASH_DEAFENS},
     {"random_bits", "differ", .defect = DEFECT_RANDOM_BITS_SLOW},
     {"temperature", " C", .defect = DEFECT_SENSOR_READS_HOT},
+    {"cipher", "0 of 4", .defect = DEFECT_AES_SLOW},
     {"watch_crystal", "none runs", .change = remove_watch_crystal},
     {"wake_time", "up to 21", .change = fit_a_sluggish_crystal},
     {"edge_jitter", "ns rms", .defect = DEFECT_EDGES_JITTER},

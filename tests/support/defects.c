@@ -108,6 +108,13 @@ static uint8_t read_hot(struct chip *chip, uint16_t address)
     return (uint8_t)(read_sound(chip, address) + 12);
 }
 
+static uint8_t read_too_soon(struct chip *chip, uint16_t address)
+{
+    const uint8_t byte = read_sound(chip, address);
+
+    return chip->is.aes.given == 1 ? 0 : byte;
+}
+
 static uint8_t read_small(struct chip *chip, uint16_t address)
 {
     return (read_sound(chip, address) & 0x8F) | 0x10;
@@ -210,6 +217,9 @@ void defect_inject(struct chip *chip, enum defect defect)
         break;
     case DEFECT_SLEEP_GAINS:
         intercept(chip, T2CTRL, NULL, gain_on_starting);
+        break;
+    case DEFECT_AES_SLOW:
+        intercept(chip, ENCDO, read_too_soon, NULL);
         break;
     case DEFECT_SMALL_FLASH:
         intercept(chip, CHIPINFO0, read_small, NULL);

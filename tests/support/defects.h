@@ -21,6 +21,7 @@ enum defect {
     DEFECT_FLASH_DEAFENS, /* a write or erase spoils the frame being received */
     DEFECT_RANDOM_BITS_SLOW,
     DEFECT_SENSOR_READS_HOT,
+    DEFECT_AES_SLOW, /* its first byte of output is not ready when it is read */
     DEFECT_SMALL_FLASH,
     DEFECT_EDGES_JITTER, /* the watch crystal's, by up to half a microsecond */
     DEFECT_SLEEP_GAINS   /* Timer 2 makes up 16 counts too many */

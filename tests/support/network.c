@@ -111,6 +111,14 @@ const void *network_last_record(const struct network *network, uint16_t index, u
     return found;
 }
 
+struct store *network_store(struct network *network)
+{
+    struct fault fault;
+
+    require(ingest_commit(network->ingest, &fault), &fault);
+    return network->store;
+}
+
 void network_collect(struct network *network, bool on)
 {
     network->collecting = on;

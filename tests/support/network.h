@@ -26,6 +26,9 @@ int network_count_frames(const struct network *network, uint16_t index, uint8_t 
 /* Likewise, the latest record of a type that a node uploaded, or NULL. */
 const void *network_last_record(const struct network *network, uint16_t index, uint8_t type);
 
+/* The database, with all that has come so far. */
+struct store *network_store(struct network *network);
+
 /* While it is off, the sink's bytes are lost and it gets no acknowledgement. */
 void network_collect(struct network *network, bool on);
 /* Sends "KEY=VALUE ..." through the sink, once, with a new run token if it is for all. */
