@@ -1,5 +1,6 @@
 #!/bin/sh
-# The paper's star, from a simulated sink through a pseudo-terminal and the real daemon.
+# The paper's star, from a simulated sink through a pseudo-terminal and the real daemon; then
+# a mesh that stamps events.
 set -eu
 build=$1
 out=$build/demo
@@ -31,9 +32,21 @@ for command in errors compare; do
 done
 "$build/motesync" export --db "$out/demo.db" >"$out/report.json"
 "$build/motesync" report --db "$out/demo.db" --output "$out/report.html"
+
+echo "
+Simulating a line of 25 whose sink hears one end, for an hour. Every node gets an edge at the same
+instant each 10 s and samples a voltage each second, and node 13 has a GPS receiver." >&2
+"$build/motesync" sim --db "$out/events.db" --name events --topology line --nodes 25 \
+    --sink-hears 1 --duration 1h --edges-every 10s --set sample_rate=1 --gps 13
+for command in "tail events --once --last 5" "differences --summary --from 20m"; do
+    printf '\n$ motesync %s --db %s\n' "$command" "$out/events.db"
+    # shellcheck disable=SC2086 # a command and its flags
+    "$build/motesync" $command --db "$out/events.db"
+done
+"$build/motesync" report --db "$out/events.db" --output "$out/events.html"
 cat <<END
 
-All of this is simulated. Every method had the same rounds here, 200 s apart;
+All of this is simulated. In the star every method had the same rounds, 200 s apart;
 'motesync experiment star' gives each the period that the paper does.
-Left in $out: demo.db, report.json and report.html
+Left in $out: demo.db, report.json and report.html; events.db and events.html
 END
