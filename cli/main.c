@@ -30,6 +30,7 @@ static const struct command commands[] = {
     {"flash", command_flash, "program a board as a node or the sink"},
     {"keygen", command_keygen, "make a key, so that only your boards are believed"},
     {"selftest", command_selftest, "check on two boards what the firmware assumes of the chip"},
+    {"new", command_new, "start a firmware of your own"},
     {"query", command_query, "read-only SQL over the documented views"},
     {"export", command_export, "the JSON error report, or all events or readings"},
     {"tail", command_tail, "follow events and readings as they arrive"},

@@ -38,12 +38,14 @@ skip_file =
 .PHONY: install uninstall deb
 install: all
 	$(call each_installed,put_file,$(if $(BUILT_MAN_PAGES),put_file,skip_file))
+	@rm -rf "$(DEST_IMAGES)/kit" && cp -R $(KIT) "$(DEST_IMAGES)" && chmod -R u=rwX,go=rX "$(DEST_IMAGES)/kit"
 	@sed -i 's|@BINDIR@|$(PREFIX)/bin|' "$(DEST_UNIT)"
 	@$(if $(BUILT_MAN_PAGES),,echo "No man pages: install scdoc, then run make install again" >&2)
 	@echo "Installed in $(DEST); to run it as a service, see docs/service.md"
 
 uninstall:
 	$(call each_installed,remove_file,remove_file)
+	@rm -rf "$(DEST_IMAGES)/kit"
 	@for folder in "$(DEST_IMAGES)/examples" "$(DEST_IMAGES)" "$(DEST_DOC)/docs" \
 	    "$(DEST_DOC)/examples" "$(DEST_DOC)"; do \
 	    [ ! -d "$$folder" ] || rmdir --ignore-fail-on-non-empty "$$folder"; done

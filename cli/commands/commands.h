@@ -25,6 +25,7 @@ int command_query(int argc, char **argv);
 int command_export(int argc, char **argv);
 int command_tail(int argc, char **argv);
 int command_differences(int argc, char **argv);
+int command_new(int argc, char **argv);
 int command_report(int argc, char **argv);
 int command_watch(int argc, char **argv);
 int command_experiment(int argc, char **argv);
