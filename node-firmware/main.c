@@ -1,12 +1,8 @@
-#include "common/cc2530/chip.h"
-#include "node-firmware/node.h"
-
-static const struct image_block image = IMAGE_BLOCK(IMAGE_NODE);
+#include "node-firmware/motesync.h"
 
 void main(void)
 {
-    chip_start(&self->station, &image);
-    node_start();
+    motesync_start();
     for (;;)
-        chip_sleep(node_run());
+        motesync_run();
 }

@@ -11,7 +11,7 @@ RAM_NODE := 6092
 asms = $(patsubst %.c,$(FIRMWARE)/%.asm,$(filter-out %/main.c,$(wildcard $(1))))
 BOTH_ASMS := $(call asms,common/*.c common/wire/*.c common/security/*.c common/cc2530/*.c)
 NODE_ASMS := $(filter-out %/serial.asm,$(BOTH_ASMS)) \
-             $(call asms,common/cc2530/deep/*.c common/sync/*.c node-firmware/*.c $(addprefix node-firmware/,$(addsuffix /*.c,link sync collect app)))
+             $(call asms,common/cc2530/deep/*.c common/cc2530/pins/*.c common/sync/*.c node-firmware/*.c $(addprefix node-firmware/,$(addsuffix /*.c,link sync collect app)))
 SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c sink-firmware/*.c)
 
 # What a chip with 64 KB of flash has no room for. node-firmware/f64 does without each of them.
@@ -19,6 +19,8 @@ NOT_ON_F64 := $(addprefix node-firmware/,link/neighbours.c link/schedule.c colle
                 collect/config_relay.c collect/mesh.c collect/relay.c collect/route.c)
 NOT_ON_F64 += common/cc2530/deep/*.c common/sync/watch_clock.c node-firmware/link/deep_sleep.c
 NOT_ON_F64 += common/security/*.c common/cc2530/aes.c
+NOT_ON_F64 += common/cc2530/pins/*.c common/wire/timer_pins.c \
+              $(addprefix node-firmware/app/,edges.c reading.c sampler.c sensing.c stamp.c timed_pulse.c)
 F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
 
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))

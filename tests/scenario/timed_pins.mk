@@ -1,0 +1,1 @@
+run/scenario/timed_pins: firmware
