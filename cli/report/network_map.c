@@ -103,19 +103,6 @@ static void lay_out(struct map *map)
     }
 }
 
-static double reported_quality(const struct spot *by, const struct spot *of)
-{
-    const struct link_report *link = by->node ? nodes_link_to(by->node, id_of(of)) : NULL;
-
-    return link ? nodes_link_quality(link) : NAN;
-}
-
-/* The worse of what its two ends say, or NAN. */
-static double quality_of(const struct spot *a, const struct spot *b)
-{
-    return fmin(reported_quality(a, b), reported_quality(b, a));
-}
-
 static enum grade grade_of(double quality)
 {
     enum grade grade = GRADE_GOOD;
@@ -155,7 +142,7 @@ static void add_links(struct plot *plot, const struct map *map, bool routes)
     for (const struct spot *b = map->spots; b < map->spots + map->count; b++) {
         for (const struct spot *a = map->spots; a < b; a++) {
             const bool is_route = a->next_hop == b || b->next_hop == a;
-            const double quality = quality_of(a, b);
+            const double quality = nodes_link_quality(a->node, b->node);
 
             if (is_route == routes && (is_route || !isnan(quality)))
                 add_link(series[grade_of(quality)], a, b);
@@ -169,7 +156,7 @@ static void put_drawing(struct page *page, const struct map *map, const struct r
     struct plot *plot = plot_create(name, "Routes and links", "x (pixels)", "y (pixels)");
 
     plot->caption = "Records travel leftward to the sink, a column a hop. A link's quality is the "
-                    "share of frames that cross it in its worse direction. The sink and the root "
+                    "share of beacons that cross it in its worse direction. The sink and the root "
                     "are black.";
     add_links(plot, map, false);
     add_links(plot, map, true);
@@ -214,8 +201,9 @@ void network_map_write(struct page *page, const struct run_summary *run_summary,
     if (known) {
         lay_out(&map);
         page_heading(page, "The network, %s", label);
-        page_paragraph(page, "As each node last reported it. Heard and answered are the shares of "
-                             "its next hop's beacons and receipts that it got.");
+        page_paragraph(
+            page, "As each node last reported it. Heard and answered are the shares of "
+                  "its next hop's beacons and receipts that it got; collisions lower the second.");
         put_drawing(page, &map, &run_summary->run);
         page_table(page, (const char *[]){"node", "hops to the sink", "next hop", "heard (%)",
                                           "answered (%)", "signal (dBm)",

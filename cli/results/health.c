@@ -11,24 +11,26 @@
 struct health_nodes health_read_nodes(struct store *store, const struct run *run)
 {
     struct health_nodes nodes = {0};
-    struct serial_status sink = {.probe_s = SETTING_RANGES[SETTING_PROBE_S].most};
+    struct serial_status sink = {0};
 
     if (!run->id)
         return nodes;
     store_sink_status(store, run->id, &sink);
     nodes.nodes = nodes_summarise(store, run, &nodes.count);
-    nodes.silent_after_s = NODES_SILENT_PROBES * (int64_t)sink.probe_s;
+    int64_t due_s = NODES_SILENT_PROBES * nodes_probe_interval_s(store, run);
     size_t boards = nodes.count;
-    for (size_t i = 0; i < nodes.count; i++)
+    for (size_t i = 0; i < nodes.count; i++) {
         boards += nodes.nodes[i].stored.clash;
-    if (sink.nodes > boards && run->duration_s > nodes.silent_after_s)
+        due_s = nodes.nodes[i].silent_after_s > due_s ? nodes.nodes[i].silent_after_s : due_s;
+    }
+    if (sink.nodes > boards && run->duration_s > due_s)
         nodes.unheard = sink.nodes - boards;
     return nodes;
 }
 
-const char *health_node_state(const struct health_nodes *nodes, const struct node_summary *node)
+const char *health_node_state(const struct node_summary *node)
 {
-    if (node->age_s > nodes->silent_after_s + node->relaying_s)
+    if (node->age_s > node->silent_after_s)
         return "silent";
     return nodes_state_name(node->sampled ? node->sample.state : STATE_UNSYNCHRONISED);
 }
@@ -75,7 +77,7 @@ static void judge_state(cJSON *problems, const struct health_nodes *nodes, const
     FILE *out = must_open_text(&ids, &size);
 
     for (size_t i = 0; i < nodes->count; i++)
-        if (strcmp(health_node_state(nodes, &nodes->nodes[i]), state) == 0)
+        if (strcmp(health_node_state(&nodes->nodes[i]), state) == 0)
             fprintf(out, "%s%u", count++ ? ", " : "", nodes->nodes[i].stored.id);
     fclose(out);
     if (count)

@@ -12,7 +12,6 @@
 struct health_nodes {
     struct node_summary *nodes;
     size_t count;
-    int64_t silent_after_s;
     size_t unheard; /* more that the sink knows, and that have said nothing in this run */
 };
 
@@ -20,7 +19,7 @@ struct health_nodes {
 struct health_nodes health_read_nodes(struct store *store, const struct run *run);
 
 /* "silent", or the name of the state in its latest sample. */
-const char *health_node_state(const struct health_nodes *nodes, const struct node_summary *node);
+const char *health_node_state(const struct node_summary *node);
 
 /* Adds "healthy" and "problems" to a document that has what results_daemon() adds. */
 void health_add_verdict(cJSON *document, const struct health_nodes *nodes);

@@ -104,7 +104,7 @@ static void print_nodes(FILE *out, const struct health_nodes *nodes, double quie
     for (const struct node_summary *node = nodes->nodes; node < end; node++)
         for (const char *const *state = NODE_STATES; *state; state++)
             fprintf(out, "motesync_node_state{node=\"%u\",state=\"%s\"} %d\n", node->stored.id,
-                    *state, strcmp(health_node_state(nodes, node), *state) == 0);
+                    *state, strcmp(health_node_state(node), *state) == 0);
     for (enum node_metric metric = 0; metric < NODE_METRICS; metric++) {
         print_heading(out, NODE_METRIC[metric].name, NODE_METRIC[metric].help);
         for (const struct node_summary *node = nodes->nodes; node < end; node++)

@@ -135,11 +135,10 @@ void results_comparison(cJSON *object, const struct compare_request *request,
 static void add_route(cJSON *object, const struct node_summary *node)
 {
     const struct route *route = &node->route;
-    const struct link_report *link = nodes_link_to(node, route->next_hop);
 
     add_count(object, "sink_hops", route->sink_hops, route->sink_hops != NO_SINK_HOPS);
     add_count(object, "next_hop", route->next_hop, route->next_hop != NO_ROUTE);
-    document_real(object, "link_quality", link ? nodes_link_quality(link) : NAN, 2);
+    document_real(object, "link_quality", node->link_quality, 2);
     document_real(object, "route_cost", nodes_route_cost(node), 1);
     cJSON_AddBoolToObject(object, "chained", node->chained);
     document_integer(object, "silent_after_s", node->silent_after_s);

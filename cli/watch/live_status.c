@@ -33,7 +33,7 @@ static int64_t answered_until_s(struct store *store, const struct run *run)
 static void add_errors(cJSON *live_status, struct store *store, const struct run *run)
 {
     const double end_s = (double)answered_until_s(store, run);
-    const double probe_s = (double)nodes_probe_interval_s(run);
+    const double probe_s = (double)nodes_probe_interval_s(store, run);
     const struct probe none = {.local_ns = NAN, .global_ns = NAN, .chain_bound_ns = NAN};
     struct probe last_two[2] = {none, none};
 

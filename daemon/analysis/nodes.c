@@ -72,10 +72,18 @@ static void find_route(struct store *store, int64_t session, struct node_summary
     }
 }
 
-int64_t nodes_probe_interval_s(const struct run *run)
+/* A sink with many nodes in range stretches the interval until each has had its turn. */
+int64_t nodes_probe_interval_s(struct store *store, const struct run *run)
 {
-    return run->has_settings ? run->settings.value[SETTING_PROBE_S]
-                             : SETTING_RANGES[SETTING_PROBE_S].most;
+    struct serial_status sink = {.probe_s = run->has_settings
+                                                ? run->settings.value[SETTING_PROBE_S]
+                                                : SETTING_RANGES[SETTING_PROBE_S].most};
+    const int64_t seen_s =
+        run->session_count ? store_probe_spacing_s(store, run->sessions[run->session_count - 1].id)
+                           : 0;
+
+    store_sink_status(store, run->id, &sink);
+    return seen_s > sink.probe_s ? seen_s : sink.probe_s;
 }
 
 /* Asleep, a hop takes half a period on average and a whole one at worst. */
@@ -95,6 +103,7 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
     struct node_summary *summaries = must_allocate(*count, sizeof *summaries);
     struct node_latest *latest = must_allocate(*count, sizeof *latest);
     const double probes = (double)store_probe_count(store, run->id);
+    const int64_t probe_s = nodes_probe_interval_s(store, run);
 
     for (size_t i = 0; i < *count; i++) {
         latest[i] = store_node_latest(store, run->id, nodes[i].id);
@@ -108,14 +117,20 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
         };
     }
     find_samples(store, &(struct search){summaries, latest, *count, NULL},
-                 store_has_relayed(store, run->id) ? CHAIN_PROBES * nodes_probe_interval_s(run)
-                                                   : 0);
+                 store_has_relayed(store, run->id) ? CHAIN_PROBES * probe_s : 0);
     for (size_t i = 0; i < *count; i++) {
         if (summaries[i].sampled)
             find_route(store, latest[i].session, &summaries[i]);
-        summaries[i].relaying_s = nodes_relaying_s(&run->settings, summaries[i].route.sink_hops);
         summaries[i].silent_after_s =
-            NODES_SILENT_PROBES * nodes_probe_interval_s(run) + summaries[i].relaying_s;
+            NODES_SILENT_PROBES * probe_s +
+            nodes_relaying_s(&run->settings, summaries[i].route.sink_hops);
+    }
+    for (struct node_summary *node = summaries; node < summaries + *count; node++) {
+        const struct node_summary *next =
+            bsearch(&node->route.next_hop, summaries, *count, sizeof *next, by_id);
+
+        node->link_quality =
+            next || node->route.next_hop == ADDRESS_SINK ? nodes_link_quality(node, next) : NAN;
     }
     free(latest);
     free(nodes);
@@ -127,9 +142,18 @@ double nodes_route_cost(const struct node_summary *node)
     return node->route.cost && node->route.next_hop != NO_ROUTE ? node->route.cost / 16.0 : NAN;
 }
 
-double nodes_link_quality(const struct link_report *link)
+static double heard_share(const struct node_summary *by, const struct node_summary *of)
 {
-    return fmin(link->heard, link->answered) / UINT8_MAX;
+    const struct link_report *link =
+        by ? nodes_link_to(by, of ? of->stored.id : ADDRESS_SINK) : NULL;
+
+    return link ? (double)link->heard / UINT8_MAX : NAN;
+}
+
+/* Receipts are left out, as they are lost to collisions even over a perfect link. */
+double nodes_link_quality(const struct node_summary *a, const struct node_summary *b)
+{
+    return fmin(heard_share(a, b), heard_share(b, a));
 }
 
 const struct link_report *nodes_link_to(const struct node_summary *node, uint16_t neighbour)

@@ -52,15 +52,16 @@ static void begin_step(struct handler *handler)
 static double usual_timeout_s(const struct node_summary *nodes, size_t count,
                               const struct settings *settings)
 {
-    int64_t round_trip_s = 0;
+    int64_t longest_s = 0;
 
     for (const struct node_summary *node = nodes; node < nodes + count; node++) {
-        const int64_t trip_s = node->relaying_s + nodes_relaying_s(settings, node->route.sink_hops);
+        const int64_t wait_s =
+            node->silent_after_s + nodes_relaying_s(settings, node->route.sink_hops);
 
-        round_trip_s = trip_s > round_trip_s ? trip_s : round_trip_s;
+        longest_s = wait_s > longest_s ? wait_s : longest_s;
     }
-    return fmin(fmax(TIMEOUT_LEAST_S, TIMEOUT_PROBES * settings->value[SETTING_PROBE_S]) +
-                    (double)round_trip_s,
+    return fmin(fmax(fmax(TIMEOUT_LEAST_S, TIMEOUT_PROBES * settings->value[SETTING_PROBE_S]),
+                     (double)longest_s),
                 REQUEST_TIMEOUT_MAX_S);
 }
 

@@ -160,6 +160,16 @@ void store_beacons_before(struct store *store, int64_t session, int64_t time_s,
         found);
 }
 
+int64_t store_probe_spacing_s(struct store *store, int64_t session)
+{
+    return sql_value(
+        store, SQL(store,
+                   "SELECT min(gap_s) FROM (SELECT time_s - lag(time_s) OVER (ORDER BY time_s)"
+                   " AS gap_s FROM (SELECT time_s FROM probe WHERE session = ?"
+                   " ORDER BY time_s DESC LIMIT 5)) HAVING count(gap_s) = 4",
+                   session));
+}
+
 bool store_has_relayed(struct store *store, int64_t run)
 {
     return sql_value(

@@ -63,6 +63,9 @@ struct route {
     struct link_report links[RECORD_LINKS_MAX];
 };
 
+/* The least time between a session's last few probes, or 0 if it has had too few. */
+int64_t store_probe_spacing_s(struct store *store, int64_t session);
+
 /* Whether any node of a run answered a probe that it had not heard itself. */
 bool store_has_relayed(struct store *store, int64_t run);
 

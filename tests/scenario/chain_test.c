@@ -205,6 +205,19 @@ static void counters_and_latencies_are_those_of_the_run(void **state)
     assert_near(store_latency_s(store, run.id, 1), 304, 0);
 }
 
+static void a_node_is_not_silent_because_the_sink_probes_seldom(void **state)
+{
+    struct toy_mesh mesh = toy_mesh_begin(1);
+
+    (void)state;
+    for (int probe = 0; probe < 6; probe++) {
+        mesh.traffic->now.time_s += 2 * TOY_PROBE_S;
+        toy_mesh_advance(&mesh, 1);
+    }
+    measure(&mesh);
+    assert_int_equal(nodes_probe_interval_s(store, &run), 3 * TOY_PROBE_S);
+}
+
 static void simulated_nodes_are_measured_nearly_as_they_are(void **state)
 {
     struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 10, 1200, NULL);
@@ -230,6 +243,7 @@ int main(void)
         cmocka_unit_test(neighbours_are_learnt_from_routes),
         cmocka_unit_test(the_order_of_arrival_does_not_matter),
         cmocka_unit_test(counters_and_latencies_are_those_of_the_run),
+        cmocka_unit_test(a_node_is_not_silent_because_the_sink_probes_seldom),
         cmocka_unit_test(simulated_nodes_are_measured_nearly_as_they_are),
     };
 

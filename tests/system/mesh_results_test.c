@@ -19,7 +19,7 @@ static const char *mesh_database(uint32_t dropped)
                                        .cost = 72,
                                        .dropped = dropped,
                                        .unanswered = 12,
-                                       .links = {{3, 255, 153, -84}, {2, 51, 255, -90}}};
+                                       .links = {{3, 153, 204, -84}, {2, 51, 255, -90}}};
 
     toy_mesh_advance(&mesh, 2);
     toy_mesh_add_route(&mesh, 4, route, 2);
