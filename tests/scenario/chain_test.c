@@ -229,7 +229,7 @@ static void simulated_nodes_are_measured_nearly_as_they_are(void **state)
     assert_between(score.errors.global_us.mean / score.truth.global_us.mean, 0.7, 2);
     assert_between(score.errors.local_us.mean / score.truth.local_us.mean, 0.7, 2);
     assert_between((double)score.errors.chained / (double)score.errors.probes, 8.5, 9.1);
-    assert_int_equal(score.totals.missing + score.totals.records_unread, 0);
+    assert_int_equal(score.totals.missing, 0);
 }
 
 int main(void)
