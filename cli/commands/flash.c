@@ -7,11 +7,14 @@
 #include "cli/output/atomic_file.h"
 #include "cli/output/document.h"
 #include "common/host/image_block.h"
+#include "common/host/network_key.h"
 #include "common/host/setting_text.h"
 #include "common/host/text.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define PAGE_SIZE 2048
@@ -66,7 +69,7 @@ static bool fit_to_chip(const struct flash_options *request, struct hex_image *i
         flash_kb = cc_tool_flash_kb(request->device);
     if (!flash_kb || flash_kb >= needed_kb)
         return true;
-    if (request->image || request->role != IMAGE_NODE || flash_kb < SMALLEST_KB)
+    if (request->image || request->key || request->role != IMAGE_NODE || flash_kb < SMALLEST_KB)
         return FAIL(fault, "the image needs a chip with %u KB of flash, and this one has %u",
                     needed_kb, flash_kb);
     text_complain(
@@ -92,13 +95,38 @@ static bool prepare(const struct flash_options *request, struct hex_image *image
     return image_block_write(image, &block->board, &settings, fault);
 }
 
+static bool install_key(const char *path, struct hex_image *image, struct fault *fault)
+{
+    uint8_t key[KEY_SIZE];
+
+    return !path || (network_key_load(path, key, fault) && network_key_install(image, key, fault));
+}
+
+/* The mask covers a new file. One behind a link is written in place, and keeps its old mode. */
+static bool open_private(struct atomic_file *atomic_file, const char *path, struct fault *fault)
+{
+    struct stat status;
+
+    umask(S_IRWXG | S_IRWXO);
+    if (!atomic_file_open(atomic_file, path, fault))
+        return false;
+
+    const int fd = fileno(atomic_file->out);
+    if (fstat(fd, &status) == 0 && (!S_ISREG(status.st_mode) || fchmod(fd, S_IRUSR | S_IWUSR) == 0))
+        return true;
+    fault_format(fault, "cannot keep %s from other users: %s; name a file of your own", path,
+                 strerror(errno));
+    atomic_file_discard(atomic_file);
+    return false;
+}
+
 /* Flashers that take a binary write whole blocks, so it ends with a page. */
-static bool save(const struct flash_options *request, const struct hex_image *image,
+static bool save(const struct flash_options *request, const struct hex_image *image, bool keyed,
                  struct fault *fault)
 {
     struct atomic_file atomic_file;
 
-    if (!atomic_file_open(&atomic_file, request->output, fault))
+    if (!(keyed ? open_private : atomic_file_open)(&atomic_file, request->output, fault))
         return false;
     if (request->binary)
         fwrite(image->bytes, PAGE_SIZE, (image->size + PAGE_SIZE - 1) / PAGE_SIZE, atomic_file.out);
@@ -107,7 +135,8 @@ static bool save(const struct flash_options *request, const struct hex_image *im
     return atomic_file_publish(&atomic_file, fault);
 }
 
-static void print_block(const struct image_block *block, size_t size, enum format format)
+static void print_block(const struct image_block *block, size_t size, bool keyed,
+                        enum format format)
 {
     const struct settings settings = block->settings;
     cJSON *document = cJSON_CreateObject();
@@ -121,6 +150,7 @@ static void print_block(const struct image_block *block, size_t size, enum forma
     document_integer(document, "channel", block->board.channel);
     snprintf(text, sizeof text, "0x%04X", block->board.pan);
     document_text(document, "pan", text);
+    document_text(document, "network", keyed ? "keyed" : "open");
     document_real(document, "power_dbm", flash_board_power_dbm(&block->board), 1);
     document_text(document, "profile", setting_profile_of(&settings));
     document_integer(document, "bytes", (int64_t)size);
@@ -145,12 +175,23 @@ int command_flash(int argc, char **argv)
     struct fault fault;
 
     flash_options_parse(&request, argc, argv);
-    if (!prepare(&request, &image, &block, &fault) ||
-        (request.output && !save(&request, &image, &fault)) ||
-        (!request.output && !request.dry_run && !cc_tool_program(&image, request.device, &fault)))
+    if (!prepare(&request, &image, &block, &fault) || !install_key(request.key, &image, &fault))
         return command_fail(&fault);
 
-    print_block(&block, image.size, (enum format)request.format);
+    const struct key_block *key_block = network_key_block(&image);
+    const bool keyed = key_block && key_block->keyed;
+    if (request.lock)
+        text_complain("--lock: no programmer will read or debug this chip again, until it has "
+                      "erased it whole; flashing anew does that");
+    if (request.output
+            ? !save(&request, &image, keyed, &fault)
+            : !request.dry_run && !cc_tool_program(&image, request.device, request.lock, &fault))
+        return command_fail(&fault);
+
+    print_block(&block, image.size, keyed, (enum format)request.format);
+    if (!keyed && block.role != IMAGE_SELFTEST)
+        text_complain("with no --key the network is open: anyone in range can set its time and "
+                      "settings");
     if (block.role == IMAGE_NODE && !block.board.id)
         text_complain("with no --id the node takes one from its IEEE address");
     if (request.output)

@@ -59,6 +59,10 @@ static void check(const struct flash_options *request)
         options_refuse("--id: the sink has a fixed address; leave the id out");
     if (request->role == IMAGE_SELFTEST && request->id >= 0)
         options_refuse("--id: the self-test's boards need none; leave it out");
+    if (request->role == IMAGE_SELFTEST && request->key)
+        options_refuse("--key: the self-test uses none; leave it out");
+    if (request->lock && request->output)
+        options_refuse("--lock is set by the programmer; leave out --output, or lock with yours");
     if (request->device && !is_usb_address(request->device))
         options_refuse("--device: give the numbers that lsusb shows, like 1:7");
     if (request->output && (request->device || request->dry_run))
@@ -89,6 +93,10 @@ void flash_options_parse(struct flash_options *request, int argc, char **argv)
          .choice = &request->profile, .choices = PROFILE_NAMES},
         {"--set", "KEY=VALUE", "a board key or a setting, over the board and the profile",
          .list = &request->assignments},
+        {"--key", "FILE", "the network's key, from 'motesync keygen'", .text = &request->key},
+        {"--lock", NULL,
+         "set the debug lock: a programmer can then erase the chip, but not read it",
+         .on = &request->lock},
         {"--image", "PATH", "your own firmware as Intel hex, or an example's name",
          .text = &request->image},
         {"--output", "FILE", "write FILE.hex or FILE.bin for another flasher instead",

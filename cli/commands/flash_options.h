@@ -8,9 +8,9 @@
 /* A number is negative, or NAN, where the image keeps its own. */
 struct flash_options {
     int role; /* enum image_role */
-    const char *image, *output, *device;
+    const char *image, *output, *device, *key;
     bool binary; /* `output` is */
-    bool dry_run;
+    bool dry_run, lock;
     unsigned flash_kb; /* 0 if it was not given */
     int format;        /* enum format */
 

@@ -189,14 +189,23 @@ unsigned cc_tool_flash_kb(const char *device)
     return converse(argv, &transcript, &status, &ignored) ? transcript.flash_kb : 0;
 }
 
-static bool run(const char *chip, const char *path, const char *device, bool *other_chip,
+static bool run(const char *chip, const char *path, const char *device, bool lock, bool *other_chip,
                 struct fault *fault)
 {
-    const char *const argv[] = {"cc-tool", "-n", chip, "-e", "-w", path, "-v", device ? "-d" : NULL,
-                                device,    NULL};
+    const char *argv[12] = {"cc-tool", "-n", chip, "-e", "-w", path, "-v"};
+    const char **next = argv + 7;
     struct transcript transcript = {.known = COUNT_OF(FAILURES), .failed = STAGES};
     int status = 0;
 
+    if (device) {
+        *next++ = "-d";
+        *next++ = device;
+    }
+    /* It writes the lock bits with the image, so they are verified too. */
+    if (lock) {
+        *next++ = "-l";
+        *next = "debug";
+    }
     if (!converse(argv, &transcript, &status, fault))
         return false;
     *other_chip = transcript.known < COUNT_OF(FAILURES) &&
@@ -205,15 +214,16 @@ static bool run(const char *chip, const char *path, const char *device, bool *ot
 }
 
 /* Told no name, cc-tool would erase any chip that it knows. */
-static bool run_on_either_chip(const char *path, const char *device, struct fault *fault)
+static bool run_on_either_chip(const char *path, const char *device, bool lock, struct fault *fault)
 {
     bool other_chip = false;
 
-    return run("CC2530", path, device, &other_chip, fault) ||
-           (other_chip && run("CC2531", path, device, &other_chip, fault));
+    return run("CC2530", path, device, lock, &other_chip, fault) ||
+           (other_chip && run("CC2531", path, device, lock, &other_chip, fault));
 }
 
-bool cc_tool_program(const struct hex_image *image, const char *device, struct fault *fault)
+bool cc_tool_program(const struct hex_image *image, const char *device, bool lock,
+                     struct fault *fault)
 {
     /* cc-tool takes a colon in a path as the start of the file's type. */
     const char *folder = machine_temporary_folder();
@@ -227,7 +237,7 @@ bool cc_tool_program(const struct hex_image *image, const char *device, struct f
         ok = !ferror(out);
         ok = fclose(out) == 0 && ok;
     }
-    ok = ok ? run_on_either_chip(path, device, fault)
+    ok = ok ? run_on_either_chip(path, device, lock, fault)
             : FAIL(fault, "cannot write %s: %s; set TMPDIR to a folder with room", path,
                    strerror(errno));
     if (fd >= 0)

@@ -304,11 +304,25 @@ static void the_tool_gets_the_patched_image(void **state)
     free(arguments);
 }
 
+static void the_lock_is_explained_before_it_is_set(void **state)
+{
+    (void)state;
+    mock_tool(VERIFIED, "");
+
+    const struct outcome outcome =
+        program_run(MOTESYNC("flash", "node", "--image", image_of(IMAGE_NODE), "--lock"));
+    char *arguments = scratch_read(arguments_path, NULL);
+    assert_int_equal(outcome.status, 0);
+    assert_ptr_equal(strstr(outcome.err, "motesync: --lock: no programmer will read"), outcome.err);
+    assert_contains(arguments, " -v -l debug\n");
+    free(arguments);
+}
+
 static size_t bytes_programmed(const char *size_line, const char *flag)
 {
-    char *ending = must_format(
-        "if [ $1 = -t ]; then echo '   Flash size: %s'; else printf %%s '" VERIFIED "'; fi",
-        size_line);
+    char *ending =
+        must_format("if [ $1 = -t ]; then echo '   Flash size: %s'; else printf %%s '%s'; fi",
+                    size_line, VERIFIED);
 
     mock_tool("", ending);
     free(ending);
@@ -389,6 +403,7 @@ int main(void)
         cmocka_unit_test(bad_choices_are_refused),
         cmocka_unit_test(unfit_images_are_refused),
         cmocka_unit_test(the_tool_gets_the_patched_image),
+        cmocka_unit_test(the_lock_is_explained_before_it_is_set),
         cmocka_unit_test(the_image_suits_the_size_of_the_chip),
         cmocka_unit_test(a_cc2531_is_programmed_under_its_own_name),
         cmocka_unit_test(every_failure_of_the_tool_names_its_cure),
