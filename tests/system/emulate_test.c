@@ -78,7 +78,8 @@ static void the_dissector_reads_every_byte_of_a_simulated_run(void **state)
 
     (void)state;
     output_of(MOTESYNC("sim", "--capture", "/dev/null", "--pcap", pcap, "--topology", "line",
-                       "--nodes", "3", "--duration", "3m"));
+                       "--nodes", "3", "--sink-hears", "1", "--edges-every", "7s", "--duration",
+                       "3m"));
 
     char *unread = tshark(pcap, "-Y '!motesync || motesync.rest || _ws.expert || wpan.fcs_ok==0'");
     char *fields =

@@ -66,6 +66,43 @@ static void a_seed_gives_the_same_bytes_and_another_does_not(void **state)
     assert_false(same_bytes(paths[0], paths[2]));
 }
 
+static double count_of(const char *db, const char *view)
+{
+    char *sql = must_format("select count(*) as n from %s", view);
+    cJSON *json = program_json(MOTESYNC("query", "--db", db, "--format", "json", sql));
+    const double count = json_number(json, "0.n");
+
+    cJSON_Delete(json);
+    free(sql);
+    return count;
+}
+
+static void a_stick_stores_what_a_uart_sink_does(void **state)
+{
+    const char *dbs[] = {scratch_path("uart.db"), scratch_path("usb.db")};
+    const char *link = scratch_path("port");
+    const char *key = scratch_path("key");
+    struct program daemon = program_start(MOTESYNCD("--port", link, "--db", dbs[1]), NULL);
+
+    (void)state;
+    assert_int_equal(program_run(MOTESYNC("keygen", key)).status, 0);
+    must_run(MOTESYNC("sim", "--db", dbs[0], SMALL, "--set", "loss=0", "--key", key, "--firmware"));
+    must_run(MOTESYNC("sim", "--pty", link, SMALL, "--set", "loss=0", "--key", key, "--firmware",
+                      "--sink-board", "cc2531", "--event", "25s:usb:close", "--event",
+                      "45s:usb:open", "--event", "75s:usb:pause", "--event", "95s:usb:read",
+                      "--event", "125s:usb:suspend", "--event", "145s:usb:resume", "--event",
+                      "170.03s:usb:reset"));
+    assert_int_equal(program_finish(&daemon, SIGTERM).status, 0);
+    assert_true(count_of(dbs[0], "samples") > 60);
+    assert_near(count_of(dbs[1], "samples"), count_of(dbs[0], "samples"), 3);
+    assert_near(count_of(dbs[1], "rounds"), count_of(dbs[0], "rounds"), 1);
+    assert_int_equal(figure("status", dbs[1], "missing"), 0);
+    program_refuses(MOTESYNC("sim", "--db", dbs[0], "--event", "1s:usb:reset"), 2, "--sink-board");
+    program_refuses(MOTESYNC("sim", "--db", dbs[0], "--sink-board", "cc2531"), 2, "--firmware");
+    program_refuses(MOTESYNC("sim", "--db", dbs[0], "--sink-firmware", "sink-usb"), 1,
+                    "add --sink-board");
+}
+
 static void database_capture_and_pty_hold_the_same_run(void **state)
 {
     const char *dbs[] = {scratch_path("direct.db"), scratch_path("replayed.db"),
@@ -240,6 +277,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_seed_gives_the_same_bytes_and_another_does_not),
+        cmocka_unit_test(a_stick_stores_what_a_uart_sink_does),
         cmocka_unit_test(database_capture_and_pty_hold_the_same_run),
         cmocka_unit_test(a_database_gains_runs_and_is_never_replaced),
         cmocka_unit_test(the_images_talk_to_the_daemon),
