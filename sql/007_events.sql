@@ -61,6 +61,7 @@ CREATE TABLE probe_date (
 -- The reading of the PC's clock that is believed, for each boot of the PC.
 CREATE TABLE pc_clock (
     pc_boot INTEGER PRIMARY KEY,
+    session INTEGER NOT NULL REFERENCES session, -- in which it was read
     uptime_ns INTEGER NOT NULL,
     offset_ns INTEGER NOT NULL,
     error_ns INTEGER
@@ -97,6 +98,7 @@ CREATE TABLE utc_segment (
     utc_ns INTEGER NOT NULL,
     rate REAL NOT NULL, -- UTC's over network time's, less one
     bound_ns INTEGER NOT NULL, -- at `at_ns`
+    bend_ns INTEGER NOT NULL, -- allowed all along for the true curve
     growth REAL NOT NULL, -- of the bound, with the distance from there
     root INTEGER NOT NULL,
     session INTEGER NOT NULL REFERENCES session, -- these two tell when it ends, for pruning
@@ -121,8 +123,8 @@ FROM session JOIN stamp ON session = session.id JOIN stream ON stream.id = stamp
 CREATE VIEW dated_stamp AS
 SELECT stamp.run, node, number, local_ns, network_ns, stamp.bound_ns, refined_ns,
     utc_ns + (best_ns - at_ns) + CAST(round((best_ns - at_ns) * rate) AS INTEGER) AS utc_ns,
-    segment.bound_ns + CAST(abs((best_ns - at_ns) * 1.0) * growth AS INTEGER) + stamp.bound_ns +
-        CAST(abs((best_ns - network_ns) * 1.0) AS INTEGER) +
+    segment.bound_ns + bend_ns + CAST(abs((best_ns - at_ns) * 1.0) * growth AS INTEGER) +
+        stamp.bound_ns + CAST(abs((best_ns - network_ns) * 1.0) AS INTEGER) +
         iif(segment.root = stamp.root, 0, 10000000) AS utc_bound_ns,
     kind, value, data, run_s AS time_s, boot, stamp.timeline, id, source
 FROM (SELECT *, coalesce(refined_ns, network_ns) AS best_ns FROM refined_stamp) AS stamp

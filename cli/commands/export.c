@@ -217,7 +217,7 @@ int command_export(int argc, char **argv)
     int view = VIEW_BOTH; /* for the report */
     int64_t node = 0;
     const struct options_entry entries[] = {
-        {"VIEW", NULL, "events or readings, in place of the report", .choice = &view,
+        {"events|readings", NULL, "this view, in place of the report", .choice = &view,
          .choices = STAMP_VIEW_NAMES},
         {"--node", "ID", "only this node's events or readings", .integer = &node, .min = 1,
          .max = NODE_ID_MAX},

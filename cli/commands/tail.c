@@ -51,7 +51,7 @@ int command_tail(int argc, char **argv)
     int64_t last = 10;
     bool once = false;
     const struct options_entry entries[] = {
-        {"VIEW", NULL, "events or readings (default: both)", .choice = &view,
+        {"events|readings", NULL, "only this view (default: both)", .choice = &view,
          .choices = STAMP_VIEW_NAMES},
         snapshot_db_option(&snapshot),
         {"--node", "ID", "only this node's", .integer = &filter.node, .min = 1, .max = NODE_ID_MAX},

@@ -164,7 +164,8 @@ static struct utc_segment between(const struct utc_fix *from, const struct utc_f
                                 from->network_ns,
                                 from->utc_ns,
                                 rate,
-                                ns_plus(whole_bound_ns(from), llround(bend_ns + step_ns)),
+                                whole_bound_ns(from),
+                                llround(bend_ns + step_ns),
                                 ns_since(whole_bound_ns(to), whole_bound_ns(from)) / span_ns,
                                 from->root,
                                 to->when};
@@ -185,6 +186,7 @@ static struct utc_segment beyond(const struct utc_fix *end, size_t others, ptrdi
                                 end->utc_ns,
                                 fabs(rate) < DRIFT ? rate : 0,
                                 whole_bound_ns(end),
+                                0,
                                 DRIFT,
                                 end->root,
                                 end->when};

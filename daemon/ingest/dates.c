@@ -87,7 +87,7 @@ bool dates_add(struct dates *dates, struct store *store, int64_t session,
         return true;
     dates_mark(dates, probe);
     if (believed)
-        store_put_pc_clock(store, &read);
+        store_put_pc_clock(store, session, &read);
     if (believed && known && corrects(&read, &before))
         store_correct_dates(store, &read, DRIFT, mark_corrected, dates);
     return true;

@@ -18,10 +18,10 @@ bool store_pc_clock(struct store *store, uint32_t pc_boot, struct clock_offset *
     return true;
 }
 
-void store_put_pc_clock(struct store *store, const struct clock_offset *believed)
+void store_put_pc_clock(struct store *store, int64_t session, const struct clock_offset *believed)
 {
-    sql_run(store, SQL(store, "INSERT OR REPLACE INTO pc_clock VALUES (?, ?, ?, nullif(?, ?))",
-                       believed->pc_boot, believed->uptime_ns, believed->offset_ns,
+    sql_run(store, SQL(store, "INSERT OR REPLACE INTO pc_clock VALUES (?, ?, ?, ?, nullif(?, ?))",
+                       believed->pc_boot, session, believed->uptime_ns, believed->offset_ns,
                        believed->error_ns, ERROR_UNKNOWN));
 }
 
@@ -161,13 +161,14 @@ void store_drop_utc(struct store *store, struct run_timeline key, int64_t from_n
 
 void store_put_utc(struct store *store, struct run_timeline key, const struct utc_segment *segment)
 {
-    sqlite3_stmt *insert = SQL(
-        store,
-        "INSERT OR REPLACE INTO utc_segment VALUES (?1, ?2, ?3, ?4, ?5, ?10, ?6, ?11, ?7, ?8, ?9)",
-        key.run, key.timeline, segment->from_ns, segment->at_ns, segment->utc_ns, segment->bound_ns,
-        segment->root, segment->end.session, segment->end.time_s);
+    sqlite3_stmt *insert = SQL(store,
+                               "INSERT OR REPLACE INTO utc_segment VALUES (?1, ?2, ?3, ?4, ?5, "
+                               "?11, ?6, ?7, ?12, ?8, ?9, ?10)",
+                               key.run, key.timeline, segment->from_ns, segment->at_ns,
+                               segment->utc_ns, segment->bound_ns, segment->bend_ns, segment->root,
+                               segment->end.session, segment->end.time_s);
 
-    sqlite3_bind_double(insert, 10, segment->rate);
-    sqlite3_bind_double(insert, 11, segment->growth);
+    sqlite3_bind_double(insert, 11, segment->rate);
+    sqlite3_bind_double(insert, 12, segment->growth);
     sql_run(store, insert);
 }

@@ -16,7 +16,7 @@ struct clock_offset {
 
 /* The offset that is believed for this boot of the PC. False if there is none yet. */
 bool store_pc_clock(struct store *store, uint32_t pc_boot, struct clock_offset *believed);
-void store_put_pc_clock(struct store *store, const struct clock_offset *believed);
+void store_put_pc_clock(struct store *store, int64_t session, const struct clock_offset *believed);
 
 struct session_time {
     int64_t session, time_s;
@@ -68,7 +68,7 @@ struct pps_edge *store_pps_edges(struct store *store, struct run_span span, size
 struct utc_segment {
     int64_t from_ns, at_ns, utc_ns;
     double rate;
-    int64_t bound_ns;
+    int64_t bound_ns, bend_ns;
     double growth;
     uint16_t root;
     struct session_time end;

@@ -67,10 +67,23 @@ _estimators.md_.
 
 Run one SELECT over the views in _database.md_.
 
-## export [--db FILE] [--run N] [--from T] [--to T] [--format F]
+## export [events|readings] [--db FILE] [--run N] [--from T] [--to T] [--format F]
 
 Write a run's error report as JSON. *--no-samples* leaves out each node's
 stamps. A table or CSV has only a row for each probe.
+
+With a view's name, write all of its rows instead, or those of *--node* _ID_.
+
+## tail [events|readings] [--db FILE] [--format F]
+
+Print rows as they arrive, until Ctrl-C; JSON is an object a line. It begins
+with the *--last* _N_ that are there, and with *--once* ends after them.
+*--node* _ID_ picks one node. See _events.md_.
+
+## differences [--db FILE] [--run N] [--from T] [--to T] [--format F]
+
+For each event that several nodes stamped *--within* _T_ of the first, how long
+after it each did. *--summary* gives only the spread. See _knock.md_.
 
 ## report [--db FILE] [--run N[,N]] [--from T] [--to T]
 
@@ -102,6 +115,10 @@ Copy a database, even while it is written. *--output* also names the copy.
 Remove the records *--older-than* _T_, or one *--run* _N_, and give the space
 back, even while the database is written. It says what will go, and on a
 terminal asks unless given *--yes*. *--dry-run* only says. See _collector.md_.
+
+## new FOLDER
+
+Start a firmware of your own; *make* there builds app.hex. See _time-api.md_.
 
 ## flash node|sink|selftest [--format F]
 
@@ -163,6 +180,13 @@ Simulate a network. See _simulator.md_.
 
 *--pcap* _FILE_
 	Also save the radio frames, for Wireshark.
+
+*--edges-every* _T_, *--edge-lag* _T_
+	Give every node's event_pin an edge at one instant, or each node's later than
+	that of the node before.
+
+*--gps* _NODE_, *--gps-missing* _P_, *--gps-false* _P_
+	Wire a GPS receiver to that node, with these chances of a fault each second.
 
 *--speed* _X_|max
 	On a pseudo-terminal, simulated seconds in a real one.

@@ -69,11 +69,13 @@ static bool is_on_timeline(void)
 static void record_codes(void)
 {
     const uint8_t codes_size = (uint8_t)CODES_SIZE(sampler.count);
+    /* Samples must not crowd out the rarer events. */
+    const uint8_t spared = BOARD.event_pin == PIN_NONE ? 0 : sizeof(struct record_edges);
 
     if (!sampler.count)
         return;
     if (is_on_timeline() &&
-        stamp_has_room((uint8_t)(offsetof(struct record_analog, codes) + codes_size)))
+        stamp_has_room((uint8_t)(offsetof(struct record_analog, codes) + codes_size + spared)))
         write_record(codes_size);
     else
         stamp_count_loss(LOSS_SAMPLES, sampler.count);

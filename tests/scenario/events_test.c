@@ -5,8 +5,6 @@
 #include "tests/support/sensing.h"
 #include "tests/support/test.h"
 
-#include <stdlib.h>
-
 #define NODES 6
 #define SETTLED_S 200
 
@@ -123,17 +121,19 @@ static void utc_holds_through_a_sinks_outage_and_a_new_root(void **state)
 
 static void the_times_do_not_depend_on_the_commits(void **state)
 {
-    static const char TIMES[] = "SELECT node, number, refined_ns, utc_ns, utc_bound_ns FROM events"
-                                " WHERE node = 5 ORDER BY number";
+    static const char TIMES[] = "SELECT node, number, refined_ns, utc_ns, utc_bound_ns FROM";
     struct testbed_plan plan = line_with_edges(1000, "period=20s");
 
     (void)state;
     add_gps(&plan, 0.2, 0.2);
-    char *at_once = must_format("%s", database_text(sensing_record(&plan), TIMES));
+    const char *at_once = sensing_record(&plan);
     struct sensing_run run = sensing_begin(&plan);
     run.commits_often = true;
-    assert_string_equal(database_text(sensing_end(&run), TIMES), at_once);
-    free(at_once);
+
+    char sql[1024];
+    snprintf(sql, sizeof sql, "ATTACH '%s' AS other; %s events EXCEPT %s other.events", at_once,
+             TIMES, TIMES);
+    assert_string_equal(database_text(sensing_end(&run), sql), "");
 }
 
 static void all_nodes_sample_the_same_instants(void **state)
