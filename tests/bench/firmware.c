@@ -1,12 +1,14 @@
 /* What the node's work costs on the emulated chip, under each profile and the heaviest settings. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "tests/support/chips.h"
 #include "tests/support/plan.h"
 
 #define ROUNDS 40
 
-int main(void)
+/* An argument gives another cycle factor than the default. */
+int main(int argc, char **argv)
 {
     static const char *const CASES[] = {
         "profile=precise",      "profile=mle",
@@ -24,6 +26,7 @@ int main(void)
 
         plan.duration_s = ROUNDS * plan.setup.settings.value[SETTING_PERIOD_S];
         plan.setup.world = WORLDS[WORLD_HARSH];
+        plan.setup.cycle_factor = argc > 1 ? strtod(argv[1], NULL) : 0;
         PLAN_INCIDENTS(plan, {plan.duration_s / 2, INCIDENT_REBOOT, 1, 0});
         const struct chip_costs costs = chips_measure(plan);
         printf("%-36s %13.0f %11.0f %7.0f %9.1f %12d %7.2f\n", CASES[i], costs.to_network_us,

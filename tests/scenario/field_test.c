@@ -191,23 +191,27 @@ static void a_frame_that_waited_for_the_channel_carries_the_right_time(void **st
     (void)state;
     plan.setup.world = WORLDS[WORLD_QUIET];
     struct network *network = network_begin(&plan);
+    int held_up = 0;
     network_skip(network, 300);
-    const int floods = network_count_frames(network, 1, RADIO_SYNC);
-    const double last_s = (double)network_last_frame(network, 1, RADIO_SYNC)->start_ps / PS_PER_S;
-    double time_s = last_s + plan.setup.settings.value[SETTING_PERIOD_S] - 0.02;
-    network_select(network, 2);
-    const uint32_t rounds = servo_rounds();
+    double due_s = (double)network_last_frame(network, 1, RADIO_SYNC)->start_ps / PS_PER_S;
 
-    /* The sink jams from 20 ms before the flood is due until 20 ms after. */
-    for (int turn = 0; turn < 800; turn++) {
-        network_skip(network, time_s += 50e-6);
-        native_select(network_mote(network, 0));
-        hal_radio_send(NOISE, sizeof NOISE, HAL_NO_STAMP);
+    /* The sink jams around each flood. It has gaps, so a frame may slip through or collide. */
+    for (int flood = 0; flood < 6; flood++) {
+        double time_s = (due_s += plan.setup.settings.value[SETTING_PERIOD_S]) - 0.005;
+
+        for (int turn = 0; turn < 200; turn++) {
+            network_skip(network, time_s += 50e-6);
+            native_select(network_mote(network, 0));
+            hal_radio_send(NOISE, sizeof NOISE, HAL_NO_STAMP);
+        }
+        assert_between(network_watch(network, time_s + 25).max_global_us, 0, 0.6);
+        const struct transmission *sent = network_last_frame(network, 1, RADIO_SYNC);
+        network_select(network, 2);
+        held_up +=
+            (double)sent->start_ps / PS_PER_S > due_s + 0.004 &&
+            election_flood()->number == ((const struct radio_sync *)&sent->bytes[1])->flood.number;
     }
-    assert_int_equal(network_count_frames(network, 1, RADIO_SYNC), floods);
-    assert_between(network_watch(network, time_s + 25).max_global_us, 0, 0.6);
-    network_select(network, 2);
-    assert_int_equal(servo_rounds(), rounds + 1);
+    assert_true(held_up > 0);
     network_end(network, 0);
 }
 

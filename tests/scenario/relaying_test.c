@@ -20,7 +20,7 @@ static void end_whole(struct network *network, uint16_t nodes, double from_s)
 
     assert_int_equal(score.totals.missing, 0);
     assert_between(score.errors.counted, 0.9 * nodes * (double)score.errors.probes,
-                   nodes * score.errors.probes);
+                   nodes * (double)score.errors.probes);
     assert_true(score.errors.probes > 10);
 }
 

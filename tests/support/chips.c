@@ -17,7 +17,7 @@ enum timed {
     TIMED_COUNT
 };
 
-static const char *const SYMBOLS[TIMED_COUNT] = {"nettime_from_local", "nettime_to_local",
+static const char *const SYMBOLS[TIMED_COUNT] = {"nettime_from_local", "servo_to_local",
                                                  "nettime_now", "flood_serve"};
 
 static _Noreturn void give_up(const char *why)

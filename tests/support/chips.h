@@ -10,7 +10,7 @@ void chips_load(struct sim_setup *setup, const char *node_image);
 /* The worst over all nodes; times leave out interrupt handlers. */
 struct chip_costs {
     double to_network_us; /* nettime_from_local() */
-    double to_local_us;   /* nettime_to_local() */
+    double to_local_us;   /* what nettime_to_local() hands on to */
     double now_us;        /* nettime_now(), which also reads the timer */
     double round_ms;      /* estimator, records and clock */
     int stack_spare;      /* bytes never touched, on the sink too */
