@@ -15,6 +15,13 @@ struct outputs {
     struct atomic_file uart, pcap; /* with no `out` unless asked for */
 };
 
+static volatile sig_atomic_t stop_signal;
+
+static void note_signal(int number)
+{
+    stop_signal = number;
+}
+
 static void write_hex(char *text, const uint8_t *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++)
@@ -81,7 +88,7 @@ static bool open_files(struct outputs *outputs, const struct emulate_options *re
     return true;
 }
 
-/* The files are kept when a chip stops, since they show what led up to it. */
+/* The files are kept when a chip stops or the user does, since they show what led up to it. */
 static bool run(const struct emulate_options *request, struct fault *fault)
 {
     static const char *const KEYS[] = {"time_s", "chip", "kind", "data"};
@@ -107,7 +114,12 @@ static bool run(const struct emulate_options *request, struct fault *fault)
 int command_emulate(int argc, char **argv)
 {
     static struct emulate_options request;
+    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     struct fault fault;
+
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    request.plan.stop = &stop_signal;
     const bool ok = emulate_options_read(&request, argc, argv, &fault) && run(&request, &fault);
 
     emulate_options_free(&request);

@@ -17,7 +17,8 @@ struct emulate_options {
     struct link_map *maps[EMULATION_CHIPS_MAX];
 };
 
-/* Starts zeroed. Ends the process on bad usage; false if an image cannot be read. */
+/* Starts zeroed, but for the plan's `stop`. Ends the process on bad usage; false if an image cannot
+ * be read. */
 bool emulate_options_read(struct emulate_options *request, int argc, char **argv,
                           struct fault *fault);
 void emulate_options_free(struct emulate_options *request);

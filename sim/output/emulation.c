@@ -173,7 +173,7 @@ bool emulation_run(const struct emulation_plan *plan, emulation_observer observe
         const int64_t until_ps = emulation.sim->now_ps + STEP_PS;
 
         ok = sim_run_until(emulation.sim, until_ps < end_ps ? until_ps : end_ps, fault);
-        last = !ok || until_ps >= end_ps;
+        last = !ok || until_ps >= end_ps || *plan->stop;
         last = !tell(&emulation, last, observe, context) || last;
     }
     sim_destroy(emulation.sim);

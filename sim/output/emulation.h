@@ -2,6 +2,8 @@
 #ifndef SIM_OUTPUT_EMULATION_H
 #define SIM_OUTPUT_EMULATION_H
 
+#include <signal.h>
+
 #include "sim/sim.h"
 
 #define EMULATION_CHIPS_MAX 32
@@ -24,6 +26,7 @@ struct emulation_plan {
     size_t input_count;
     double duration_s;
     uint64_t seed;
+    const volatile sig_atomic_t *stop; /* ends the run early once it is not 0 */
 };
 
 enum emulation_kind {

@@ -57,7 +57,8 @@ static struct sim *bench_begin(struct bench *bench, struct sim_setup *setup, con
 {
     memset(bench, 0, sizeof *bench);
     chips_load(setup, image);
-    return sim_create(setup, &(struct sim_observer){bench, see_serial, see_pin, see_frame});
+    return sim_create(setup, &(struct sim_observer){bench, .serial = see_serial, .pin = see_pin,
+                                                    .frame = see_frame});
 }
 
 static void run_until(struct sim *sim, double time_s)

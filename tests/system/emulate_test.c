@@ -1,5 +1,7 @@
 /* motesync emulate as a user runs it, and our frames as Wireshark sees them. */
+#include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "common/host/fault.h"
 #include "tests/support/chip_fixture.h"
@@ -112,6 +114,23 @@ static void a_stop_names_the_function_and_keeps_the_output(void **state)
     assert_contains(outcome.err, "PC 0x0003 (main+0x3)");
 }
 
+static void an_interrupted_run_keeps_its_frames(void **state)
+{
+    const char *pcap = scratch_path("early.pcap");
+    struct program program =
+        program_start(MOTESYNC("emulate", "sink", "--duration", "99d", "--pcap", pcap), NULL);
+    size_t size = 0;
+
+    (void)state;
+    while (size < 4096 && !program_has_ended(&program)) {
+        usleep(10000);
+        free(scratch_read(program.out_path, &size));
+    }
+    assert_int_equal(program_finish(&program, SIGINT).status, 0);
+    free(scratch_read(pcap, &size));
+    assert_true(size > 100);
+}
+
 static void a_device_that_never_answers_is_reported(void **state)
 {
     const char *image = scratch_file("mute.bin", BYTES(MOV(P1DIR, 1), IDLE_FOREVER));
@@ -156,6 +175,7 @@ int main(void)
         cmocka_unit_test(a_sink_and_a_node_hear_each_other),
         cmocka_unit_test(the_dissector_reads_every_byte_of_a_simulated_run),
         cmocka_unit_test(a_stop_names_the_function_and_keeps_the_output),
+        cmocka_unit_test(an_interrupted_run_keeps_its_frames),
         cmocka_unit_test(a_device_that_never_answers_is_reported),
         cmocka_unit_test(bad_input_is_refused),
     };
