@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 #include "cli/output/columns.h"
 #include "cli/results/anomalies.h"
+#include "cli/results/losses.h"
 #include "cli/results/power.h"
 #include "cli/results/results.h"
 #include "cli/results/snapshot.h"
@@ -28,6 +29,7 @@ static void split_for_terminal(cJSON *page, cJSON *nodes)
     columns_move(nodes, page, "boards", BOARD);
     power_split_for_terminal(page, nodes);
     anomalies_split_for_terminal(page, nodes);
+    losses_split_for_terminal(page, nodes);
 }
 
 int command_nodes(int argc, char **argv)

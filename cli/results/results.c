@@ -1,6 +1,7 @@
 #include "cli/results/results.h"
 
 #include "cli/results/anomalies.h"
+#include "cli/results/losses.h"
 #include "cli/results/power.h"
 #include "common/host/setting_text.h"
 #include "daemon/control/client.h"
@@ -178,6 +179,7 @@ void results_nodes(cJSON *array, struct store *store, const struct run *run)
         add_node(document_object(array, NULL), &nodes[i], run->simulated);
     power_add_to_nodes(array, store, run->id);
     anomalies_add_to_nodes(array, store, run);
+    losses_add_to_nodes(array, store, run->id);
     free(nodes);
 }
 

@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define TIMES "run, node, number, local_ns, network_ns, bound_ns, refined_ns, utc_ns, utc_bound_ns"
 #define PLACE "time_s, boot, timeline"
@@ -124,6 +125,17 @@ void store_scan_readings(struct store *store, const struct stamp_filter *filter,
         sql_integers(select, row, 4);
         visit(context, &(struct timed_reading){row[0], row[1], (uint16_t)row[2], (uint8_t)row[3]});
     }
+}
+
+void store_losses(struct store *store, int64_t run, int64_t node, int64_t counts[4])
+{
+    memset(counts, 0, 4 * sizeof *counts);
+    sql_first(store,
+              SQL(store,
+                  "SELECT edges_skipped, blind_ms, samples_missed, readings_refused"
+                  " FROM losses WHERE run = ? AND node = ?",
+                  run, node),
+              counts, 4);
 }
 
 void store_scan_sensed(struct store *store, int64_t run,

@@ -60,6 +60,9 @@ void store_scan_readings(struct store *store, const struct stamp_filter *filter,
                          void (*visit)(void *context, const struct timed_reading *reading),
                          void *context);
 
+/* A node's row of the view `losses`, in the order of its columns; zeros if it has none. */
+void store_losses(struct store *store, int64_t run, int64_t node, int64_t counts[4]);
+
 /* What a node sensed in a run, and what it lost, as in the view `losses`. */
 struct sensed_counts {
     int64_t node, events, readings;

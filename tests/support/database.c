@@ -84,6 +84,9 @@ void database_assert_same(const char *path, const char *other)
         "* FROM %s.errors",
         "* FROM %s.estimates",
         "* FROM %s.gaps",
+        "* FROM %s.events",
+        "* FROM %s.readings",
+        "* FROM %s.losses",
     };
 
     database_assert_sound(path);

@@ -75,6 +75,20 @@ static void export_writes_every_row_exactly(void **state)
     program_refuses(MOTESYNC("export", "edges", "--db", knock), 2, "events");
 }
 
+static void nodes_counts_the_edges_that_were_skipped(void **state)
+{
+    const char *path = scratch_path("chatter.db");
+
+    (void)state;
+    program_run(MOTESYNC("sim", "--db", path, "--nodes", "1", "--duration", "60s", "--edges-every",
+                         "10ms"));
+    cJSON *nodes = program_json(MOTESYNC("nodes", "--db", path, "--format=json"));
+    assert_between(json_number(nodes, "0.edges_skipped"), 3000, 4800);
+    cJSON_Delete(nodes);
+    assert_contains(program_run(MOTESYNC("nodes", "--db", path)).out, "not kept");
+    assert_null(strstr(program_run(MOTESYNC("nodes", "--db", knock)).out, "skipped"));
+}
+
 static void the_report_plots_both(void **state)
 {
     const char *path = scratch_path("knock.html");
@@ -231,6 +245,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(differences_give_the_lag_of_each_node),
         cmocka_unit_test(export_writes_every_row_exactly),
+        cmocka_unit_test(nodes_counts_the_edges_that_were_skipped),
         cmocka_unit_test(the_report_plots_both),
         cmocka_unit_test(tail_follows_new_rows_into_the_next_run),
         cmocka_unit_test(in_real_time_the_daemons_own_clock_dates_events),
