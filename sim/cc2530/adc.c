@@ -165,7 +165,7 @@ uint8_t chip_random_byte(struct chip *chip)
 static void write_control(struct chip *chip, uint16_t address, uint8_t value)
 {
     if (!(value & ADCCON1_START_ON_TIMER1))
-        chip_stop(chip, "of the ADC's triggers, only Timer 1 is modelled");
+        chip_stop(chip, "of ADCCON1's triggers, only Timer 1 is modelled");
     chip_timers_update(chip);
     REG(chip, address) = (uint8_t)((REG(chip, address) & ~ADCCON1_START) | (value & ADCCON1_START));
     chip_timers_update(chip);
