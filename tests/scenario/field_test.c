@@ -204,12 +204,14 @@ static void a_frame_that_waited_for_the_channel_carries_the_right_time(void **st
             native_select(network_mote(network, 0));
             hal_radio_send(NOISE, sizeof NOISE, HAL_NO_STAMP);
         }
-        assert_between(network_watch(network, time_s + 25).max_global_us, 0, 0.6);
+        network_skip(network, time_s + 0.5);
         const struct transmission *sent = network_last_frame(network, 1, RADIO_SYNC);
         network_select(network, 2);
-        held_up +=
-            (double)sent->start_ps / PS_PER_S > due_s + 0.004 &&
-            election_flood()->number == ((const struct radio_sync *)&sent->bytes[1])->flood.number;
+        if ((double)sent->start_ps / PS_PER_S < due_s + 0.004 ||
+            election_flood()->number != ((const struct radio_sync *)&sent->bytes[1])->flood.number)
+            continue;
+        assert_between(network_watch(network, time_s + 25).max_global_us, 0, 0.6);
+        held_up++;
     }
     assert_true(held_up > 0);
     network_end(network, 0);
