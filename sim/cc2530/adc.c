@@ -112,8 +112,10 @@ static void begin_conversion(struct chip *chip, bool in_sequence)
     chip_charge_settle(chip);
     chip->is.adc_converting = true;
     chip->is.adc_in_sequence = in_sequence;
-    if (chip_needs_crystal(chip, "the ADC"))
-        chip_schedule(chip, EVENT_ADC, chip->now + conversion_cycles(chip));
+    /* Against the guide, TI's boot loader checks the supply while still on the RC. */
+    if ((command(chip) & 0x0F) == THIRD_OF_SUPPLY || chip_needs_crystal(chip, "the ADC"))
+        chip_schedule(chip, EVENT_ADC,
+                      chip->now + (conversion_cycles(chip) << chip->is.clocks.shift));
 }
 
 bool chip_adc_awaits_timer(const struct chip *chip)

@@ -196,6 +196,13 @@ static void the_adc_reads_pins_against_each_reference(void **state)
     fixture_expect_stop("P0.2, which is not an analogue input");
 }
 
+static void the_supply_can_be_read_on_the_rc(void **state)
+{
+    (void)state;
+    fixture_load(BYTES(IDLE_FOREVER), 1);
+    assert_int_equal(convert(0x0F), 7120);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -207,6 +214,7 @@ int main(void)
         FIXTURE_TEST(pulse_widths),
         FIXTURE_TEST(an_unused_usart_keeps_its_pins),
         FIXTURE_TEST(the_adc_reads_pins_against_each_reference),
+        FIXTURE_TEST(the_supply_can_be_read_on_the_rc),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
