@@ -12,15 +12,18 @@
 /* False, with nothing touched, if the board has no such pin or the application has the timer. */
 bool hal_pins_open(const struct board XDATA *board);
 
-/* Relates the pins' timer to hal_count() again, as after a sleep. Nothing may be planned. */
+/* Relates the pins' timer to hal_count() again, after the counter has paused. */
 void hal_pins_align(void);
 
 #define HAL_EDGES_HELD 4     /* a power of two; the last place is kept for `pps_pin` */
 #define HAL_EDGES_ALLOWED 32 /* on each pin, from one hal_edges_allow() to the next */
 
+#define HAL_COARSE_EDGE_NS 15300 /* half a period of the watch crystal */
+
 struct hal_edge {
     uint32_t count;
     uint8_t skipped; /* edges of `event_pin` just before it that were not held; or EDGE_PPS */
+    bool coarse;     /* it came during a sleep, and is known to within HAL_COARSE_EDGE_NS */
 };
 
 /* Takes the oldest. */

@@ -8,6 +8,10 @@
 #include "common/portable.h"
 
 #define HAL_EDGE_MASK 0xFFFFFFUL
+/* Times 976.5625, rounded, modulo 2^32; by shifts, since the 8051 multiplies slowly. */
+#define HAL_COUNTS_OF_EDGES(edges)                                                     \
+    (((uint32_t)(edges) << 10) - ((uint32_t)(edges) << 5) - ((uint32_t)(edges) << 4) + \
+     ((((uint32_t)(edges) << 3) + (edges) + 8) >> 4))
 /* The fast crystal must rest for 3 ms, and waking takes up to 2. */
 #define HAL_SLEEP_LEAST_COUNTS (5 * 32000L)
 
@@ -38,5 +42,7 @@ uint8_t hal_watch_pause(struct hal_pause XDATA *pause);
  * off. Each such pause goes to watch_clock_resume().
  */
 void hal_sleep_allow(bool allowed);
+
+uint16_t hal_supply_mv(void); /* up to 3.45 V */
 
 #endif

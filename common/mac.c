@@ -4,12 +4,16 @@
 #include "common/station.h"
 #include "common/wire/secured.h"
 
+#define JIFFIES_PER_BYTE 4U
+#define FRAME_OVERHEAD 56U /* the turnaround, the preamble, the length and the FCS */
 #define STAMP_AGE_MAX (500 * COUNTS_PER_MS)
 
 static MODULE_STATE struct {
+    uint32_t airtime;
     uint8_t sequence;
     bool started;
     bool keyed;
+    bool stale_advert;
     bool holding; /* the oldest frame has been accepted, and is open by now */
     uint8_t mismatch;
     uint16_t mismatched_node;
@@ -42,7 +46,10 @@ bool mac_send(struct radio_header XDATA *frame, uint8_t size, uint8_t stamps)
     const bool sent =
         mac_is_keyed() ? security_send(frame, size, stamps) : hal_radio_send(frame, size, stamps);
     hal_anomaly_note(ANOMALY_SENDS);
-    if (!sent)
+    if (sent)
+        mac.airtime += FRAME_OVERHEAD +
+                       (uint16_t)(mac.keyed ? size + SECURED_OVERHEAD : size) * JIFFIES_PER_BYTE;
+    else
         hal_anomaly_note(ANOMALY_REFUSED_SENDS);
     return sent;
 }
@@ -69,6 +76,7 @@ static bool accept_secured(struct hal_frame XDATA *frame)
     const uint8_t verdict = security_take(frame);
     if (verdict == SECURITY_BAD_TAG)
         return refuse_mismatch(MISMATCH_WRONG_KEY, from);
+    mac.stale_advert |= verdict == SECURITY_STALE_ADVERT;
     return verdict == SECURITY_FRESH && radio_type_of(frame->bytes, frame->size);
 }
 
@@ -126,4 +134,20 @@ bool mac_take_report(struct anomaly_report XDATA *report)
     }
     report->counts[ANOMALY_SENDS] = news ? hal_anomaly_take(ANOMALY_SENDS) : 0;
     return news;
+}
+
+uint32_t mac_take_airtime(void)
+{
+    const uint32_t taken = mac.airtime;
+
+    mac.airtime = 0;
+    return taken;
+}
+
+bool mac_take_stale_advert(void)
+{
+    const bool heard = mac.stale_advert;
+
+    mac.stale_advert = false;
+    return heard;
 }

@@ -23,6 +23,12 @@ bool mac_needs_radio(void);
 /* Takes the anomalies counted since the last time. False if there is nothing to tell. */
 bool mac_take_report(struct anomaly_report XDATA *report);
 
+/* Whether an advert has come since the last call that was authentic, and yet not believed. */
+bool mac_take_stale_advert(void);
+
+/* Jiffies spent sending since the last call. */
+uint32_t mac_take_airtime(void);
+
 #define MAC_HEADER(frame) ((const struct radio_header XDATA *)(frame)->bytes)
 
 #endif

@@ -27,7 +27,7 @@ static uint8_t effects_of(const struct settings XDATA *before, const struct sett
         effects |= CONFIG_CHANGED;
         if (key < SETTINGS_IN_PROFILE || key == SETTING_SLEEP)
             effects |= CONFIG_NEW_SYNC;
-        if (key == SETTING_TICK || key == SETTING_STAMPS || key == SETTING_SLEEP)
+        if (key == SETTING_TICK || key == SETTING_STAMPS)
             effects |= CONFIG_NEW_STAMPS;
         if (key == SETTING_RUN_LOW || key == SETTING_RUN_HIGH)
             effects |= CONFIG_NEW_RUN;

@@ -4,16 +4,21 @@
 #include "common/mac.h"
 #include "node-firmware/app/sensing.h"
 #include "node-firmware/app/timed_calls.h"
+#include "node-firmware/collect/config_relay.h"
 #include "node-firmware/collect/mesh.h"
 #include "node-firmware/collect/queue.h"
 #include "node-firmware/collect/recorder.h"
 #include "node-firmware/collect/relay.h"
 #include "node-firmware/collect/uploader.h"
+#include "node-firmware/link/deep_sleep.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/sync/flood.h"
+#include "node-firmware/sync/flood_windows.h"
+#include "node-firmware/sync/search.h"
 #include "node-firmware/sync/servo.h"
 
 #define PAIR_BYTES 17U /* on the chip; the PC pads a pair, and must not give the queue more */
-#define POOL_PAIRS (HISTORY_PAIRS_MAX + 44U)
+#define POOL_PAIRS (HISTORY_PAIRS_MAX + 42U)
 
 /* Only `mle-paper` has a long history. Records get the bytes that the estimator does not need. */
 static MODULE_STATE struct pair pool[POOL_PAIRS];
@@ -67,6 +72,8 @@ static void deal_out(const struct hal_frame XDATA *frame)
 
     if (type == RADIO_SYNC) {
         flood_take_frame(frame);
+        if (duty_is_cycling())
+            flood_windows_take_frame(frame);
     } else if (type == RADIO_RECEIPT) {
         uploader_take_receipt(frame);
     } else if (!mesh_take_frame(frame)) {
@@ -96,17 +103,29 @@ static bool serve_flood(void)
 {
     const uint8_t result = flood_serve(narrow_min(timed_calls_next_in(), sensing_next_in()));
 
-    if (result == FLOOD_ESTIMATED)
+    if (result == FLOOD_ESTIMATED && !duty_is_cycling())
         recorder_add_round();
     return result != FLOOD_IDLE;
+}
+
+static bool serve_sleep(void)
+{
+    SCRATCH uint8_t size;
+    const struct config XDATA *config = config_relay_release(&size);
+
+    if (config)
+        configure(config, size);
+    return config || (duty_is_cycling() && flood_windows_serve()) || search_serve() ||
+           deep_sleep_serve();
 }
 
 uint32_t node_run(void)
 {
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
-    do
+    do {
         timebase_advance(hal_count());
-    while (timed_calls_serve() || sensing_serve() || receive() || serve_flood() || mesh_serve() ||
-           uploader_serve() || flood_serve_timeouts());
+        duty_serve();
+    } while (timed_calls_serve() || sensing_serve() || receive() || serve_flood() || mesh_serve() ||
+             uploader_serve() || flood_serve_timeouts() || serve_sleep());
     return timebase_wake_count();
 }

@@ -3,6 +3,7 @@
 #include "common/bytes.h"
 #include "common/mac.h"
 #include "common/wire/mesh.h"
+#include "sink-firmware/answers.h"
 #include "sink-firmware/dating.h"
 #include "sink-firmware/outbox.h"
 #include "sink-firmware/pc_link.h"
@@ -10,6 +11,7 @@
 
 #define RETRY_WAIT (JIFFIES_PER_MS / 4)
 #define RECEIPT_TRIES 8      /* the node waits only so long */
+#define CONFIG_LASTS_S 5     /* for nodes that ask; the PC repeats it more often than that */
 #define BROADCAST_TRIES 2000 /* outlasts a flood */
 
 /* A frame that waits for a clear channel. */
@@ -27,6 +29,9 @@ static SINK_STATE struct {
     struct pending_frame pending_receipt;
     struct pending_frame pending_probe;
     struct pending_frame pending_config;
+    struct pending_frame pending_answer;
+    uint16_t asking_node;
+    uint8_t config_left_s;
     struct radio_full_receipt receipt;
     struct radio_probe probe;
     struct radio_config config;
@@ -83,6 +88,7 @@ static void configure(const struct config XDATA *config, uint8_t size)
     if (config->target == ADDRESS_ALL && station_configure(config, size) & CONFIG_NEW_RUN)
         begin_session();
     bytes_copy(&sink.config.config, config, size);
+    sink.config_left_s = CONFIG_LASTS_S;
     set_pending(&sink.pending_config, (uint8_t)(sizeof(struct radio_header) + size),
                 BROADCAST_TRIES);
 }
@@ -111,6 +117,34 @@ static void take_upload(const struct hal_frame XDATA *frame)
     set_pending(&sink.pending_receipt, sizeof sink.receipt, RECEIPT_TRIES);
 }
 
+static void take_advert(const struct radio_advert XDATA *heard)
+{
+    if (!(heard->advert.flags & ADVERT_ASKS) || sink.probe.probe.session != sink.now.session)
+        return;
+    sink.asking_node = heard->header.from;
+    set_pending(&sink.pending_answer, 0, RECEIPT_TRIES);
+}
+
+static bool send_answer(void)
+{
+    struct pending_frame XDATA *pending = &sink.pending_answer;
+
+    if (!pending->tries || !timebase_due(pending->due))
+        return false;
+    pending->due = timebase_now() + RETRY_WAIT;
+    pending->tries--;
+
+    const int32_t probe_in = timebase_until(
+        sink.next_second + (sink.next_probe_s - sink.now.time_s - 1) * JIFFIES_PER_S);
+    if (answer_advert(sink.asking_node, &sink.probe, probe_in > 0 ? (uint32_t)probe_in : 0,
+                      sink.config_left_s)) {
+        pending->tries = 0;
+        if (sink.config_left_s)
+            set_pending(&sink.pending_config, sink.pending_config.size, BROADCAST_TRIES);
+    }
+    return true;
+}
+
 static bool receive(void)
 {
     const struct hal_frame XDATA *frame = mac_receive();
@@ -119,6 +153,8 @@ static bool receive(void)
         return false;
     if (MAC_HEADER(frame)->type == RADIO_UPLOAD && frame->size <= sizeof(struct radio_upload))
         take_upload(frame);
+    else if (MAC_HEADER(frame)->type == RADIO_ADVERT)
+        take_advert((const void XDATA *)frame->bytes);
     mac_release();
     return true;
 }
@@ -150,6 +186,8 @@ static bool count_seconds(void)
     if (!timebase_due(sink.next_second))
         return false;
     sink.next_second += JIFFIES_PER_S;
+    if (sink.config_left_s)
+        sink.config_left_s--;
     if (++sink.now.time_s == sink.next_probe_s)
         begin_probe();
     if ((uint8_t)sink.now.time_s % SERIAL_STATUS_S == 0) {
@@ -175,8 +213,8 @@ uint32_t sink_run(void)
     /* One job a pass, the most urgent first. The last pass finds none and notes each deadline. */
     do
         timebase_advance(hal_count());
-    while (send_pending(&sink.pending_receipt, &sink.receipt.receipt.header) || receive() ||
-           count_seconds() || send_probe() ||
+    while (send_pending(&sink.pending_receipt, &sink.receipt.receipt.header) || send_answer() ||
+           receive() || count_seconds() || send_probe() ||
            send_pending(&sink.pending_config, &sink.config.header) || serve_pc());
     return timebase_wake_count();
 }

@@ -27,7 +27,10 @@ int command_errors(int argc, char **argv)
     errors_measure(snapshot.store, &snapshot.run, snapshot.span, snapshot_show_progress, &snapshot,
                    &errors);
     progress_clear(&snapshot.progress);
-    if (!errors.probes && snapshot.span.from_s <= (double)snapshot.run.duration_s)
+    if (snapshot.run.settings.value[SETTING_SLEEP] != SLEEP_OFF)
+        text_complain("these nodes sleep through the probes, so only the sink's neighbours are "
+                      "measured; `motesync nodes` shows each node's own bound");
+    else if (!errors.probes && snapshot.span.from_s <= (double)snapshot.run.duration_s)
         text_complain("nothing to score: no probe found two nodes synchronised; "
                       "`motesync nodes` shows their states");
     if (errors.chain_bound_us.count && snapshot.format == FORMAT_TABLE)

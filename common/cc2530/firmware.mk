@@ -17,7 +17,9 @@ SINK_ASMS := $(BOTH_ASMS) $(call asms,common/sync/timebase.c common/sync/wide*.c
 # What a chip with 64 KB of flash has no room for. node-firmware/f64 does without each of them.
 NOT_ON_F64 := $(addprefix node-firmware/,link/neighbours.c link/schedule.c collect/beacon*.c \
                 collect/config_relay.c collect/mesh.c collect/relay.c collect/route.c)
-NOT_ON_F64 += common/cc2530/deep/*.c common/sync/watch_clock.c node-firmware/link/deep_sleep.c
+NOT_ON_F64 += common/cc2530/deep/*.c common/sync/watch_clock.c \
+              $(addprefix node-firmware/,link/deep_sleep.c link/duty.c link/timetable.c sync/search.c \
+                sync/flood_windows.c collect/health.c collect/rendezvous.c)
 NOT_ON_F64 += common/security/*.c common/cc2530/aes.c
 NOT_ON_F64 += common/cc2530/pins/*.c common/wire/timer_pins.c \
               $(addprefix node-firmware/app/,edges.c reading.c sampler.c sensing.c stamp.c timed_pulse.c)

@@ -67,6 +67,12 @@ void handshake_reply(const struct secured_header XDATA *heard, bool at_once)
     plan_frame(at_once ? 0 : backoff());
 }
 
+void handshake_reply_at(const struct secured_header XDATA *heard, uint32_t at)
+{
+    handshake_reply(heard, true);
+    handshake.due = at;
+}
+
 /*
  * A verified clock outranks an unverified one, which after a boot is ahead by design. Between
  * equals the later wins, so that no frame ever becomes fresh a second time.

@@ -11,6 +11,8 @@ void handshake_start(void);
 
 /* Has a clock frame sent to the sender of this authentic one; `at_once` if it was for us alone. */
 void handshake_reply(const struct secured_header XDATA *heard, bool at_once);
+/* For a neighbour that sleeps, and listens only at that jiffy. */
+void handshake_reply_at(const struct secured_header XDATA *heard, uint32_t at);
 
 /* Takes an authentic clock frame, and is true if it answered one of ours. */
 bool handshake_take(const struct secured_header XDATA *heard,

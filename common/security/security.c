@@ -4,6 +4,8 @@
 #include "common/security/link_clock.h"
 #include "common/security/replay_cache.h"
 #include "common/security/secured_frame.h"
+#include "common/sync/timebase.h"
+#include "common/wire/sleep.h"
 
 bool security_is_keyed(void)
 {
@@ -55,6 +57,22 @@ static bool is_fresh(const struct secured_header XDATA *header, bool is_clock_fr
     return true;
 }
 
+/* A node that sleeps can agree on the clock only just after its beacon. */
+static uint8_t drop(const struct hal_frame XDATA *frame, const struct secured_header XDATA *header)
+{
+    const struct radio_sleep_beacon XDATA *heard = (const void XDATA *)frame->bytes;
+    const uint8_t type = heard->beacon.header.type;
+
+    if (type == RADIO_BEACON && frame->size >= sizeof *heard && frame->stamped &&
+        !(heard->advert.flags & ADVERT_AWAKE))
+        handshake_reply_at(
+            header,
+            timebase_jiffy_of(frame->stamp[STAMPS_CAPTURE]) +
+                (REPLY_AFTER_MS + (heard->advert.flags & ADVERT_CONFIG ? CONFIG_TIME_MS : 0U)) *
+                    JIFFIES_PER_MS);
+    return type == RADIO_ADVERT ? SECURITY_STALE_ADVERT : SECURITY_DROPPED;
+}
+
 uint8_t security_take(struct hal_frame XDATA *frame)
 {
     SCRATCH struct secured_header header;
@@ -63,7 +81,7 @@ uint8_t security_take(struct hal_frame XDATA *frame)
     if (!secured_frame_open(frame, &header))
         return SECURITY_BAD_TAG;
     if (open->header.type != RADIO_CLOCK)
-        return is_fresh(&header, false) ? SECURITY_FRESH : SECURITY_DROPPED;
+        return is_fresh(&header, false) ? SECURITY_FRESH : drop(frame, &header);
     if (frame->size >= sizeof *open && !handshake_take(&header, open))
         is_fresh(&header, true);
     return SECURITY_DROPPED;

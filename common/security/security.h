@@ -17,7 +17,8 @@ bool security_send(const struct radio_header XDATA *frame, uint8_t size, uint8_t
 enum security_verdict {
     SECURITY_FRESH, /* the frame is now the open one that it carried */
     SECURITY_BAD_TAG,
-    SECURITY_DROPPED /* it was authentic, but old or for the link layer itself */
+    SECURITY_STALE_ADVERT, /* authentic, but the two clocks have yet to agree */
+    SECURITY_DROPPED       /* it was authentic, but old or for the link layer itself */
 };
 
 /* For a frame that secured_is_whole(). Returns an enum security_verdict. */

@@ -42,8 +42,7 @@ static void move_to_edge(uint32_t edge)
 static void anchor_at_start(const struct hal_pause XDATA *pause, int32_t rate)
 {
     const uint32_t edges = edges_between(pause->stop_edge, pause->start_edge);
-    const uint32_t made_up =
-        (edges << 10) - (edges << 5) - (edges << 4) + (((edges << 3) + edges + 8) >> 4);
+    const uint32_t made_up = HAL_COUNTS_OF_EDGES(edges);
 
     move_to_edge(pause->start_edge);
     watch.count = pause->stop_count + made_up;

@@ -5,6 +5,7 @@
 #include "common/wire/record.h"
 
 #define RECORD_POWER 12
+#define HEALTH_EVERY_S 480
 
 /* Why a node that is set to `deep` only turns its radio off. */
 enum sleep_obstacle {
@@ -23,7 +24,7 @@ struct PACKED record_power {
     uint32_t span;
     uint32_t awake; /* with the fast crystal running; it includes the next two */
     uint32_t listening;
-    uint32_t sending;
+    uint16_t sending_ms;
 };
 
 #endif

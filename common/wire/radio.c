@@ -1,7 +1,7 @@
 #include "common/wire/radio.h"
 
 #include "common/bytes.h"
-#include "common/wire/mesh.h"
+#include "common/wire/sleep.h"
 
 uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
 {
@@ -12,6 +12,7 @@ uint8_t radio_type_of(const void XDATA *frame, uint8_t size)
         [RADIO_RECEIPT] = sizeof(struct radio_receipt),
         [RADIO_CONFIG] = sizeof(struct radio_header) + CONFIG_HEADER_SIZE,
         [RADIO_BEACON] = sizeof(struct radio_beacon),
+        [RADIO_ADVERT] = sizeof(struct radio_advert),
     };
     const struct radio_header XDATA *header = frame;
 

@@ -17,7 +17,8 @@ enum radio_type {
     RADIO_UPLOAD,
     RADIO_RECEIPT,
     RADIO_CONFIG,
-    RADIO_BEACON
+    RADIO_BEACON,
+    RADIO_ADVERT
 };
 
 struct PACKED radio_header {

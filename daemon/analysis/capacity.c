@@ -13,9 +13,9 @@
 #define NEAR_HOPS 3
 #define USUAL_PROBE_S 10.0
 
-/* Asleep, records move a hop in a period, and no more of them than a relay holds. */
-#define ASLEEP_PER_PERIOD 3.0
-#define ASLEEP_HELD 8.0
+/* Asleep, a busy relay passes several loads on in a period, and word comes back within four. */
+#define ASLEEP_PER_PERIOD 6.0
+#define ASLEEP_NODE_PER_PERIOD 1.5
 
 static bool sleeps(const struct settings *settings)
 {
@@ -32,7 +32,7 @@ static double uploads_per_s(const struct settings *settings, uint16_t rate_chz)
 static double node_limit_per_s(const struct settings *settings, int sink_hops)
 {
     if (sleeps(settings))
-        return ASLEEP_HELD / settings->value[SETTING_PERIOD_S] / (sink_hops + 1);
+        return ASLEEP_NODE_PER_PERIOD / settings->value[SETTING_PERIOD_S];
     if (sink_hops <= NEAR_HOPS)
         return INFINITY;
     return FAR_PER_S / (sink_hops - NEAR_HOPS) *

@@ -1,10 +1,14 @@
 #include "daemon/analysis/nodes.h"
 
+#include "common/wire/power.h"
+
 #include <math.h>
 #include <stdlib.h>
 
 #define RELAYING_PERIODS 2 /* within which a relayed record arrives */
 #define CHAIN_PROBES 3     /* over which the rest of a chain's records may still be on their way */
+#define ASLEEP_PERIODS 6
+#define SILENT_REPORTS 2 /* of a node that sleeps, and so answers no probes */
 
 struct search {
     struct node_summary *summaries;
@@ -86,14 +90,14 @@ int64_t nodes_probe_interval_s(struct store *store, const struct run *run)
     return seen_s > sink.probe_s ? seen_s : sink.probe_s;
 }
 
-/* Asleep, a hop takes half a period on average and a whole one at worst. */
+/* Asleep, a hop takes a period at worst, and a config waits for a few more before it is obeyed. */
 int64_t nodes_relaying_s(const struct settings *settings, uint8_t sink_hops)
 {
     const int64_t hops = sink_hops == NO_SINK_HOPS ? 1 : sink_hops;
     const int64_t period_s = settings->value[SETTING_PERIOD_S];
 
     if (settings->value[SETTING_SLEEP] != SLEEP_OFF)
-        return (RELAYING_PERIODS + hops) * period_s;
+        return (ASLEEP_PERIODS + hops) * period_s;
     return hops > 1 ? RELAYING_PERIODS * period_s + hops : 0;
 }
 
@@ -102,6 +106,7 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
     struct stored_node *nodes = store_nodes(store, run->id, count);
     struct node_summary *summaries = must_allocate(*count, sizeof *summaries);
     struct node_latest *latest = must_allocate(*count, sizeof *latest);
+    const bool sleeps = run->settings.value[SETTING_SLEEP] != SLEEP_OFF;
     const double probes = (double)store_probe_count(store, run->id);
     const int64_t probe_s = nodes_probe_interval_s(store, run);
 
@@ -112,7 +117,7 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
             .route = {.time_s = -1, .next_hop = NO_ROUTE, .sink_hops = NO_SINK_HOPS},
             .error_ns = NAN,
             .skew_ppb = latest[i].skew_ppb,
-            .loss = probes > 0 ? fmax(0, 1 - (double)nodes[i].answered / probes) : NAN,
+            .loss = probes > 0 && !sleeps ? fmax(0, 1 - (double)nodes[i].answered / probes) : NAN,
             .age_s = run->duration_s - nodes[i].last_s,
         };
     }
@@ -122,7 +127,7 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
         if (summaries[i].sampled)
             find_route(store, latest[i].session, &summaries[i]);
         summaries[i].silent_after_s =
-            NODES_SILENT_PROBES * probe_s +
+            (sleeps ? (int64_t)SILENT_REPORTS * HEALTH_EVERY_S : NODES_SILENT_PROBES * probe_s) +
             nodes_relaying_s(&run->settings, summaries[i].route.sink_hops);
     }
     for (struct node_summary *node = summaries; node < summaries + *count; node++) {

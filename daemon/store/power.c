@@ -1,5 +1,6 @@
 #include "daemon/store/power.h"
 
+#include "common/sync/timebase.h"
 #include "daemon/store/sql.h"
 
 void store_put_charge(struct store *store, int64_t session, const struct serial_charge *charge)
@@ -21,7 +22,7 @@ void store_put_power(struct store *store, const struct place *place,
                 "INSERT OR IGNORE INTO power_report VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 place->session, place->time_s, place->stream, place->sequence, record->sleep,
                 record->obstacle, record->tx_power, record->supply_mv, record->span, record->awake,
-                record->listening, record->sending));
+                record->listening, record->sending_ms * (int64_t)JIFFIES_PER_MS));
 }
 
 /* A row tells of the time before it, and the last may be dated a moment after the run. */

@@ -22,6 +22,7 @@ static MODULE_STATE struct {
     int64_t first_ns; /* the local time of the first of those held */
     uint32_t record_due;
     uint8_t count;
+    bool coarse; /* all of them, since a record has one bound */
     struct record_edge held[RECORD_EDGES_MAX];
 
     uint32_t number; /* of the next edge */
@@ -83,6 +84,8 @@ static void record_held(void)
         struct record_edges XDATA *record =
             stamp_begin_record(RECORD_EDGES, size, &edges.first_ns, number);
 
+        if (edges.coarse && record->stamp.bound_ns != STAMP_NO_BOUND)
+            record->stamp.bound_ns += HAL_COARSE_EDGE_NS;
         record->drift_ns = held_drift_ns();
         bytes_copy(record->edges, edges.held, held_size);
     } else {
@@ -160,8 +163,9 @@ static void take(const struct hal_edge XDATA *edge)
         return;
     }
     edges.pulses_kept += is_pps;
-    if (edges.count && !follows_held(edge->count))
+    if (edges.count && (edge->coarse != edges.coarse || !follows_held(edge->count)))
         record_held();
+    edges.coarse = edge->coarse;
     hold(edge->count, is_pps);
 }
 

@@ -3,7 +3,13 @@
 #include "common/station.h"
 #include "node-firmware/sync/servo.h"
 
-#define JIFFY_SHIFT 13 /* 8192 ns: a jiffy near enough, and erring toward waking early */
+#define STEP_SHIFT 13
+
+/* From steps of 8192 ns, erring by a two-thousandth toward waking early. */
+static uint32_t jiffies_of(uint32_t steps)
+{
+    return steps + (steps >> 6) + (steps >> 7);
+}
 
 void instant_next_multiple(int64_t XDATA *network_ns, const int64_t XDATA *period_ns)
 {
@@ -27,8 +33,8 @@ uint32_t instant_locate(int64_t XDATA *local_ns, const int64_t XDATA *network_ns
 
     const int32_t until_ns = wide_since(local_ns, &now_ns);
     if (until_ns < NARROW_MAX)
-        return until_ns > 0 ? (uint32_t)until_ns >> JIFFY_SHIFT | 1 : 0;
+        return until_ns > 0 ? jiffies_of((uint32_t)until_ns >> STEP_SHIFT) | 1 : 0;
     wide_sub(&now_ns, local_ns);
     wide_mul32(&now_ns, -1, 1);
-    return (uint32_t)wide_narrow(&now_ns) >> (JIFFY_SHIFT - 8);
+    return jiffies_of((uint32_t)wide_narrow(&now_ns) >> (STEP_SHIFT - 8));
 }

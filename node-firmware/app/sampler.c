@@ -6,10 +6,17 @@
 #include "node-firmware/app/instant.h"
 #include "node-firmware/app/stamp.h"
 #include "node-firmware/collect/recorder.h"
+#include "node-firmware/link/deep_sleep.h"
 #include "node-firmware/sync/servo.h"
 
 #define HORIZON (55 * JIFFIES_PER_MS) /* samples are planned further ahead than any job takes */
 #define COLLECT_WAIT (5 * JIFFIES_PER_MS)
+
+/* A plan keeps the chip awake, so in deep sleep a slow rate is planned late, and rounds wait for
+ * it. */
+#define HORIZON_ASLEEP (8 * JIFFIES_PER_MS)
+#define ASLEEP_RATE_MAX_CHZ 1500
+#define SAMPLE_OVER JIFFIES_PER_MS
 
 static MODULE_STATE struct {
     uint16_t rate_chz;  /* that it runs at; 0 while it does not */
@@ -112,6 +119,11 @@ static void collect(void)
     }
 }
 
+static bool plans_late(void)
+{
+    return SETTING(SLEEP) == SLEEP_DEEP && sampler.rate_chz <= ASLEEP_RATE_MAX_CHZ;
+}
+
 /* Plans one sample, or else sets when there will be one to plan or to collect. */
 static void plan(void)
 {
@@ -120,14 +132,16 @@ static void plan(void)
 
     instant_of(&network_ns, sampler.count + sampler.planned);
     const uint32_t until = instant_locate(&local_ns, &network_ns);
+    const uint32_t horizon = plans_late() ? HORIZON_ASLEEP : HORIZON;
     sampler.due = timebase_now();
-    if (until > HORIZON) {
+    if (until > horizon) {
         sampler.due +=
-            sampler.planned ? narrow_min(until - HORIZON, HORIZON + COLLECT_WAIT) : until - HORIZON;
+            sampler.planned ? narrow_min(until - horizon, horizon + COLLECT_WAIT) : until - horizon;
     } else if (sampler.planned == HAL_SAMPLES_HELD) {
         sampler.due += COLLECT_WAIT;
     } else {
         hal_sample_plan(until ? timebase_to_count(&local_ns) : timebase_count());
+        deep_sleep_hold_for(until + SAMPLE_OVER);
         sampler.planned++;
     }
 }
@@ -168,4 +182,12 @@ bool sampler_serve(void)
     collect();
     plan();
     return true;
+}
+
+uint32_t sampler_next_in(void)
+{
+    const int32_t until = timebase_until(sampler.due);
+
+    return sampler.rate_chz && plans_late() && !sampler.planned && until >= 0 ? (uint32_t)until
+                                                                              : UINT32_MAX;
 }

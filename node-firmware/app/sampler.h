@@ -5,5 +5,7 @@
 #include "common/portable.h"
 
 bool sampler_serve(void);
+/* Jiffies until a moment that no long job should overrun, or more. */
+uint32_t sampler_next_in(void);
 
 #endif

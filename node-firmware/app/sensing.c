@@ -25,7 +25,8 @@ void sensing_start(void)
         if (timer_channel_of(BOARD.pulse_pin, timer_location_of(&BOARD)) != TIMER_NO_CHANNEL)
             timed_pins |= HAS_PULSE;
         edges_start();
-        deep_sleep_hold(HOLDER_EVENTS, true); /* the timer stops in a sleep */
+        /* The sleep timer can stamp only one pin, and is too coarse for a GPS. */
+        deep_sleep_hold(HOLDER_EVENTS, BOARD.pps_pin != PIN_NONE);
     }
     if (!(timed_pins & HAS_PULSE))
         pulse_start();
@@ -40,5 +41,6 @@ bool sensing_serve(void)
 
 uint32_t sensing_next_in(void)
 {
-    return timed_pins & HAS_PULSE ? timed_pulse_next_in() : UINT32_MAX;
+    return narrow_min(timed_pins & HAS_PULSE ? timed_pulse_next_in() : UINT32_MAX,
+                      timed_pins & HAS_SAMPLES ? sampler_next_in() : UINT32_MAX);
 }

@@ -3,11 +3,13 @@
 #include "common/hal_pins.h"
 #include "common/station.h"
 #include "node-firmware/app/instant.h"
+#include "node-firmware/link/deep_sleep.h"
 #include "node-firmware/sync/servo.h"
 
 /* A pulse is planned further ahead than any job takes, and again with the clock's last word. */
 #define FIRST_PLAN (60 * JIFFIES_PER_MS)
 #define LAST_PLAN (7 * JIFFIES_PER_MS)
+#define PULSE_OVER (JIFFIES_PER_MS / 2)
 
 static MODULE_STATE struct {
     bool running;
@@ -33,11 +35,15 @@ bool timed_pulse_serve(void)
     }
 
     const uint32_t until = instant_locate(&local_ns, &pulse.second_ns);
-    if (until && until <= FIRST_PLAN)
+    /* A plan keeps the chip awake, so in deep sleep there is only the last. */
+    const uint16_t first_plan = SETTING(SLEEP) == SLEEP_DEEP ? LAST_PLAN : FIRST_PLAN;
+    if (until && until <= first_plan) {
         hal_pulse_plan(timebase_to_count(&local_ns));
+        deep_sleep_hold_for(until + PULSE_OVER);
+    }
     pulse.due = timebase_now();
     if (until > LAST_PLAN)
-        pulse.due += until - (until > FIRST_PLAN ? FIRST_PLAN : LAST_PLAN);
+        pulse.due += until - (until > first_plan ? first_plan : LAST_PLAN);
     else
         wide_add(&pulse.second_ns, &period_ns);
     return true;

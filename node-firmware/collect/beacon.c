@@ -4,10 +4,12 @@
 #include "common/mac.h"
 #include "common/random.h"
 #include "common/station.h"
+#include "common/wire/sleep.h"
 #include "node-firmware/collect/beacon_stamps.h"
 #include "node-firmware/collect/recorder.h"
 #include "node-firmware/collect/relay.h"
 #include "node-firmware/collect/route.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/link/neighbours.h"
 #include "node-firmware/link/schedule.h"
 
@@ -16,6 +18,7 @@
 #define STAMP_WAIT JIFFIES_PER_MS /* until the SFD has gone */
 #define MISSED_MAX 3              /* probes in a row that records may be dated by all the same */
 #define UNHURRIED_EVERY 3         /* probes, beside the sink */
+#define AGE_STEP (JIFFIES_PER_S / PROBE_AGE_STEPS_PER_S)
 
 enum step {
     STEP_IDLE,
@@ -108,32 +111,58 @@ static void plan(uint8_t role)
     beacon.step = STEP_SEND;
 }
 
-static bool send_beacon(void)
+void beacon_take_aged_probe(const struct radio_beacon XDATA *heard, uint8_t age)
 {
-    SCRATCH struct radio_beacon frame;
+    if (!heard->interval_s)
+        return;
+    bytes_copy(&beacon.probe, &heard->probe, sizeof beacon.probe);
+    beacon.interval_s = heard->interval_s;
+    expect_next();
+    beacon.overdue_at -= age * AGE_STEP;
+}
 
-    frame.header.to = ADDRESS_ALL;
-    frame.header.type = RADIO_BEACON;
-    bytes_copy(&frame.probe, &beacon.probe, sizeof frame.probe);
-    frame.interval_s = beacon.interval_s;
-    frame.number = beacon.number;
-    route_fill(&frame.route);
-    relay_fill_custody(&frame.custody);
-    schedule_fill_beacon(&frame);
-    if (!mac_send(&frame.header, sizeof frame, HAL_NO_STAMP))
+uint8_t beacon_count_on(void)
+{
+    const uint32_t span = interval();
+    uint32_t age = timebase_now() - (beacon.overdue_at - span - span / 8);
+
+    if (!beacon.probe.session) {
+        expect_next();
+    } else if (duty_is_cycling()) {
+        for (; age >= span; age -= span) {
+            beacon.overdue_at += span;
+            beacon.probe.time_s += beacon.interval_s;
+        }
+        recorder_set_probe(&beacon.probe);
+    }
+    return (uint8_t)narrow_min(age / AGE_STEP, UINT8_MAX);
+}
+
+bool beacon_send(struct radio_beacon XDATA *frame, uint16_t to, uint8_t size)
+{
+    frame->header.to = to;
+    frame->header.type = RADIO_BEACON;
+    bytes_copy(&frame->probe, &beacon.probe, sizeof frame->probe);
+    frame->interval_s = beacon.interval_s;
+    frame->number = beacon.number;
+    route_fill(&frame->route);
+    relay_fill_custody(&frame->custody);
+    schedule_fill_beacon(frame);
+    if (!mac_send(&frame->header, size, HAL_NO_STAMP))
         return false;
-    schedule_beacon_sent(&frame);
+    schedule_beacon_sent(frame);
     beacon.number++;
     return true;
 }
 
 static void try_to_send(uint8_t role)
 {
+    SCRATCH struct radio_beacon frame;
     const uint32_t clear_at = schedule_clear_at();
 
     if (clear_at != timebase_now()) {
         beacon.due = clear_at + random_wait(BEACON_STAMPED);
-    } else if (send_beacon()) {
+    } else if (beacon_send(&frame, ADDRESS_ALL, sizeof frame)) {
         beacon.due = clear_at + STAMP_WAIT;
         beacon.step = role == BEACON_STAMPED ? STEP_STAMP : STEP_IDLE;
     } else {

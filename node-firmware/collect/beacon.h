@@ -25,4 +25,14 @@ enum beacon_role {
 #define BEACON_NEW_INTERVAL 2
 uint8_t beacon_serve(uint8_t role);
 
+/*
+ * For a node that sleeps, and so hears of a probe long after it. Ages are in the steps of struct
+ * radio_sleep_beacon. The second moves on to the probe that should be the latest, and gives its
+ * age.
+ */
+void beacon_take_aged_probe(const struct radio_beacon XDATA *heard, uint8_t age);
+uint8_t beacon_count_on(void);
+/* Fills in a beacon at the start of a frame of `size` bytes, and sends it. */
+bool beacon_send(struct radio_beacon XDATA *frame, uint16_t to, uint8_t size);
+
 #endif

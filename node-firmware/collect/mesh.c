@@ -6,17 +6,21 @@
 #include "node-firmware/collect/beacon.h"
 #include "node-firmware/collect/beacon_stamps.h"
 #include "node-firmware/collect/config_relay.h"
+#include "node-firmware/collect/health.h"
 #include "node-firmware/collect/queue.h"
 #include "node-firmware/collect/recorder.h"
 #include "node-firmware/collect/relay.h"
+#include "node-firmware/collect/rendezvous.h"
 #include "node-firmware/collect/route.h"
 #include "node-firmware/collect/uploader.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/link/neighbours.h"
 #include "node-firmware/link/schedule.h"
 
 /* In intervals between probes. */
 #define MEMORY 6 /* of a child, a probe, or a node that needs the mesh */
 #define ROUTE_RECORD_EVERY 30
+#define ROUTE_RECORD_EVERY_ASLEEP 120 /* periods */
 #define ROUTE_RECORD_AFTER_CHANGE 3
 
 static MODULE_STATE struct {
@@ -35,6 +39,7 @@ void mesh_start(void)
 {
     route_start();
     beacon_start();
+    health_start();
     mesh.hears_sink = MEMORY;
     mesh.next_hop = NO_ROUTE;
     mesh.until_route_record = ROUTE_RECORD_EVERY;
@@ -52,7 +57,7 @@ static uint8_t role(void)
 static void choose_way_of_sending(void)
 {
     uploader_use_turns(route_next_hop() == ADDRESS_SINK && !mesh.has_children &&
-                       !relay_has_waiting() && !mesh.is_busy);
+                       !duty_is_cycling() && !relay_has_waiting() && !mesh.is_busy);
 }
 
 void mesh_hurry(void)
@@ -108,7 +113,7 @@ static void take_beacon(const struct hal_frame XDATA *frame)
     news.slot = beacon->slot;
     news.number = beacon->number;
     news.signal_dbm = frame->signal_dbm;
-    if (news.node == BOARD.id || news.node == ADDRESS_SINK || news.node > NODE_ID_MAX)
+    if (news.node == BOARD.id || news.node > NODE_ID_MAX || !rendezvous_admits(frame))
         return;
     if (beacon->route.next_hop != ADDRESS_SINK)
         mesh.is_needed = MEMORY;
@@ -123,6 +128,7 @@ static void take_beacon(const struct hal_frame XDATA *frame)
                           beacon->route.probe_s == beacon->probe.time_s);
     if (is_next_hop || is_child)
         beacon_stamps_add(frame);
+    rendezvous_take_beacon(frame);
 }
 
 static void take_upload(const struct hal_frame XDATA *frame)
@@ -132,7 +138,8 @@ static void take_upload(const struct hal_frame XDATA *frame)
     if (header->to != BOARD.id)
         return;
     mesh.has_children = MEMORY;
-    relay_take_upload(frame, route_next_hop() != NO_ROUTE && route_next_hop() != header->from);
+    rendezvous_extend(
+        relay_take_upload(frame, route_next_hop() != NO_ROUTE && route_next_hop() != header->from));
     choose_way_of_sending();
 }
 
@@ -143,9 +150,19 @@ static bool take_config(const struct hal_frame XDATA *frame)
 
     if (heard->header.from != ADDRESS_SINK && heard->header.from != route_next_hop())
         return false;
-    if (mesh.has_children && heard->config.target != BOARD.id)
-        config_relay_take(&heard->config, (uint8_t)(frame->size - sizeof heard->header));
-    return true;
+
+    const bool for_others = heard->config.target != BOARD.id;
+    const bool hold = for_others && duty_is_cycling() && schedule_slot() != NO_SLOT;
+    if (hold || (for_others && mesh.has_children))
+        config_relay_take(&heard->config, (uint8_t)(frame->size - sizeof heard->header), hold);
+    return !hold;
+}
+
+static void take_sleeper_advert(const struct hal_frame XDATA *frame)
+{
+    if (MAC_HEADER(frame)->to == BOARD.id)
+        mesh.has_children = MEMORY;
+    rendezvous_take_advert(frame);
 }
 
 bool mesh_take_frame(const struct hal_frame XDATA *frame)
@@ -158,6 +175,8 @@ bool mesh_take_frame(const struct hal_frame XDATA *frame)
         take_beacon(frame);
     else if (type == RADIO_UPLOAD)
         take_upload(frame);
+    else if (type == RADIO_ADVERT)
+        take_sleeper_advert(frame);
     return type != RADIO_CONFIG || take_config(frame);
 }
 
@@ -188,9 +207,15 @@ static void count_down(uint8_t XDATA *intervals)
 
 static void begin_interval(void)
 {
-    neighbours_age();
-    route_age(mesh.safe != uploader_counts()->safe);
-    mesh.safe = uploader_counts()->safe;
+    const bool asleep = duty_is_cycling();
+
+    neighbours_age(!asleep);
+    /* Asleep, news of a probe may come only with every second beacon. */
+    if (!asleep || schedule_flood_number() & 1) {
+        route_age(mesh.safe != uploader_counts()->safe);
+        mesh.safe = uploader_counts()->safe;
+    }
+    health_record_if_due();
     count_down(&mesh.has_children);
     count_down(&mesh.hears_sink);
     count_down(&mesh.is_needed);
@@ -202,14 +227,14 @@ static void begin_interval(void)
     mesh.next_hop = route_next_hop();
     if (--mesh.until_route_record)
         return;
-    mesh.until_route_record = ROUTE_RECORD_EVERY;
+    mesh.until_route_record = asleep ? ROUTE_RECORD_EVERY_ASLEEP : ROUTE_RECORD_EVERY;
     if (role() != BEACON_SILENT && mesh.next_hop != NO_ROUTE)
         record_route();
 }
 
 bool mesh_serve(void)
 {
-    const uint8_t result = beacon_serve(role());
+    const uint8_t result = duty_is_cycling() ? rendezvous_serve() : beacon_serve(role());
 
     if (result == BEACON_NEW_INTERVAL)
         begin_interval();

@@ -9,7 +9,8 @@
 
 void mesh_start(void);
 
-/* Takes a probe, a beacon, an upload or a config. Returns false for a config that should not count.
+/* Takes a probe, a beacon, an advert, an upload or a config. Returns false for a config that should
+ * not count, or not yet.
  */
 bool mesh_take_frame(const struct hal_frame XDATA *frame);
 

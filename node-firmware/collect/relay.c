@@ -3,6 +3,7 @@
 #include "common/bytes.h"
 #include "common/mac.h"
 #include "common/station.h"
+#include "node-firmware/link/duty.h"
 
 #define RECALLED 4 /* a power of two */
 #define RETRY_WAIT (JIFFIES_PER_MS / 4)
@@ -46,7 +47,8 @@ static void begin_epoch(void)
 
 uint16_t relay_storage_size(uint16_t spare)
 {
-    return spare / 4;
+    /* Asleep, it must hold all that comes until the next hop's beacon. */
+    return duty_is_cycling() ? spare / 5 * 2 : spare / 4;
 }
 
 bool relay_use_storage(uint8_t XDATA *bytes, uint16_t capacity)
@@ -90,12 +92,12 @@ static bool hold(const struct upload XDATA *upload, uint8_t size)
     return true;
 }
 
-void relay_take_upload(const struct hal_frame XDATA *frame, bool can_forward)
+bool relay_take_upload(const struct hal_frame XDATA *frame, bool can_forward)
 {
     const struct radio_upload XDATA *heard = (const void XDATA *)frame->bytes;
 
     if (frame->size > sizeof *heard)
-        return;
+        return false;
     relay.answered.boot = heard->upload.boot;
     relay.answered.sequence = heard->upload.sequence;
     relay.answered.node = heard->upload.node;
@@ -106,6 +108,7 @@ void relay_take_upload(const struct hal_frame XDATA *frame, bool can_forward)
     relay.to = heard->header.from;
     relay.due = timebase_now();
     relay.tries = RECEIPT_TRIES;
+    return relay.taken;
 }
 
 bool relay_serve(void)

@@ -14,8 +14,8 @@ uint16_t relay_storage_size(uint16_t spare);
 /* The caller keeps `bytes`. A change starts a new epoch, and is true. */
 bool relay_use_storage(uint8_t XDATA *bytes, uint16_t capacity);
 
-/* Answers an upload, and takes it if `can_forward` and there is room. */
-void relay_take_upload(const struct hal_frame XDATA *frame, bool can_forward);
+/* Answers an upload, and takes it if `can_forward` and there is room. Returns whether it did. */
+bool relay_take_upload(const struct hal_frame XDATA *frame, bool can_forward);
 /* Sends that answer. */
 bool relay_serve(void);
 

@@ -5,6 +5,9 @@
 #include "node-firmware/link/neighbours.h"
 
 #define STALE_AGE 3 /* beacons sent since a probe last came down the route, counting its own */
+#define STALE_AGE_BESIDE_SINK                                                               \
+    5                      /* where a lost probe is the likelier cause, and no detour helps \
+                            */
 #define COST_LIMIT 0x7000U /* leaves room for sums */
 #define GAIN_LEAST (COST_ONE * 3 / 4)
 
@@ -16,6 +19,11 @@ static MODULE_STATE struct {
     uint32_t old_session;
     uint8_t age;
 } route;
+
+static bool is_stale(void)
+{
+    return route.age >= (route.next_hop == ADDRESS_SINK ? STALE_AGE_BESIDE_SINK : STALE_AGE);
+}
 
 static void set_next_hop(uint16_t node)
 {
@@ -49,7 +57,7 @@ static bool is_usable(const struct route_advert XDATA *advert)
 
 bool route_could_gain(const struct route_advert XDATA *advert)
 {
-    return is_usable(advert) && (route.age >= STALE_AGE || is_better(advert->cost + COST_ONE));
+    return is_usable(advert) && (is_stale() || is_better(advert->cost + COST_ONE));
 }
 
 static bool is_newer(uint16_t from, uint32_t session, const struct route_advert XDATA *advert)
@@ -57,13 +65,13 @@ static bool is_newer(uint16_t from, uint32_t session, const struct route_advert 
     if (session == route.session)
         return advert->probe_s > route.via.probe_s;
     /* Neighbours may speak of the old session for a while yet. */
-    return session != route.old_session || from == ADDRESS_SINK || route.age >= STALE_AGE;
+    return session != route.old_session || from == ADDRESS_SINK || is_stale();
 }
 
 static bool should_move(uint16_t from, uint32_t session, const struct route_advert XDATA *advert)
 {
     if (is_newer(from, session, advert))
-        return route.age >= STALE_AGE || is_better(cost_via(from, advert));
+        return is_stale() || is_better(cost_via(from, advert));
     return session == route.session && advert->probe_s == route.via.probe_s &&
            advert->cost < route.least_cost && is_better(cost_via(from, advert));
 }
@@ -94,7 +102,7 @@ void route_age(bool delivering)
 {
     if (delivering)
         route.age = route.age ? 1 : 0;
-    if (route.age < STALE_AGE)
+    if (!is_stale())
         route.age++;
 }
 
@@ -111,4 +119,9 @@ void route_fill(struct route_advert XDATA *advert)
     if (advert->cost < route.least_cost)
         route.least_cost = advert->cost;
     advert->hops = (uint8_t)(route.next_hop == NO_ROUTE ? NO_SINK_HOPS : route.via.hops + 1U);
+}
+
+bool route_is_alive(void)
+{
+    return route.next_hop != NO_ROUTE && !is_stale();
 }

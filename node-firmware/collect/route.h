@@ -19,6 +19,8 @@ bool route_consider(uint16_t from, uint32_t session, const struct route_advert X
 void route_age(bool delivering);
 
 uint16_t route_next_hop(void); /* or NO_ROUTE */
+/* Whether there is one, and probes still come down it. */
+bool route_is_alive(void);
 void route_fill(struct route_advert XDATA *advert);
 
 #endif

@@ -4,9 +4,11 @@
 #include "common/random.h"
 #include "common/station.h"
 #include "common/wire/crc.h"
+#include "common/wire/sleep.h"
 #include "node-firmware/collect/queue.h"
 #include "node-firmware/collect/relay.h"
 #include "node-firmware/collect/upload_turn.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/link/neighbours.h"
 #include "node-firmware/link/schedule.h"
 
@@ -20,6 +22,7 @@
 #define BACKOFF_DOUBLINGS 7  /* from 8 ms to a second */
 #define FAILED_TURN_WEIGHT 3 /* lost receipts that a turn with none counts as */
 #define OWN_SHARE 3          /* one upload in so many, while both kinds wait */
+#define RENDEZVOUS_RETRY (8 * JIFFIES_PER_MS) /* when another child's exchange is over */
 
 /* An unsafe upload is a ticket's low bits, and above them its records; 0 if it was relayed. */
 #define UNSAFE_MAX 64 /* a power of two */
@@ -38,6 +41,11 @@ static MODULE_STATE struct {
     bool in_turns;
     bool turn_answered, turn_failed;
     bool awaits_receipt;
+    bool hop_sleeps;
+    uint32_t opened_at; /* the rendezvous, in which... */
+    uint8_t tries;      /* ...so many more may fail, and... */
+    uint8_t offered;    /* ...so many have been answered */
+    uint8_t repeats;
     uint8_t failures; /* in a row */
     uint8_t relayed;  /* in a row */
 
@@ -106,11 +114,55 @@ void uploader_follow(uint16_t next_hop, const struct custody XDATA *custody)
         release_before(custody->durable);
         return;
     }
-    if (next_hop != uploader.next_hop)
+    if (next_hop != uploader.next_hop) {
         try_afresh();
+        uploader.hop_sleeps = false;
+        uploader.tries = uploader.offered = 0;
+    }
     uploader.next_hop = next_hop;
     uploader.epoch = custody->epoch;
     uploader_rewind();
+}
+
+static bool needs_rendezvous(void)
+{
+    return uploader.hop_sleeps || duty_is_cycling();
+}
+
+void uploader_note_hop_sleeps(bool sleeps)
+{
+    uploader.hop_sleeps = sleeps;
+}
+
+void uploader_open(uint32_t at, uint8_t tries)
+{
+    /* Children that cannot hear each other must not meet at every beacon. */
+    if (uploader.awaits_receipt ||
+        (uploader.hop_sleeps && uploader.failures > 1 && hal_random() & 0x100))
+        return;
+    uploader.due = uploader.opened_at = at;
+    uploader.tries = tries;
+    uploader.offered = 0;
+    uploader.repeats = RENDEZVOUS_REPEATS;
+}
+
+static void repeat_if_busy(void)
+{
+    const uint32_t at = uploader.opened_at + RENDEZVOUS_AGAIN_S * JIFFIES_PER_S;
+
+    if (uploader.offered < RENDEZVOUS_BUSY || !uploader.repeats || !uploader.hop_sleeps ||
+        !timebase_due(at))
+        return;
+    uploader.due = uploader.opened_at = at;
+    uploader.tries = 2;
+    uploader.offered = 0;
+    uploader.repeats--;
+}
+
+static void use_up_try(bool all)
+{
+    if (uploader.tries)
+        uploader.tries = all ? 0 : uploader.tries - 1;
 }
 
 void uploader_use_turns(bool on)
@@ -149,6 +201,8 @@ void uploader_take_probe(const struct hal_frame XDATA *frame)
 /* Hidden senders that collided must not meet again, and a hop that is full or dead needs time. */
 static uint32_t backoff(void)
 {
+    if (needs_rendezvous())
+        return RENDEZVOUS_RETRY + (uint32_t)random_below(2 * RETRY_SPREAD);
     if (uploader.in_turns)
         return 1 +
                (uint32_t)random_below(upload_turn_is_shared() ? SHARED_RETRY_SPREAD : RETRY_SPREAD);
@@ -164,7 +218,7 @@ static void note_failure(void)
 static void note_taken(uint16_t ticket)
 {
     uploader.unsafe[(uint8_t)(uploader.oldest + uploader.unsafe_count++) % UNSAFE_MAX] =
-        (uint16_t)((ticket & TICKET_MASK) | (uint16_t)uploader.records << TICKET_BITS);
+        (uint16_t)((ticket & TICKET_MASK) | (unsigned)uploader.records << TICKET_BITS);
     uploader.unsafe_records += uploader.records;
     if (uploader.records) {
         queue_mark_taken(uploader.sent_sequence + uploader.records);
@@ -191,13 +245,19 @@ void uploader_take_receipt(const struct hal_frame XDATA *frame)
     uploader.turn_answered = true;
     uploader.turn_failed = false;
     uploader.awaits_receipt = false;
-    uploader.due = timebase_now() + (uploader.next_hop == ADDRESS_SINK ? CLEAR_WAIT : FORWARD_WAIT);
+    uploader.due =
+        timebase_now() +
+        (uploader.next_hop == ADDRESS_SINK || uploader.hop_sleeps ? CLEAR_WAIT : FORWARD_WAIT);
+    duty_stop(DUTY_RECEIPT);
+    uploader.offered = receipt->taken && uploader.offered < RENDEZVOUS_BUSY ? uploader.offered + 1
+                                                                            : RENDEZVOUS_BUSY;
     if (is_full)
         uploader_follow(uploader.next_hop, &full->custody);
     if (uploader.in_turns)
         upload_turn_take_receipt(receipt);
     if (!receipt->taken) {
         uploader.counts.deferred++;
+        use_up_try(uploader.hop_sleeps);
         note_failure();
         if (!uploader.in_turns)
             uploader.due += backoff();
@@ -234,8 +294,14 @@ static void send_upload(void)
     frame.header.type = RADIO_UPLOAD;
     uploader.due = timebase_now() + backoff();
     uploader.awaits_receipt = mac_send(&frame.header, uploader.size, HAL_NO_STAMP);
-    if (uploader.awaits_receipt)
-        uploader.due += (uint16_t)uploader.size * JIFFIES_PER_BYTE + RECEIPT_WAIT;
+    if (!uploader.awaits_receipt) {
+        use_up_try(false);
+        return;
+    }
+
+    const uint16_t exchange = (uint16_t)(uploader.size * JIFFIES_PER_BYTE + RECEIPT_WAIT);
+    uploader.due += exchange;
+    duty_listen(DUTY_RECEIPT, timebase_now(), exchange + RETRY_SPREAD);
 }
 
 static bool has_work(void)
@@ -244,9 +310,20 @@ static bool has_work(void)
            (queue_has_waiting() || relay_has_waiting());
 }
 
+static bool may_send(void)
+{
+    if (uploader.in_turns)
+        return upload_turn_is_open();
+    repeat_if_busy();
+    if (!has_work())
+        uploader.tries = 0;
+    return needs_rendezvous() ? uploader.tries : has_work();
+}
+
 bool uploader_serve(void)
 {
-    if (uploader.in_turns ? !upload_turn_is_open() : !has_work()) {
+    if (!may_send()) {
+        uploader.awaits_receipt &= !needs_rendezvous();
         /* Jiffies wrap, so a deadline must not be left to age. */
         if (timebase_until(uploader.due) < 0)
             uploader.due = timebase_now();
@@ -262,9 +339,12 @@ bool uploader_serve(void)
         else
             neighbours_note_upload(uploader.next_hop, false);
         note_failure();
+        use_up_try(uploader.hop_sleeps);
+        if (needs_rendezvous() && !uploader.tries)
+            return true;
     }
 
-    const uint32_t clear_at = schedule_clear_at();
+    const uint32_t clear_at = needs_rendezvous() ? timebase_now() : schedule_clear_at();
     if (!has_work())
         upload_turn_end();
     else if (clear_at != timebase_now())

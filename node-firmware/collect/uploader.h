@@ -19,6 +19,11 @@ void uploader_rewind(void);
 /* A node that sends only its own records straight to the sink waits for its turn. It starts so. */
 void uploader_use_turns(bool on);
 
+/* If it does, or this node does, uploads go only from such a time until so many tries have failed.
+ */
+void uploader_note_hop_sleeps(bool sleeps);
+void uploader_open(uint32_t at, uint8_t tries);
+
 void uploader_take_probe(const struct hal_frame XDATA *frame);
 void uploader_take_receipt(const struct hal_frame XDATA *frame);
 bool uploader_serve(void);

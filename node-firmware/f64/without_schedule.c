@@ -17,10 +17,17 @@ void schedule_follow(const struct radio_scheduled_sync XDATA *frame, uint32_t co
     (void)rate;
 }
 
-uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate)
+uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate, uint32_t XDATA *number)
 {
     (void)rate;
+    (void)number;
     return start + interval;
+}
+
+uint32_t schedule_takeover_at(uint8_t missed, uint32_t if_awake)
+{
+    (void)missed;
+    return if_awake;
 }
 
 uint32_t schedule_burst_at(void)

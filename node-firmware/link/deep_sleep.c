@@ -1,5 +1,6 @@
 #include "node-firmware/link/deep_sleep.h"
 
+#include "common/hal_pins.h"
 #include "common/station.h"
 #include "common/sync/watch_clock.h"
 #include "common/wire/power.h"
@@ -10,6 +11,7 @@
 #define START_TRIES 4
 #define MEASURING_TIME JIFFIES_PER_S /* gives its rate to 70 ppb */
 #define FRAME_TIME (5 * JIFFIES_PER_MS)
+#define HOLDER_TIMED 0x80
 
 enum watch_state {
     WATCH_UNUSED,
@@ -25,6 +27,7 @@ static MODULE_STATE struct {
     uint8_t holders;
     bool selected; /* it stays so, since changing the source disturbs local time */
     uint32_t due;
+    uint32_t held_until; /* by HOLDER_TIMED */
 } deep;
 
 static void tell_hardware(void)
@@ -50,6 +53,7 @@ static void select_source(bool crystal)
     deep.selected = crystal;
 
     const uint32_t lost = hal_watch_select(crystal);
+    hal_pins_align();
     timebase_advance(hal_count());
     timebase_to_ns(&local_ns, timebase_count() + lost);
     timebase_anchor(timebase_count(), &local_ns, 0);
@@ -70,6 +74,7 @@ static void pause_counter(void)
     SCRATCH struct hal_pause pause;
     const uint8_t result = hal_watch_pause(&pause);
 
+    hal_pins_align();
     if (result == HAL_FRAME_UNDER_WAY) {
         deep.due = timebase_now() + FRAME_TIME;
     } else if (result == HAL_PAUSED && deep.state == WATCH_STARTING) {
@@ -88,6 +93,8 @@ bool deep_sleep_serve(void)
 {
     const bool wanted = SETTING(SLEEP) == SLEEP_DEEP;
 
+    if (deep.holders & HOLDER_TIMED && timebase_due(deep.held_until))
+        deep_sleep_hold(HOLDER_TIMED, false);
     if (wanted != (deep.state != WATCH_UNUSED)) {
         if (wanted)
             select_source(true);
@@ -109,6 +116,15 @@ void deep_sleep_hold(uint8_t holder, bool awake)
 {
     deep.holders = (uint8_t)(awake ? deep.holders | holder : deep.holders & ~holder);
     tell_hardware();
+}
+
+void deep_sleep_hold_for(uint32_t span)
+{
+    if (deep.state == WATCH_UNUSED)
+        return;
+    if (!(deep.holders & HOLDER_TIMED) || timebase_until(deep.held_until) < (int32_t)span)
+        deep.held_until = timebase_now() + span;
+    deep_sleep_hold(HOLDER_TIMED, true);
 }
 
 uint8_t deep_sleep_obstacle(void)

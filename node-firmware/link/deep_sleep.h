@@ -13,6 +13,8 @@ bool deep_sleep_serve(void);
 #define HOLDER_EVENTS 0x02
 
 void deep_sleep_hold(uint8_t holder, bool awake);
+/* Keeps it awake for at least so many jiffies. */
+void deep_sleep_hold_for(uint32_t span);
 
 /* Why a node that is set to `deep` only turns its radio off: an enum sleep_obstacle. */
 uint8_t deep_sleep_obstacle(void);

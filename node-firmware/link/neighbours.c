@@ -1,11 +1,11 @@
 #include "node-firmware/link/neighbours.h"
 
-#define TABLE_SIZE 14
 #define SHARE_ALL 255U
 #define FIRST_SHARE 85  /* one beacon proves little: a weak link must not look like a short cut */
 #define MEMORY 16U      /* samples that a share rests on */
 #define TRIAL_SAMPLES 4 /* a newcomer keeps its place for so many */
 #define SILENCE_USUAL 4 /* some nodes send a beacon only at every third probe */
+#define SHARE_LEAST 24  /* below it, a neighbour that was listened for is forgotten */
 #define SILENCE_MAX 12
 #define COST_MAX (64 * COST_ONE)
 
@@ -24,14 +24,14 @@ static MODULE_STATE struct {
     uint16_t kept;
     uint8_t heard; /* in this interval */
     uint8_t crowd;
-    struct neighbour table[TABLE_SIZE];
+    struct neighbour table[NEIGHBOUR_PLACES];
 } neighbours;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name to declare */
 #define FOR_EACH(entry) \
     for (struct neighbour XDATA *entry = neighbours.table; entry != TABLE_END; entry++)
 /* NOLINTEND(bugprone-macro-parentheses) */
-#define TABLE_END (neighbours.table + TABLE_SIZE)
+#define TABLE_END (neighbours.table + NEIGHBOUR_PLACES)
 
 static struct neighbour XDATA *find(uint16_t node)
 {
@@ -45,7 +45,7 @@ static struct neighbour XDATA *find(uint16_t node)
 static uint8_t blend(uint8_t share, bool success, uint8_t weight)
 {
     const uint8_t gap = success ? (uint8_t)(SHARE_ALL - share) : share;
-    const uint8_t step = gap ? (uint8_t)((uint8_t)(gap - 1) / weight + 1) : 0;
+    const uint8_t step = (uint8_t)(gap ? (uint8_t)(gap - 1) / weight + 1 : 0);
 
     return success ? share + step : share - step;
 }
@@ -81,6 +81,39 @@ void neighbours_keep(uint16_t node)
     neighbours.kept = node;
 }
 
+static struct neighbour XDATA *add(uint16_t node, bool wanted)
+{
+    struct neighbour XDATA *entry = make_room(wanted);
+
+    if (entry) {
+        entry->node = node;
+        entry->samples = 1;
+        entry->heard = FIRST_SHARE;
+        entry->answered = SHARE_ALL;
+        entry->silence = 0;
+    }
+    return entry;
+}
+
+void neighbours_note_slot(uint16_t node, uint16_t slot, bool wanted)
+{
+    struct neighbour XDATA *entry = find(node);
+
+    if (entry || (entry = add(node, wanted)))
+        entry->slot = slot;
+}
+
+void neighbours_note_missed(uint16_t node)
+{
+    struct neighbour XDATA *entry = find(node);
+
+    if (!entry)
+        return;
+    add_sample(entry, false);
+    if (entry->heard < SHARE_LEAST && node != neighbours.kept)
+        entry->samples = 0;
+}
+
 void neighbours_note_heard(const struct neighbour_news XDATA *news)
 {
     struct neighbour XDATA *entry = find(news->node);
@@ -98,13 +131,9 @@ void neighbours_note_heard(const struct neighbour_news XDATA *news)
         if (entry->answered < SHARE_ALL)
             entry->answered++;
     } else {
-        entry = make_room(news->wanted);
+        entry = add(news->node, news->wanted);
         if (!entry)
             return;
-        entry->node = news->node;
-        entry->samples = 1;
-        entry->heard = FIRST_SHARE;
-        entry->answered = SHARE_ALL;
     }
     entry->slot = news->slot;
     entry->number = news->number;
@@ -120,10 +149,12 @@ void neighbours_note_upload(uint16_t node, bool answered)
         entry->answered = blend(entry->answered, answered, MEMORY);
 }
 
-void neighbours_age(void)
+void neighbours_age(bool listened)
 {
     neighbours.crowd = neighbours.heard;
     neighbours.heard = 0;
+    if (!listened)
+        return;
     FOR_EACH (entry) {
         if (entry->silence < SILENCE_MAX)
             entry->silence++;
@@ -147,7 +178,7 @@ uint16_t neighbours_cost(uint16_t node)
     uint16_t share = (uint16_t)((uint16_t)entry->heard * entry->heard / SHARE_ALL);
     if (by_receipts < SHARE_ALL)
         share = (uint16_t)(share * by_receipts / SHARE_ALL);
-    return share < 4 ? COST_MAX : (uint16_t)(COST_ONE * SHARE_ALL / share);
+    return (uint16_t)(share < 4 ? COST_MAX : COST_ONE * SHARE_ALL / share);
 }
 
 int8_t neighbours_signal_dbm(uint16_t node)
@@ -170,6 +201,39 @@ uint16_t neighbours_in_slot(uint16_t slot, uint16_t except)
         if (entry->samples && entry->slot == slot && entry->node != except)
             return entry->node;
     return ADDRESS_SINK;
+}
+
+uint16_t neighbours_at(uint8_t place, uint16_t XDATA *slot)
+{
+    const struct neighbour XDATA *entry = &neighbours.table[place];
+
+    *slot = entry->slot;
+    return entry->samples ? entry->node : ADDRESS_SINK;
+}
+
+uint16_t neighbours_slot_from(uint16_t least)
+{
+    uint16_t slot = NO_SLOT;
+
+    FOR_EACH (entry)
+        if (entry->samples && entry->slot >= least && entry->slot < slot)
+            slot = entry->slot;
+    return slot;
+}
+
+bool neighbours_knows(uint16_t node)
+{
+    return find(node) != NULL;
+}
+
+uint8_t neighbours_count(void)
+{
+    uint8_t count = 0;
+
+    FOR_EACH (entry)
+        if (entry->samples)
+            count++;
+    return count;
 }
 
 void slot_span_add(struct slot_span XDATA *span, uint16_t slot)

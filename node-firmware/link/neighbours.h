@@ -5,6 +5,7 @@
 #include "common/wire/mesh.h"
 
 #define COST_ONE 16U /* of a link that needs one transmission */
+#define NEIGHBOUR_PLACES 14
 
 /* One beacon or probe heard. */
 struct neighbour_news {
@@ -19,8 +20,18 @@ struct neighbour_news {
 void neighbours_keep(uint16_t node);
 void neighbours_note_heard(const struct neighbour_news XDATA *news);
 void neighbours_note_upload(uint16_t node, bool answered);
-/* Call it once for each beacon that neighbours should have sent. */
-void neighbours_age(void);
+/* Call it once for each beacon that neighbours should have sent, and say if the receiver was on. */
+void neighbours_age(bool listened);
+
+/* For a node that sleeps, and so learns of slots from any frame, and of losses one at a time. */
+void neighbours_note_slot(uint16_t node, uint16_t slot, bool wanted);
+void neighbours_note_missed(uint16_t node);
+/* The one at a place in the table, or ADDRESS_SINK. */
+uint16_t neighbours_at(uint8_t place, uint16_t XDATA *slot);
+/* The first of their slots from `least` on, or NO_SLOT. */
+uint16_t neighbours_slot_from(uint16_t least);
+bool neighbours_knows(uint16_t node);
+uint8_t neighbours_count(void);
 
 /* The transmissions that an upload and its receipt are expected to need, in COST_ONEs. */
 uint16_t neighbours_cost(uint16_t node);

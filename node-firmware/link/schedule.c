@@ -3,6 +3,7 @@
 #include "common/bytes.h"
 #include "common/random.h"
 #include "common/station.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/link/neighbours.h"
 
 #define JIFFIES_PER_STEP (JIFFIES_PER_S / INTERVAL_STEPS_PER_S)
@@ -13,6 +14,19 @@
 #define EARLY_FLOODS 8 /* likewise for an earlier one, if it waits more than SLOTS_WASTED */
 #define SLOTS_WASTED 64U
 
+/*
+ * Nodes that sleep hear too little to sort out clashes, and waiting costs them nothing. So each
+ * takes a slot that its id gives modulo a cycle; the next id's comes just in time to pass it on.
+ */
+#define SLOT_CYCLE 32U
+#define SLOTS_PER_ID 5U
+#define SLOTS_WASTED_ASLEEP 256U
+#define TAKEOVER_LEAD (3 * JIFFIES_PER_MS)
+#define TAKE_BACK_LEAD                                                                          \
+    (20 * JIFFIES_PER_MS)                  /* ahead of the root's burst, which would put it off \
+                                            */
+#define FOUNDING_STEP (20 * JIFFIES_PER_S) /* in which one founder's call reaches the next */
+
 static MODULE_STATE struct {
     uint32_t start;      /* of the latest flood */
     uint32_t interval;   /* from there to the next; 0 before any */
@@ -22,6 +36,9 @@ static MODULE_STATE struct {
     uint16_t told_slot; /* in the last beacon */
     uint16_t earliest;  /* the first slot that the latest round was in time for */
     uint16_t choices;   /* slots from there on to draw from; a clash doubles them */
+    uint16_t parent_slot;
+    uint8_t number; /* the low byte of the latest flood's */
+    uint8_t revision;
     uint8_t late_floods;
     uint8_t early_floods;
     struct slot_span heard;  /* from the beacons since this node's last */
@@ -37,7 +54,10 @@ bool schedule_is_on(void)
 
 void schedule_reset(void)
 {
+    const uint8_t revision = schedule.revision;
+
     bytes_clear(&schedule, sizeof schedule);
+    schedule.revision = revision + 1;
     schedule.slot = NO_SLOT;
     schedule.told_slot = NO_SLOT;
     schedule.heard.first = NO_SLOT;
@@ -50,7 +70,7 @@ static uint16_t slot_length(void)
     return (uint16_t)((SETTING(BURST) + 1U) * SCHEDULE_FRAME_GAP);
 }
 
-static uint32_t slot_offset(uint16_t slot)
+uint32_t schedule_slot_offset(uint16_t slot)
 {
     return (uint32_t)slot * slot_length();
 }
@@ -66,6 +86,7 @@ static void begin_flood(uint32_t start, uint16_t interval_steps, int32_t rate)
     schedule.interval_steps = interval_steps;
     schedule.start = start;
     schedule.next_start = start;
+    schedule.revision++;
 }
 
 void schedule_follow(const struct radio_scheduled_sync XDATA *frame, uint32_t count, int32_t rate)
@@ -80,12 +101,50 @@ void schedule_follow(const struct radio_scheduled_sync XDATA *frame, uint32_t co
     schedule.earliest =
         (uint16_t)narrow_min((ready + slot_length() / 2) / slot_length(), NO_SLOT / 2);
     slot_span_add(&schedule.nearby, frame->timing.slot);
+    schedule.parent_slot = frame->timing.slot;
+    schedule.number = (uint8_t)frame->sync.flood.number;
 }
 
-uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate)
+uint32_t schedule_takeover_at(uint8_t missed, uint32_t if_awake)
 {
+    if (!duty_is_cycling())
+        return if_awake;
+    if (!schedule.interval)
+        return if_awake + (BOARD.id % SLOT_CYCLE) * FOUNDING_STEP;
+    if (!missed)
+        return schedule.start + schedule.interval - TAKE_BACK_LEAD;
+    return schedule.start + (missed + (uint32_t)1) * schedule.interval - TAKEOVER_LEAD +
+           schedule_slot_offset(schedule.slot == NO_SLOT ? schedule.earliest : schedule.slot);
+}
+
+/* How many floods on is one that has just begun, with this node's slot still to come; or 0. */
+static uint8_t floods_to_resume(void)
+{
+    uint32_t start = schedule.start;
+    uint8_t floods = 0;
+
+    if (!duty_is_cycling() || !schedule.interval || schedule.slot == NO_SLOT)
+        return 0;
+    do
+        start += schedule.interval;
+    while (++floods &&
+           timebase_until(start + schedule_slot_offset(schedule.slot)) < -(int32_t)UPDATE_TIME);
+    return timebase_until(start) <= (int32_t)TAKE_BACK_LEAD ? floods : 0;
+}
+
+uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate, uint32_t XDATA *number)
+{
+    const uint8_t floods = floods_to_resume();
+
+    /* Children that sleep listen only where this node's burst has always been. */
+    if (floods) {
+        start = schedule.start + floods * schedule.interval;
+        *number += floods - 1U;
+    } else {
+        schedule.slot = 0;
+    }
+    schedule.number = (uint8_t)*number;
     begin_flood(start, (uint16_t)(interval / JIFFIES_PER_STEP), rate);
-    schedule.slot = 0;
     schedule.earliest = 0;
     return start + schedule.interval;
 }
@@ -128,6 +187,18 @@ static void leave_slot(void)
     take_slot(slot == left ? free_slot((uint16_t)(slot + 1 - schedule.earliest)) : slot);
 }
 
+static uint16_t draw_slot(uint16_t skipped)
+{
+    if (duty_is_cycling())
+        skipped = (uint16_t)(SLOTS_PER_ID * BOARD.id - schedule.earliest) % SLOT_CYCLE;
+    return free_slot(skipped);
+}
+
+void schedule_allow_move(bool allowed)
+{
+    schedule.late_floods = allowed ? LATE_FLOODS - 1 : 0;
+}
+
 /* A round that comes too late for the usual slot goes on in another, just for this flood. */
 static uint16_t choose_slot(void)
 {
@@ -137,25 +208,27 @@ static uint16_t choose_slot(void)
         schedule.choices--;
     if (schedule.slot == NO_SLOT || (!schedule.slot && schedule.earliest)) {
         /* Boards are numbered in turn, so this parts neighbours better than chance does. */
-        take_slot(free_slot(BOARD.id % choices));
+        take_slot(draw_slot(BOARD.id % choices));
     } else if (schedule.slot < schedule.earliest) {
-        const uint16_t slot = free_slot(random_below(choices));
+        const uint16_t slot = draw_slot(random_below(choices));
 
         schedule.early_floods = 0;
         if (++schedule.late_floods < LATE_FLOODS)
             return slot;
         take_slot(slot);
-    } else if (schedule.slot <= schedule.earliest + SLOTS_WASTED + 2 * choices) {
+    } else if (schedule.slot <= schedule.earliest +
+                                    (duty_is_cycling() ? SLOTS_WASTED_ASLEEP : SLOTS_WASTED) +
+                                    2 * choices) {
         take_slot(schedule.slot);
     } else if (++schedule.early_floods == EARLY_FLOODS) {
-        take_slot(free_slot(random_below(choices)));
+        take_slot(draw_slot(random_below(choices)));
     }
     return schedule.slot;
 }
 
 uint32_t schedule_burst_at(void)
 {
-    return schedule.start + slot_offset(choose_slot());
+    return schedule.start + schedule_slot_offset(choose_slot());
 }
 
 void schedule_fill_timing(struct flood_timing XDATA *timing)
@@ -172,10 +245,10 @@ uint32_t schedule_clear_at(void)
     if (!schedule.interval || schedule.nearby.first == NO_SLOT)
         return now;
 
-    const uint32_t first = slot_offset(schedule.nearby.first) - EXCHANGE_TIME;
+    const uint32_t first = schedule_slot_offset(schedule.nearby.first) - EXCHANGE_TIME;
     /* However crowded the flood, records get half of the time. */
     const uint32_t last =
-        first + narrow_min(slot_offset(schedule.nearby.last + 1) + UPDATE_TIME - first,
+        first + narrow_min(schedule_slot_offset(schedule.nearby.last + 1) + UPDATE_TIME - first,
                            schedule.interval / 2);
     while (timebase_until(schedule.next_start + last) <= 0)
         schedule.next_start += schedule.interval;
@@ -247,4 +320,29 @@ void schedule_beacon_sent(const struct radio_beacon XDATA *beacon)
 uint16_t schedule_slot(void)
 {
     return schedule.slot;
+}
+
+uint16_t schedule_parent_slot(void)
+{
+    return schedule.parent_slot;
+}
+
+uint32_t schedule_start(void)
+{
+    return schedule.start;
+}
+
+uint32_t schedule_interval(void)
+{
+    return schedule.interval;
+}
+
+uint8_t schedule_flood_number(void)
+{
+    return schedule.number;
+}
+
+uint8_t schedule_revision(void)
+{
+    return schedule.revision;
 }

@@ -22,8 +22,13 @@ void schedule_reset(void);
  */
 void schedule_follow(const struct radio_scheduled_sync XDATA *frame, uint32_t count, int32_t rate);
 /* Begins a flood at `start` as its root. Returns the start of the next, `interval` jiffies of
- * network time on. */
-uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate);
+ * network time on. Asleep, it carries on in step with the floods before if it can, and then adds to
+ * this flood's `number` those that were missed. */
+uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate, uint32_t XDATA *number);
+/* When to take over after so many floods are missed, or with 0, to take back. */
+uint32_t schedule_takeover_at(uint8_t missed, uint32_t if_awake);
+/* Whether a round that is too late for this node's slot moves it for good. */
+void schedule_allow_move(bool allowed);
 
 /* When to pass the flood on. Call it once a flood, when the round is closed. */
 uint32_t schedule_burst_at(void);
@@ -40,5 +45,13 @@ bool schedule_has_news(void);
 void schedule_fill_beacon(struct radio_beacon XDATA *beacon);
 void schedule_beacon_sent(const struct radio_beacon XDATA *beacon);
 uint16_t schedule_slot(void); /* or NO_SLOT */
+
+/* The latest flood. The revision changes with each; the interval is 0 before any. */
+uint8_t schedule_revision(void);
+uint32_t schedule_start(void);
+uint32_t schedule_interval(void);
+uint8_t schedule_flood_number(void); /* its low byte */
+uint16_t schedule_parent_slot(void);
+uint32_t schedule_slot_offset(uint16_t slot);
 
 #endif

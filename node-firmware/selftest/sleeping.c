@@ -34,7 +34,13 @@ static void sleep_often(struct measured_sleeps XDATA *result)
         const uint32_t wake_edge = next.start_edge + SLEEP_EDGES;
 
         chip_may_idle = 1;
-        if (!pm2_sleep(wake_edge, &sleep) || hal_watch_pause(&next) != HAL_PAUSED)
+        if (!pm2_set_alarm(wake_edge))
+            return;
+        EA = 0;
+
+        const bool slept = pm2_sleep(wake_edge, &sleep);
+        EA = 1;
+        if (!slept || hal_watch_pause(&next) != HAL_PAUSED)
             return;
 
         const uint16_t waking = (uint16_t)(sleep.start_edge - wake_edge);

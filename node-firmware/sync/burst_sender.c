@@ -37,7 +37,7 @@ void burst_sender_begin(const struct flood_id XDATA *flood, const struct round X
     frame->burst = flags & SYNC_SCHEDULED ? round->burst : (uint8_t)SETTING(BURST);
     frame->delay_ns = round->delay_ns;
     frame->tick = timebase_tick();
-    frame->rate = line_rate(clock);
+    frame->rate = line_rate(clock) + timebase_rate();
 
     sender.clock = clock;
     sender.due = start;

@@ -4,6 +4,7 @@
 #include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/link/schedule.h"
 #include "node-firmware/sync/servo.h"
 
@@ -70,6 +71,7 @@ static void wait_for_root(void)
     election.silent_at = timebase_now() + period + period / 2;
     election.due = timebase_now() + period / 2 + missed * period +
                    (uint32_t)election.hops * HOP_WAIT + random_below(HOP_WAIT);
+    election.due = schedule_takeover_at(missed, election.due);
 }
 
 void election_start(void)
@@ -85,7 +87,8 @@ void election_restart(void)
         election_start();
     } else if (election.is_root) {
         election.floods_led = 0;
-        election.due = shortly();
+        if (!duty_is_cycling())
+            election.due = shortly();
     } else {
         wait_for_root();
     }
@@ -158,8 +161,10 @@ static void become_root(void)
 
 static void number_flood(void)
 {
+    SCRATCH uint32_t number;
     uint32_t interval = station_period();
 
+    number = election.flood.number + 1;
     if (election.floods_led < STARTUP_FLOODS) {
         if (++election.floods_led == 2)
             election.silent_at = timebase_now() + OBJECTION_WAIT;
@@ -171,14 +176,18 @@ static void number_flood(void)
     if (schedule_is_on())
         election.due = schedule_lead(
             timebase_until(election.due) > -(int32_t)START_SLACK ? election.due : timebase_now(),
-            interval, line_rate(servo_line()));
+            interval, line_rate(servo_line()), &number);
     else
         election.due = timebase_now() + interval;
-    election.flood.number++;
+    election.flood.number = number;
 }
 
 bool election_serve(void)
 {
+    /* A node that sleeps and has heard of a flood starts and trusts no timeline until it has
+     * looked. */
+    if (servo_state() == STATE_UNSYNCHRONISED && duty_is_pending(DUTY_VISIT))
+        return false;
     /* A new root trusts its own time once two floods have met with no objection. */
     if (election.is_root && servo_state() == STATE_UNSYNCHRONISED && election.floods_led >= 2 &&
         timebase_due(election.silent_at))

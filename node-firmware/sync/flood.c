@@ -3,6 +3,7 @@
 #include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
+#include "node-firmware/link/duty.h"
 #include "node-firmware/link/schedule.h"
 #include "node-firmware/sync/burst_sender.h"
 #include "node-firmware/sync/election.h"
@@ -44,7 +45,8 @@ void flood_reconfigure(uint8_t effects)
         return;
     flood.round.flags = (flood.round.flags | SYNC_PROVISIONAL) & (uint8_t)~SYNC_SCHEDULED;
     burst_sender_stop();
-    if (effects & CONFIG_NEW_SYNC)
+    /* Without its schedule, a node that sleeps would have to search for the network. */
+    if (effects & CONFIG_NEW_SYNC && !duty_is_cycling())
         schedule_reset();
     servo_reconfigure(election_is_root());
     election_restart();

@@ -90,6 +90,11 @@ static struct link XDATA *find_link(uint16_t parent)
     return NULL;
 }
 
+bool link_delay_knows(uint16_t parent)
+{
+    return find_link(parent) != NULL;
+}
+
 static uint16_t typical_ns(void)
 {
     return delays.typical.count ? mean_ns(&delays.typical) : delays.inherited_ns;

@@ -30,4 +30,7 @@ void link_delay_take_child_frame(const struct radio_sync XDATA *sync,
 void link_delay_publish(void);
 void link_delay_fill(struct radio_sync XDATA *frame);
 
+/* Whether that parent has ever reported on its link to this node. */
+bool link_delay_knows(uint16_t parent);
+
 #endif

@@ -71,7 +71,7 @@ static int64_t serial_byte_ps(const struct board *board)
     return llround(SERIAL_BITS * (double)PS_PER_S / baud);
 }
 
-static void select_mote(struct mote *mote)
+void native_select_as_it_is(struct mote *mote)
 {
     current = mote;
     firmware_ram_select(native_of(mote)->ram);
@@ -79,7 +79,7 @@ static void select_mote(struct mote *mote)
 
 static void select_awake(struct mote *mote)
 {
-    select_mote(mote);
+    native_select_as_it_is(mote);
     if (native_of(mote)->sleep.asleep)
         native_sleep_end();
 }
@@ -131,7 +131,7 @@ static void wake(struct mote *mote)
         return;
     }
     if (mote->sim->now_ps >= native->due_ps) {
-        select_mote(mote);
+        native_select_as_it_is(mote);
         native->due_ps = time_of_count(native_sleep_end());
     }
     mote_wake_at(mote, native->due_ps);
@@ -154,7 +154,7 @@ static void power_on(struct mote *mote)
     native->count_at_zero = (uint32_t)rng_next(&mote->own);
     native->receiver.from_ps = mote->sim->now_ps;
     native->ram = firmware_ram_create(!mote->index);
-    select_mote(mote);
+    native_select_as_it_is(mote);
     native_aes_flash_key(mote->key);
     this_station.board = mote->board;
     this_station.settings = mote->settings;
@@ -184,7 +184,7 @@ static void destroy(struct mote *mote)
 
 static bool peek(struct mote *mote, const struct exposed *variable, void *to, size_t size)
 {
-    select_mote(mote);
+    native_select_as_it_is(mote);
     memcpy(to, variable->address, size);
     return true;
 }

@@ -39,7 +39,7 @@ void hal_pins_align(void)
 {
 }
 
-static void hold_edge(enum input input, uint32_t count)
+static void hold_edge(enum input input, uint32_t count, bool coarse)
 {
     const bool fits = input == INPUT_PPS ? pins.edge_count < HAL_EDGES_HELD
                                          : pins.edge_count < HAL_EDGES_HELD - 1 &&
@@ -48,7 +48,7 @@ static void hold_edge(enum input input, uint32_t count)
     pins.allowed[input]--;
     if (fits)
         pins.edges[pins.edge_count++] =
-            (struct hal_edge){count, input == INPUT_PPS ? EDGE_PPS : (uint8_t)pins.skipped};
+            (struct hal_edge){count, input == INPUT_PPS ? EDGE_PPS : (uint8_t)pins.skipped, coarse};
     if (input == INPUT_EVENT)
         pins.skipped = fits ? 0 : pins.skipped + 1;
 }
@@ -60,10 +60,18 @@ void native_pins_drive(struct mote *mote, uint8_t pin, bool high)
 
     if (input == INPUT_EVENT && pin != mote->board.event_pin)
         return;
-    native_select(mote);
-    if (high != pins.high[input] && wanted != (high ? EDGE_FALLING : EDGE_RISING) &&
-        pins.allowed[input])
-        hold_edge(input, native_count_at(mote, mote->sim->now_ps));
+
+    const bool is_wanted = wanted != (high ? EDGE_FALLING : EDGE_RISING);
+    const bool coarse = native_is_in_pm2(mote);
+
+    if (is_wanted)
+        native_select(mote);
+    else
+        native_select_as_it_is(mote);
+    if (high != pins.high[input] && is_wanted && pins.allowed[input])
+        hold_edge(input,
+                  native_count_at(mote, coarse ? native_mid_period_ps(mote) : mote->sim->now_ps),
+                  coarse);
     pins.high[input] = high;
 }
 

@@ -9,6 +9,7 @@
 #define REGULATOR_PS (100 * PS_PER_US)
 #define SPARE_PS (100 * PS_PER_US)
 #define IDLE_MOST_PS (250 * PS_PER_MS) /* as in chip_sleep() */
+#define SUPPLY_MV 3000
 #define CYCLE_PS (PS_PER_S / CRYSTAL_HZ)
 
 static struct native_sleep *sleep_in_hand(void)
@@ -72,6 +73,12 @@ void hal_sleep_allow(bool allowed)
     sleep_in_hand()->allowed = allowed;
 }
 
+uint16_t hal_supply_mv(void)
+{
+    native_add_work(WORK_CONVERT);
+    return SUPPLY_MV;
+}
+
 /* When the CPU and the radio will be done. */
 static int64_t quiet_from_ps(const struct native_meter *meter)
 {
@@ -130,4 +137,18 @@ uint32_t native_sleep_end(void)
         meter->busy_until_ps = native_now_ps();
     }
     return watch_clock_wake_count();
+}
+
+bool native_is_in_pm2(const struct mote *mote)
+{
+    const struct native *native = native_of(mote);
+
+    return native->sleep.asleep && mote->sim->now_ps >= native->meter.asleep_from_ps;
+}
+
+int64_t native_mid_period_ps(struct mote *mote)
+{
+    const uint64_t edge = (uint64_t)watch_crystal_phase(&mote->watch, mote->sim->now_ps);
+
+    return watch_crystal_edge_ps(&mote->watch, edge) + (int64_t)(16 * WATCH_CYCLES) * CYCLE_PS / 32;
 }

@@ -47,6 +47,8 @@ struct native {
 
 /* The mote in hand, and its time: a wait takes it a little ahead of the world. */
 struct mote *native_mote(void);
+/* Takes it in hand, asleep or not. */
+void native_select_as_it_is(struct mote *mote);
 struct native *native_of(const struct mote *mote);
 int64_t native_now_ps(void);
 void native_spin_until(int64_t time_ps);
@@ -63,6 +65,9 @@ void native_receiver_after_send(const struct transmission *frame);
 int64_t native_receiver_busy_until_ps(void);
 
 /* native_sleep.c */
+bool native_is_in_pm2(const struct mote *mote);
+/* The middle of the watch crystal's present period. */
+int64_t native_mid_period_ps(struct mote *mote);
 /* Goes to PM2 if it may. Returns when to wake: in time for `count`, which would come at `due_ps`.
  */
 int64_t native_sleep_toward(uint32_t count, int64_t due_ps);

@@ -2,7 +2,7 @@
 SYNC_8051 := $(BUILD)/chip/sync
 SYNC_8051_FLAGS := -mmcs51 --std-c11 --model-large --stack-auto
 SYNC_8051_SOURCES := tests/chip/sync.c common/bytes.c \
-                     $(filter-out %/timebase.c %/clock.c,$(wildcard common/sync/*.c))
+                     $(filter-out %/timebase.c %/clock.c %/watch_clock.c,$(wildcard common/sync/*.c))
 
 $(SYNC_8051)/%.rel: %.c $(wildcard common/*.h common/sync/*.h) tests/chip/script.h
 	$(call say,SDCC,$@)

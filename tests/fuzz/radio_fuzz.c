@@ -97,6 +97,11 @@ uint8_t hal_watch_pause(struct hal_pause *pause)
     return HAL_NO_EDGES;
 }
 
+uint16_t hal_supply_mv(void)
+{
+    return 3000;
+}
+
 void hal_sleep_allow(bool allowed)
 {
     assert(!allowed);

@@ -71,7 +71,7 @@ static const struct transmission *earlier_frame(const struct network *network, u
     while (++*age <= air->next && *age <= AIR_KEPT) {
         const struct transmission *frame = &air->kept[(air->next - *age) % AIR_KEPT];
 
-        if (frame->sender == index &&
+        if ((frame->sender == index || index == ADDRESS_ALL) &&
             radio_type_of(&frame->bytes[1], (uint8_t)(frame->bytes[0] - AIR_FCS_BYTES)) == type)
             return frame;
     }
@@ -94,21 +94,36 @@ int network_count_frames(const struct network *network, uint16_t index, uint8_t 
     return count;
 }
 
-const void *network_last_record(const struct network *network, uint16_t index, uint8_t type)
+/* In what `sender` sent, or with ADDRESS_ALL in what any node sent to the sink. */
+static const void *last_record(const struct network *network, uint16_t sender, uint16_t index,
+                               uint8_t type)
 {
     const struct transmission *frame;
     const uint8_t *found = NULL;
     uint32_t age = 0;
 
-    while (!found && (frame = earlier_frame(network, index, RADIO_UPLOAD, &age))) {
+    while (!found && (frame = earlier_frame(network, sender, RADIO_UPLOAD, &age))) {
         const struct radio_upload *sent = (const void *)&frame->bytes[1];
         const uint8_t *end = &frame->bytes[1 + frame->bytes[0] - AIR_FCS_BYTES];
 
+        if (sent->upload.node != index ||
+            (sender == ADDRESS_ALL && sent->header.to != ADDRESS_SINK))
+            continue;
         for (const uint8_t *record = sent->upload.records; record < end; record += *record)
-            if (sent->upload.node == index && ((const struct record_header *)record)->type == type)
+            if (((const struct record_header *)record)->type == type)
                 found = record;
     }
     return found;
+}
+
+const void *network_last_record(const struct network *network, uint16_t index, uint8_t type)
+{
+    return last_record(network, index, index, type);
+}
+
+const void *network_last_arrival(const struct network *network, uint16_t index, uint8_t type)
+{
+    return last_record(network, ADDRESS_ALL, index, type);
 }
 
 struct store *network_store(struct network *network)

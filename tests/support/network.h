@@ -25,6 +25,8 @@ const struct transmission *network_last_frame(const struct network *network, uin
 int network_count_frames(const struct network *network, uint16_t index, uint8_t type);
 /* Likewise, the latest record of a type that a node uploaded, or NULL. */
 const void *network_last_record(const struct network *network, uint16_t index, uint8_t type);
+/* The same among those that the last hop sent to the sink. */
+const void *network_last_arrival(const struct network *network, uint16_t index, uint8_t type);
 
 /* The database, with all that has come so far. */
 struct store *network_store(struct network *network);

@@ -25,6 +25,7 @@
 #define IEN0_SLEEP_TIMER 0x20
 #define IEN1_PORTS 0x20
 #define IEN2_PORTS 0x12
+#define IEN2_PORT_1 0x10
 
 /* Over 100 us, which is three edges. */
 #define AWAIT(condition) for (uint16_t polls = 400; !(condition) && polls; polls--)
@@ -161,7 +162,9 @@ static void sleep_with_ports_only(void)
     IEN1 = enabled1 & IEN1_PORTS;
     IEN2 = enabled2 & IEN2_PORTS;
     SLEEPCMD = SLEEP_PM2;
-    enter_power_mode();
+    /* The wake pin has no handler, which an interrupt that is already due would need. */
+    if (!(P0IF && P0IE) && !(P1IF && IEN2 & IEN2_PORT_1))
+        enter_power_mode();
     SLEEPCMD = SLEEP_IDLE;
     IEN0 = enabled0;
     IEN1 = enabled1;
@@ -172,24 +175,23 @@ static void sleep_with_ports_only(void)
         ;
 }
 
-bool pm2_sleep(uint32_t wake_edge, struct hal_pause XDATA *pause)
+bool pm2_set_alarm(uint32_t wake_edge)
 {
-    bool paused = false;
-
     if (!(STLOAD & COMPARE_LOADED))
         return false;
     ST2 = (uint8_t)(wake_edge >> 16);
     ST1 = (uint8_t)(wake_edge >> 8);
     ST0 = (uint8_t)wake_edge;
     AWAIT(STLOAD & COMPARE_LOADED);
-    EA = 0;
-    if (chip_may_idle && STLOAD & COMPARE_LOADED && stop_timer(pause)) {
-        /* A compare that has passed would wake the chip 512 s late. */
-        if (((wake_edge - pause->stop_edge - COMPARE_LEAST_EDGES) & HAL_EDGE_MASK) <
-            HAL_EDGE_MASK / 2)
-            sleep_with_ports_only();
-        paused = start_timer(pause);
-    }
-    EA = 1;
-    return paused;
+    return STLOAD & COMPARE_LOADED;
+}
+
+bool pm2_sleep(uint32_t wake_edge, struct hal_pause XDATA *pause)
+{
+    if (!chip_may_idle || !stop_timer(pause))
+        return false;
+    /* A compare that has passed would wake the chip 512 s late. */
+    if (((wake_edge - pause->stop_edge - COMPARE_LEAST_EDGES) & HAL_EDGE_MASK) < HAL_EDGE_MASK / 2)
+        sleep_with_ports_only();
+    return start_timer(pause);
 }

@@ -4,9 +4,11 @@
 
 #include "common/hal_sleep.h"
 
+bool pm2_set_alarm(uint32_t wake_edge);
+
 /*
- * Sleeps until that edge or a port's interrupt, whose handler runs once the counter does again.
- * False if it did not pause, as when `chip_may_idle` is clear. The radio must be off.
+ * Sleeps until that alarm or a port's interrupt. Interrupts and the radio must be off, and stay so.
+ * False if the counter did not pause, as when `chip_may_idle` is clear.
  */
 bool pm2_sleep(uint32_t wake_edge, struct hal_pause XDATA *pause);
 

@@ -2,6 +2,7 @@
 #include "common/cc2530/board.h"
 #include "common/cc2530/chip.h"
 #include "common/cc2530/deep/pm2.h"
+#include "common/cc2530/deep/wake_pin.h"
 #include "common/sync/watch_clock.h"
 
 #define UART_ACTIVE 0x01
@@ -38,7 +39,14 @@ static uint32_t sleep_toward(uint32_t count)
     const uint32_t edge = watch_clock_plan_wake(count) - LEAD_MOST_EDGES + lead_saved;
     while (U0CSR & UART_ACTIVE)
         ;
-    if (!pm2_await_quiet_radio() || !is_far(count) || !pm2_sleep(edge, &pause))
+    if (!pm2_await_quiet_radio() || !is_far(count) || !pm2_set_alarm(edge))
+        return count;
+    EA = 0;
+
+    const bool paused = wake_pin_arm() && pm2_sleep(edge, &pause);
+    wake_pin_disarm(paused ? &pause : NULL);
+    EA = 1;
+    if (!paused)
         return count;
     board_wire_radio(&BOARD);
     watch_clock_resume(&pause);

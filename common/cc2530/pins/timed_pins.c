@@ -7,6 +7,7 @@
 
 #include "common/cc2530/adc.h"
 #include "common/cc2530/flash.h"
+#include "common/cc2530/pins/event_input.h"
 #include "common/cc2530/timer.h"
 #include "common/hal_pins.h"
 
@@ -44,6 +45,7 @@ enum input {
 static XDATA struct {
     uint16_t offset; /* hal_count() less Timer 1 */
 
+    bool open;
     uint8_t channels[INPUT_COUNT];
     volatile uint8_t allowed[INPUT_COUNT];
     volatile uint8_t edges_held, edges_taken; /* these wrap */
@@ -76,6 +78,8 @@ static uint8_t __data first_low, middle_low, last_low;
 
 void hal_pins_align(void)
 {
+    if (!pins.open)
+        return;
     __critical
     {
         do {
@@ -132,6 +136,7 @@ bool hal_pins_open(const struct board XDATA *board)
 
     OVFIM = 0;
     T1CTL = FREE_RUNNING;
+    pins.open = true;
     hal_pins_align();
     hal_edges_allow();
     return true;
@@ -149,7 +154,8 @@ static bool read_capture(uint8_t channel, struct hal_edge XDATA *edge)
     return true;
 }
 
-static void hold_edge(uint8_t input)
+/* The count is the capture's, unless a coarse one is given. */
+static void hold_edge(uint8_t input, const uint32_t XDATA *coarse)
 {
     const uint8_t channel = pins.channels[input];
     const uint8_t room = HAL_EDGES_HELD - (uint8_t)(pins.edges_held - pins.edges_taken);
@@ -157,7 +163,10 @@ static void hold_edge(uint8_t input)
     struct hal_edge XDATA *edge = &pins.edges[pins.edges_held % (uint8_t)HAL_EDGES_HELD];
 
     /* An erase holds the CPU for ten laps, and nothing tells in which of them the edge came. */
-    if (fits && !flash_erasing && read_capture(channel, edge)) {
+    if (fits && (coarse || (!flash_erasing && read_capture(channel, edge)))) {
+        edge->coarse = coarse != NULL;
+        if (coarse)
+            edge->count = *coarse;
         edge->skipped = input == INPUT_PPS ? EDGE_PPS : (uint8_t)pins.skipped;
         if (input == INPUT_EVENT)
             pins.skipped = 0;
@@ -178,6 +187,7 @@ bool hal_edge_take(struct hal_edge XDATA *edge)
         return false;
     edge->count = held->count;
     edge->skipped = held->skipped;
+    edge->coarse = held->coarse;
     pins.edges_taken++;
     return true;
 }
@@ -348,11 +358,31 @@ static bool take_flag(uint8_t channel)
     return true;
 }
 
+bool timed_pins_watches_events(void)
+{
+    return pins.open && pins.channels[INPUT_EVENT] != TIMER_NO_CHANNEL && pins.allowed[INPUT_EVENT];
+}
+
+bool timed_pins_has_capture(void)
+{
+    return T1STAT & FLAG(pins.channels[INPUT_EVENT]);
+}
+
+void timed_pins_drop_capture(void)
+{
+    T1STAT = (uint8_t)~FLAG(pins.channels[INPUT_EVENT]);
+}
+
+void timed_pins_hold_coarse(const uint32_t XDATA *count)
+{
+    hold_edge(INPUT_EVENT, count);
+}
+
 void timed_pins_isr(void) __interrupt(T1_VECTOR)
 {
     for (uint8_t input = 0; input < (uint8_t)INPUT_COUNT; input++)
         if (pins.channels[input] != TIMER_NO_CHANNEL && take_flag(pins.channels[input]))
-            hold_edge(input);
+            hold_edge(input, NULL);
     if (pins.pulse_channel != TIMER_NO_CHANNEL && take_flag(pins.pulse_channel))
         step_pulse();
     if (take_flag(SAMPLER))
