@@ -52,6 +52,13 @@ static void keep_house(struct collector *collector)
     }
 }
 
+/* Someone waits to read it, or the daemon must look at the nodes' settings. */
+static bool is_urgent(const struct collector *collector)
+{
+    return pacing_is_hurried(&collector->pacing) || handler_is_configuring(&collector->handler) ||
+           !collector->housekeeping.settings_reviewed;
+}
+
 static void commit(struct collector *collector)
 {
     struct serial_frame ack;
@@ -60,7 +67,7 @@ static void commit(struct collector *collector)
         return;
     pacing_note_commit(&collector->pacing);
     /* After a failure nothing is acknowledged, so the sink sends it all again. */
-    if (!writer_commit(collector->writer))
+    if (!writer_commit(collector->writer, is_urgent(collector)))
         collector->acks = collector->durable_acks;
     while (acks_take(&collector->acks, &ack))
         link_send(&collector->link, &ack, sizeof ack.body.ack);
@@ -154,6 +161,9 @@ static void on_tick(uv_timer_t *timer)
     if (handler_is_configuring(&collector->handler))
         commit(collector);
     writer_tick(collector->writer);
+    /* A spool may have been drained. */
+    if (writer_is_current(collector->writer) && !collector->pacing.uploads)
+        keep_house(collector);
     link_tick(&collector->link);
     handler_tick(&collector->handler);
     if (is_between_frames(collector))

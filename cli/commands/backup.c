@@ -41,12 +41,13 @@ int command_backup(int argc, char **argv)
         options_refuse("name one file for the copy, as in: motesync backup copy.db");
     if (!snapshot_open(&snapshot))
         return snapshot_end(&snapshot);
-    struct backup backup = {.spool = spool_open_reader(snapshot.store)};
+    struct backup backup = {0};
     const struct backup_amendment amendment = {add_spool, &backup};
 
+    const bool copied = spool_copy(snapshot.store, &backup.spool, &snapshot.fault);
     backup.totals = store_totals(snapshot.store);
     struct spinner *spinner = spinner_start("copying");
-    const bool ok = store_ok(snapshot.store, &snapshot.fault) &&
+    const bool ok = copied && store_ok(snapshot.store, &snapshot.fault) &&
                     store_backup(snapshot.store, named ? named : output,
                                  backup.spool ? &amendment : NULL, &snapshot.fault);
     spinner_stop(&spinner);

@@ -2,6 +2,7 @@
 
 #include "cli/commands/commands.h"
 #include "common/host/text.h"
+#include "daemon/control/client.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -46,9 +47,11 @@ bool snapshot_open(struct snapshot *snapshot)
     if (snapshot->span.from_s > snapshot->span.to_s)
         options_refuse("--from is later than --to; both count from the run's start");
     snapshot->store = store_open_reader(snapshot->path, &snapshot->fault);
-    if (snapshot->store)
-        store_begin(snapshot->store);
-    return snapshot->store;
+    if (!snapshot->store)
+        return false;
+    client_catch_up(snapshot->store);
+    store_begin(snapshot->store);
+    return true;
 }
 
 bool snapshot_open_run(struct snapshot *snapshot)

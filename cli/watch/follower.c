@@ -3,6 +3,7 @@
 #include "cli/output/utc_text.h"
 #include "cli/results/query_rows.h"
 #include "common/host/nanoseconds.h"
+#include "daemon/control/client.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -141,6 +142,7 @@ bool follower_step(struct follower *follower, bool *more, struct fault *fault)
 
     if (!store)
         return false;
+    client_catch_up(store);
     store_begin(store);
     const bool ok = read_batch(follower, store, more, fault) && store_commit(store, fault);
     store_close(store);

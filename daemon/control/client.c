@@ -1,6 +1,7 @@
 #include "daemon/control/client.h"
 
 #include "daemon/control/address.h"
+#include "daemon/ingest/spool.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -100,4 +101,13 @@ cJSON *client_ask_state(const struct store *store, struct fault *fault)
         client_ask(store, request, (struct client_patience){.timeout_s = STATE_TIMEOUT_S}, fault);
     cJSON_Delete(request);
     return reply;
+}
+
+/* Any question will do. Without an answer the reader sees what the database has. */
+void client_catch_up(const struct store *store)
+{
+    struct fault ignored;
+
+    if (store_has_writer(store) && spool_count_uploads(spool_open_reader(store)))
+        cJSON_Delete(client_ask_state(store, &ignored));
 }

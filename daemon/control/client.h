@@ -22,4 +22,7 @@ cJSON *client_ask(const struct store *store, const cJSON *request, struct client
  */
 cJSON *client_ask_state(const struct store *store, struct fault *fault);
 
+/* Has a daemon store what it has put off to spare its disk. Call it before the store is read. */
+void client_catch_up(const struct store *store);
+
 #endif

@@ -143,6 +143,7 @@ static void on_request(void *context, struct connection *connection, const struc
 {
     struct handler *handler = context;
 
+    writer_catch_up(handler->writer); /* whoever asks is about to read the database */
     if (request->kind == REQUEST_STATE)
         tell_state(handler, connection);
     else if (request->kind == REQUEST_CONFIG)

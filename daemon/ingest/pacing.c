@@ -4,7 +4,7 @@
 #define UPLOADS_MAX 20     /* of the 32 that the sink can hold */
 #define OTHER_WAIT_MS 9000 /* nobody waits for these, so they mostly go with an upload */
 
-/* A simulator outruns the clock, and waits for each acknowledgement. */
+/* A simulator runs at over 1.5 times our clock, and waits for each acknowledgement. */
 #define HURRY_LEAD_MS 2500
 #define LEAD_MAX_MS 5000
 #define HURRIED_IDLE_MS 5
@@ -23,7 +23,7 @@ static void follow_clock(struct pacing *pacing, struct probe_id now, uint64_t no
 
     if (now.time_s < before_s)
         return;
-    pacing->lead_ms += (now.time_s - before_s) * 1000 - passed_ms;
+    pacing->lead_ms += (now.time_s - before_s) * 1000 - passed_ms * 3 / 2;
     if (pacing->lead_ms < 0)
         pacing->lead_ms = 0;
     if (pacing->lead_ms > LEAD_MAX_MS)
@@ -54,11 +54,16 @@ void pacing_note_commit(struct pacing *pacing)
     pacing->frames = pacing->uploads = 0;
 }
 
+bool pacing_is_hurried(const struct pacing *pacing)
+{
+    return pacing->lead_ms >= HURRY_LEAD_MS;
+}
+
 uint64_t pacing_due_ms(const struct pacing *pacing)
 {
     if (!pacing->frames)
         return PACING_NEVER;
-    if (pacing->lead_ms < HURRY_LEAD_MS)
+    if (!pacing_is_hurried(pacing))
         return pacing->uploads < UPLOADS_MAX ? pacing->deadline_ms : pacing->last_ms;
     if (pacing->frames >= HURRIED_FRAMES_MAX)
         return pacing->last_ms;

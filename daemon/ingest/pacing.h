@@ -13,7 +13,7 @@
 struct pacing {
     struct probe_id sink; /* its time in the last sound frame */
     uint64_t sink_ms;     /* when that came */
-    int64_t lead_ms;      /* by how much its clock has lately outrun ours */
+    int64_t lead_ms;      /* by how much its clock has lately outrun 1.5 times ours */
 
     size_t frames, uploads; /* since the last commit */
     uint64_t first_ms, last_ms, deadline_ms;
@@ -23,6 +23,9 @@ struct pacing {
 void pacing_note(struct pacing *pacing, const struct serial_header *header, uint64_t now_ms);
 
 void pacing_note_commit(struct pacing *pacing);
+
+/* Whether the sink is a simulator that outruns the clock. */
+bool pacing_is_hurried(const struct pacing *pacing);
 
 /* When the next commit should begin, or PACING_NEVER. */
 uint64_t pacing_due_ms(const struct pacing *pacing);

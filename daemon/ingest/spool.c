@@ -15,7 +15,8 @@
 struct spool {
     char *path;
     int fd; /* -1 while there is no file */
-    off_t size, drained;
+    bool reused;
+    off_t size, drained;           /* what lies past `size` is blank */
     struct serial_decoder decoder; /* as it was at `drained` */
 };
 
@@ -29,7 +30,14 @@ static void forget_file(struct spool *spool)
 {
     if (spool->fd >= 0)
         close(spool->fd);
-    *spool = (struct spool){.path = spool->path, .fd = -1};
+    *spool = (struct spool){.path = spool->path, .fd = -1, .reused = spool->reused};
+}
+
+static void remove_file(struct spool *spool)
+{
+    if (spool->fd >= 0 && files_is_at(spool->fd, spool->path))
+        unlink(spool->path);
+    forget_file(spool);
 }
 
 /* Opens what is at the path, or makes it, and adds what the file in hand has not yet drained. */
@@ -77,6 +85,8 @@ void spool_close(struct spool *spool)
 {
     if (!spool)
         return;
+    if (!spool->size)
+        remove_file(spool);
     forget_file(spool);
     free(spool->path);
     free(spool);
@@ -84,7 +94,12 @@ void spool_close(struct spool *spool)
 
 bool spool_in_use(const struct spool *spool)
 {
-    return spool->fd >= 0;
+    return spool->size > 0;
+}
+
+void spool_reuse_file(struct spool *spool)
+{
+    spool->reused = true;
 }
 
 bool spool_keep(struct spool *spool, const struct store *store, struct fault *fault)
@@ -93,6 +108,8 @@ bool spool_keep(struct spool *spool, const struct store *store, struct fault *fa
         free(spool->path);
         spool->path = store_sibling(store, SUFFIX);
     }
+    if (!spool->size && !files_is_at(spool->fd, spool->path))
+        forget_file(spool);
     if (spool->fd < 0)
         return true;
     if (files_is_at(spool->fd, spool->path)) {
@@ -139,9 +156,12 @@ bool spool_drain(struct spool *spool, struct ingest *ingest, struct fault *fault
     spool->drained += size;
     if (size == DRAIN_BYTES)
         return true;
-    if (files_is_at(spool->fd, spool->path))
-        unlink(spool->path);
-    forget_file(spool);
+    /* Flags with nothing between them are no frames. */
+    if (spool->reused && spool->size == size &&
+        pwrite(spool->fd, memset(bytes, SERIAL_FLAG, (size_t)size), (size_t)size, 0) == size)
+        *spool = (struct spool){.path = spool->path, .fd = spool->fd, .reused = true};
+    else
+        remove_file(spool);
     return true;
 }
 
@@ -152,6 +172,23 @@ FILE *spool_open_reader(const struct store *store)
 
     free(path);
     return file;
+}
+
+bool spool_copy(const struct store *store, FILE **copy, struct fault *fault)
+{
+    FILE *file = spool_open_reader(store);
+    bool ok = file || errno == ENOENT;
+
+    *copy = NULL;
+    if (file)
+        ok = (*copy = tmpfile()) && files_copy(fileno(*copy), fileno(file), 0) &&
+             fseek(*copy, 0, SEEK_SET) == 0;
+    if (!ok)
+        fault_format(fault, "cannot copy the spool: %s; check its permissions and the room in /tmp",
+                     strerror(errno));
+    if (file)
+        fclose(file);
+    return ok;
 }
 
 int64_t spool_count_uploads(FILE *file)

@@ -22,13 +22,22 @@ bool spool_keep(struct spool *spool, const struct store *store, struct fault *fa
 /* Once this is true, the bytes survive a power cut. */
 bool spool_append(struct spool *spool, const uint8_t *bytes, size_t size, struct fault *fault);
 
+/*
+ * From now on a drained file is blanked and used again, which spares the disk the file system's
+ * own records of its growth.
+ */
+void spool_reuse_file(struct spool *spool);
+
 /* Ingests and commits a part, and removes the file after the last. */
 bool spool_drain(struct spool *spool, struct ingest *ingest, struct fault *fault);
 
 /*
- * For readers: the spool as a capture, or NULL if there is none. Open it before the database is
- * read, and whatever is drained meanwhile is in one or the other.
+ * For readers: a temporary copy of the spool, as a capture; `*copy` is NULL if there is none. Take
+ * it before the database is read, and whatever is drained meanwhile is in one or the other.
  */
+bool spool_copy(const struct store *store, FILE **copy, struct fault *fault);
+
+/* The spool itself, or NULL if there is none. */
 FILE *spool_open_reader(const struct store *store);
 
 /* The uploads in such a file, which may be NULL. It closes the file. */

@@ -3,7 +3,7 @@
 #include "common/host/files.h"
 #include "common/host/text.h"
 #include "daemon/ingest/spool.h"
-#include "daemon/store/maintenance.h"
+#include "daemon/ingest/write_budget.h"
 #include "daemon/store/rescue.h"
 
 #include <signal.h>
@@ -12,7 +12,7 @@
 
 #define QUIET_MS 10000
 #define SETTLE_MS 1000 /* for which a path must be left alone, since cp may be writing to it */
-#define QUICK_REBUILD_BYTES (2 << 20)
+#define DEFER_MAX_MS 120000
 
 struct writer {
     uv_loop_t *loop;
@@ -25,7 +25,9 @@ struct writer {
     uint8_t *held; /* not yet committed */
     size_t held_size;
     bool blocked; /* by a reader */
-    bool owes_rebuild;
+
+    struct write_budget budget;
+    uint64_t defer_until_ms; /* the draining of the spool, at the latest; 0 if it is not put off */
 
     uv_work_t work;
     struct writer_task task; /* all NULL if there is none */
@@ -81,35 +83,12 @@ void writer_start_task(struct writer *writer, struct writer_task task)
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-static bool rebuild(void *context, struct store *store, struct fault *fault)
-{
-    (void)context;
-    return store_rebuild(store, fault);
-}
-
-static void end_rebuild(void *context, bool ok, const struct fault *fault)
-{
-    const struct writer *writer = context;
-
-    if (ok)
-        text_complain("rebuilt %s with small pages, to spare the disk", writer->path);
-    else
-        text_complain("%s (it keeps its large pages until the next start, and so writes more)",
-                      fault->text);
-}
-
 static void take_store(struct writer *writer, struct store *store)
 {
-    struct fault fault;
-
     writer->store = store;
     writer->blocked = false;
     writer->ingest = ingest_create_live(store);
-    if (!store_needs_rebuild(store))
-        return;
-    writer->owes_rebuild = store_bytes(store) > QUICK_REBUILD_BYTES;
-    if (!writer->owes_rebuild)
-        end_rebuild(writer, store_rebuild(store, &fault), &fault);
+    store_take_written_bytes(store); /* a migration is no debt */
 }
 
 struct writer *writer_open(uv_loop_t *loop, const char *path, int64_t log_limit_bytes,
@@ -196,9 +175,7 @@ static void watch_path(struct writer *writer)
     struct fault fault;
 
     if (writer->ingest) {
-        if (confirm_place(writer) && writer->owes_rebuild)
-            writer_start_task(writer, (struct writer_task){rebuild, end_rebuild, writer});
-        writer->owes_rebuild = false;
+        confirm_place(writer);
     } else if (writer->store) {
         if (!writer->task.work && uv_now(writer->loop) >= writer->retry_at_ms)
             writer_start_task(writer, (struct writer_task){rescue, end_rescue, writer});
@@ -312,12 +289,19 @@ static void watch_log(struct writer *writer)
                       "will show once it lets go");
 }
 
+static void count_writes(struct writer *writer)
+{
+    write_budget_spend(&writer->budget, store_take_written_bytes(writer->store),
+                       uv_now(writer->loop));
+}
+
 static bool commit_to_store(struct writer *writer, size_t size)
 {
     struct fault fault;
 
     ingest_decode(writer->ingest, &(struct serial_decoder){0}, writer->held, size);
     const bool ok = note_outcome(writer, ingest_commit(writer->ingest, &fault), &fault);
+    count_writes(writer);
     if (!confirm_place(writer))
         return false;
     /* On a full disk the log's own space may be all that there is to win back. */
@@ -328,28 +312,57 @@ static bool commit_to_store(struct writer *writer, size_t size)
     return ok;
 }
 
-bool writer_commit(struct writer *writer)
+bool writer_commit(struct writer *writer, bool urgent)
 {
+    const uint64_t now_ms = uv_now(writer->loop);
     const size_t size = writer->held_size;
     struct fault fault;
 
     writer->held_size = 0;
-    if (!is_spooling(writer) && confirm_place(writer))
-        return commit_to_store(writer, size);
+    if (urgent)
+        writer_catch_up(writer);
+    if (!is_spooling(writer)) {
+        if (!urgent && !write_budget_is_kept(&writer->budget, now_ms)) {
+            writer->defer_until_ms = now_ms + DEFER_MAX_MS;
+            spool_reuse_file(writer->spool);
+        } else if (confirm_place(writer)) {
+            return commit_to_store(writer, size);
+        }
+    }
+    write_budget_spend(&writer->budget, (int64_t)size, now_ms);
     return note_outcome(writer, spool_append(writer->spool, writer->held, size, &fault), &fault);
+}
+
+/* One part at a time, so that the port is not kept waiting. */
+static void drain(struct writer *writer)
+{
+    struct fault fault;
+
+    writer->defer_until_ms = 0;
+    if (!writer->ingest || !is_spooling(writer) || !confirm_place(writer))
+        return;
+    watch_log(writer);
+    if (writer->blocked || !spool_in_use(writer->spool))
+        return;
+    if (!note_outcome(writer, spool_drain(writer->spool, writer->ingest, &fault), &fault))
+        store_trim_log(writer->store);
+    count_writes(writer);
+}
+
+void writer_catch_up(struct writer *writer)
+{
+    if (writer->defer_until_ms)
+        drain(writer);
 }
 
 void writer_tick(struct writer *writer)
 {
+    const uint64_t now_ms = uv_now(writer->loop);
     struct fault fault;
 
     watch_path(writer);
     if (!spool_keep(writer->spool, writer_store(writer), &fault))
         note_outcome(writer, false, &fault);
-    if (!writer->ingest || !is_spooling(writer))
-        return;
-    watch_log(writer);
-    if (!writer->blocked && spool_in_use(writer->spool) &&
-        !note_outcome(writer, spool_drain(writer->spool, writer->ingest, &fault), &fault))
-        store_trim_log(writer->store);
+    if (now_ms >= writer->defer_until_ms || write_budget_is_kept(&writer->budget, now_ms))
+        drain(writer);
 }

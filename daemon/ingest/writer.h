@@ -1,6 +1,7 @@
 /*
  * Makes a port's frames durable. They go to the database when it can take them. They wait in the
- * spool while a stalled reader holds its log, while a task has it, and while it is being replaced.
+ * spool while a stalled reader holds its log, while a task has it, and while it is being replaced;
+ * and for up to two minutes while storing them as they come would write too much.
  */
 #ifndef DAEMON_INGEST_WRITER_H
 #define DAEMON_INGEST_WRITER_H
@@ -23,8 +24,14 @@ bool writer_close(struct writer *writer, struct fault *fault);
 void writer_event(struct writer *writer, enum serial_event event, const struct serial_frame *frame,
                   uint8_t body_size);
 
-/* Whether all events since the last commit are durable. If not, none is kept, and it logs why. */
-bool writer_commit(struct writer *writer);
+/*
+ * Whether all events since the last commit are durable. If not, none is kept, and it logs why.
+ * Unless they are `urgent`, it may put off storing them.
+ */
+bool writer_commit(struct writer *writer, bool urgent);
+
+/* Stores now what was put off. */
+void writer_catch_up(struct writer *writer);
 
 /* Call it several times a second. It watches the files, and drains the spool when it can. */
 void writer_tick(struct writer *writer);

@@ -142,24 +142,3 @@ int64_t store_bytes(const struct store *store)
 
     return (fstat(store->lock, &status) == 0 ? status.st_size : 0) + store_log_bytes(store);
 }
-
-bool store_needs_rebuild(struct store *store)
-{
-    return sql_value(store, SQL_PLAIN(store, "PRAGMA page_size")) > SMALL_PAGE_BYTES;
-}
-
-bool store_rebuild(struct store *store, struct fault *fault)
-{
-    struct fault later;
-
-    /* The size of a page can change only without a log, and so only with no other connection. */
-    if (store->collector && store_needs_rebuild(store))
-        sql_script(store, "PRAGMA journal_mode = DELETE;" SMALL_PAGES);
-    sql_script(store, "PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
-    const bool ok = store_ok(store, fault);
-
-    sql_script(store, "PRAGMA journal_mode = WAL");
-    if (store->collector)
-        pins_set(store);
-    return store_ok(store, ok ? fault : &later) && ok;
-}

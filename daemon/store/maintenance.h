@@ -1,4 +1,4 @@
-/* Checking, copying and rebuilding a database. The first two work beside a running daemon. */
+/* Checking and copying a database. Both work on a reader, beside a running daemon. */
 #ifndef DAEMON_STORE_MAINTENANCE_H
 #define DAEMON_STORE_MAINTENANCE_H
 
@@ -23,11 +23,5 @@ bool store_backup(struct store *store, const char *path, const struct backup_ame
 
 /* The file's size and its log's. */
 int64_t store_bytes(const struct store *store);
-
-/* Whether a collector's file has larger pages than it would choose, which store_rebuild() mends. */
-bool store_needs_rebuild(struct store *store);
-
-/* Writes the file anew, so that it can shrink from then on. It needs room for two more copies. */
-bool store_rebuild(struct store *store, struct fault *fault);
 
 #endif

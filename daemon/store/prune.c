@@ -1,7 +1,6 @@
 #include "daemon/store/prune.h"
 
 #include "common/wire/record.h"
-#include "daemon/store/maintenance.h"
 #include "daemon/store/mesh.h"
 #include "daemon/store/sql.h"
 
@@ -386,8 +385,10 @@ bool prune_shrink(struct store *store, double least_share, struct fault *fault)
 
     if ((double)free_pages(store) <= least_share * (double)pages)
         return store_ok(store, fault);
-    if (sql_value(store, SQL_PLAIN(store, "PRAGMA auto_vacuum")) != AUTO_VACUUM_INCREMENTAL &&
-        !store_rebuild(store, fault))
+    /* A file from the first release must be written anew once, before it can shrink. */
+    if (sql_value(store, SQL_PLAIN(store, "PRAGMA auto_vacuum")) != AUTO_VACUUM_INCREMENTAL)
+        sql_script(store, "PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
+    if (!store_ok(store, fault))
         return FAIL(fault,
                     "the records are gone and their space will be used again, but the file "
                     "could not shrink: %s",
@@ -400,5 +401,7 @@ bool prune_shrink(struct store *store, double least_share, struct fault *fault)
             return false;
     }
     store_trim_log(store);
+    if (store->collector)
+        pins_set(store); /* or the new size would look like another file's */
     return store_ok(store, fault);
 }

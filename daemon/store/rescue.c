@@ -289,6 +289,16 @@ static bool has_removed_log(const struct store *store, struct stat *log)
     return stat(BESIDE(store->real, LOG_PIN), log) == 0 && log->st_nlink == 1 && log->st_size > 0;
 }
 
+/* So that it is one file, which any reader can open. */
+static void apply_log(const char *path)
+{
+    sqlite3 *db;
+
+    if (sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK)
+        sqlite3_exec(db, "SELECT count(*) FROM sqlite_schema", NULL, NULL, NULL);
+    sqlite3_close(db);
+}
+
 /* A file that has another name may be in use there, so it is copied and not touched. */
 static bool set_aside(const struct store *store, int fd, const struct stat *status, bool has_log,
                       struct fault *fault)
@@ -299,8 +309,8 @@ static bool set_aside(const struct store *store, int fd, const struct stat *stat
                     (!has_log || link(BESIDE(store->real, LOG_PIN), BESIDE(name, "-wal")) == 0);
 
     if (ok) {
-        rename(BESIDE(store->real, "-journal"), BESIDE(name, "-journal")); /* of a rebuild */
         store_sync_folder(name);
+        apply_log(name);
         text_complain("%s was removed, moved or replaced after its collector died; " ALL_IS_IN,
                       store->path, name);
     } else {

@@ -63,8 +63,11 @@ void schema_prepare(struct store *store)
                    found, 3))
         return;
     store->failed = !accept(store, found[0], found[1], found[2], &store->fault);
+    /* A round changes three pages for each node, and each goes whole to the log. */
+    if (store->collector && found[2])
+        sql_script(store, "PRAGMA page_size = 1024");
     if (store->collector)
-        sql_script(store, SMALL_PAGES "; PRAGMA wal_autocheckpoint = 4000");
+        sql_script(store, "PRAGMA wal_autocheckpoint = 4000");
     if (store->writer && found[2])
         sql_script(store, "PRAGMA auto_vacuum = INCREMENTAL");
     if (store->writer)

@@ -11,10 +11,6 @@
 #define NOT_OURS "%s is not a motesync database; name another file with --db"
 #define IN_USE "%s is in use by another collector; stop that one or name another --db"
 
-/* A round changes three pages for each node, and each goes whole to the log and so to the card. */
-#define SMALL_PAGE_BYTES 1024
-#define SMALL_PAGES "PRAGMA page_size = 1024"
-
 #define SQL_CACHE_SIZE 251 /* a prime, well above the number of statements */
 
 /* The tables of integers that most rows go to. */

@@ -245,6 +245,14 @@ int64_t store_log_bytes(const struct store *store)
     return found ? status.st_size : 0;
 }
 
+int64_t store_take_written_bytes(struct store *store)
+{
+    int pages = 0, unused;
+
+    sqlite3_db_status(store->db, SQLITE_DBSTATUS_CACHE_WRITE, &pages, &unused, true);
+    return pages * sql_value(store, SQL_PLAIN(store, "PRAGMA page_size")) * 5 / 4;
+}
+
 bool store_trim_log(struct store *store)
 {
     sqlite3_busy_timeout(store->db, 0);

@@ -38,7 +38,7 @@ bool store_commit(struct store *store, struct fault *fault);
 /* The highest number of a run, or 0. Pruning leaves holes below it. */
 int64_t store_latest_run(struct store *store);
 
-/* From another thread: makes a prune or a rebuild stop soon, until this is called with false. */
+/* From another thread: makes a prune stop soon, until this is called with false. */
 void store_interrupt(struct store *store, bool on);
 
 /* Whether another store has the file open for writing. */
@@ -47,6 +47,9 @@ bool store_file_has_writer(int fd);
 
 /* The size of the write-ahead log, which cannot be reused while a reader holds on to it. */
 int64_t store_log_bytes(const struct store *store);
+
+/* What went to the log since the last call, with the share that a checkpoint will write again. */
+int64_t store_take_written_bytes(struct store *store);
 
 /* Empties the log unless a reader holds on to it, without waiting. No transaction may be open. */
 bool store_trim_log(struct store *store);

@@ -114,7 +114,7 @@ static bool is_held(struct pty_feeder *pty_feeder)
         pty_feeder->answered_ps = now_ps;
     if (pty_feeder->heard_s == 0)
         return !is_mute(pty_feeder);
-    return now_ps - pty_feeder->answered_ps > HOLD_AFTER_PS &&
+    return pty_feeder->speed > 1 && now_ps - pty_feeder->answered_ps > HOLD_AFTER_PS &&
            machine_now_s() - fmax(pty_feeder->heard_s, pty_feeder->progress_s) < HOLD_S;
 }
 

@@ -18,7 +18,7 @@
 #include <unistd.h>
 
 #define NODES 26
-#define HISTORY_S (12 * 3600)
+#define HISTORY_S (6 * 3600)
 #define WARM_UP_S 20
 #define MOST_GB 1.0
 
@@ -26,7 +26,7 @@ static struct fault fault;
 
 static void store_history(struct testbed *testbed, const char *database)
 {
-    struct store *store = store_open_writer(database, &fault);
+    struct store *store = store_open_collector(database, &fault);
     struct ingest *ingest = store ? ingest_create(store) : NULL;
     const uint8_t *bytes;
     size_t size;

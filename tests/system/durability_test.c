@@ -145,21 +145,58 @@ static void a_stalled_reader_neither_grows_the_log_nor_costs_a_record(void **sta
     fake_sink_conclude(&sink, &daemon);
 }
 
-static void a_file_with_large_pages_is_rebuilt_whole(void **state)
+static void add_sample(struct traffic *traffic, size_t node)
 {
-    struct fake_sink sink = fake_sink_begin(20);
+    const struct record_sample sample = traffic_sample(traffic, &traffic->nodes[node]);
+
+    traffic_add_upload(traffic, &traffic->nodes[node], &sample, sizeof sample, 1);
+}
+
+static bool is_behind(const struct fake_sink *sink)
+{
+    return database_integer(sink->database, "SELECT sum(records) FROM runs") <
+           sink->traffic->records;
+}
+
+/* The sink's clock stands still, so it is not taken for a simulator's. Each upload dirties pages.
+ */
+static void add_batch(struct fake_sink *sink)
+{
+    for (size_t i = 0; i < 20; i++) {
+        traffic_reboot(&sink->traffic->nodes[i % 4]);
+        add_sample(sink->traffic, i % 4);
+    }
+    fake_sink_deliver(sink);
+}
+
+static void overspend(struct fake_sink *sink)
+{
+    AWAIT(is_behind(sink), add_batch(sink));
+}
+
+static void over_its_budget_it_defers_to_the_spool_and_a_reader_still_sees_all(void **state)
+{
+    struct fake_sink sink = fake_sink_begin(0);
+    struct program daemon = program_start(MOTESYNCD(ON(sink)), NULL);
 
     (void)state;
-    database_ingest(sink.database, sink.traffic->bytes, sink.traffic->size);
-    /* Large enough to be rebuilt beside the collecting. */
-    database_text(sink.database, "CREATE TABLE ballast AS SELECT zeroblob(3 << 20)");
-    traffic_advance(sink.traffic, 50);
-    struct program daemon = program_start(MOTESYNCD(ON(sink)), NULL);
-    fake_sink_await_log(&sink, &daemon, "with small pages");
-    assert_string_equal(database_text(sink.database, "PRAGMA page_size; PRAGMA journal_mode"),
-                        "1024\nwal\n");
-    traffic_advance(sink.traffic, 5);
+    traffic_add_status(sink.traffic);
+    add_sample(sink.traffic, 0);
+    fake_sink_deliver(&sink);
+    overspend(&sink);
+    cJSON *runs = program_json(MOTESYNC("runs", "--db", sink.database, "--format=json"));
+    assert_int_equal(json_number(runs, "0.records"), sink.traffic->records);
+    cJSON_Delete(runs);
+
+    overspend(&sink);
+    AWAIT(!is_behind(&sink), usleep(100000));
+    overspend(&sink);
+    program_finish(&daemon, SIGKILL);
+    daemon = program_start(MOTESYNCD(ON(sink)), NULL);
+    traffic_advance(sink.traffic, 1);
+    const char *database = sink.database;
     fake_sink_conclude(&sink, &daemon);
+    assert_int_equal(size_of(database, "-spool"), -1);
 }
 
 static int unread_pipe[2];
@@ -208,7 +245,7 @@ int main(void)
         cmocka_unit_test(sigterm_flushes_and_the_capture_replays),
         cmocka_unit_test(a_full_disk_delays_but_loses_nothing),
         cmocka_unit_test(a_stalled_reader_neither_grows_the_log_nor_costs_a_record),
-        cmocka_unit_test(a_file_with_large_pages_is_rebuilt_whole),
+        cmocka_unit_test(over_its_budget_it_defers_to_the_spool_and_a_reader_still_sees_all),
         cmocka_unit_test(readers_work_beside_the_daemon_and_let_go_before_they_block),
     };
 

@@ -18,6 +18,8 @@
 #include <unistd.h>
 
 #define OTHER_PROBES 20
+#define PHASE_FAULTS 25 /* the sink is as fast as a simulator and as slow as a board by turns */
+#define BATCH_S 0.02
 
 enum fault_kind {
     KILL,
@@ -33,6 +35,8 @@ struct trial {
     struct rng rng;
     struct traffic *other; /* what a database that replaces ours holds */
     FILE *log;
+    bool slow;
+    double batch_at_s;
     int counts[KINDS], full_for;
     const char **moved;
     size_t moved_count;
@@ -72,6 +76,32 @@ static void step(struct trial *trial)
     fake_sink_step(sink);
 }
 
+/* Enough for a commit, with the sink's clock at rest, so that the daemon spares its disk. */
+static void add_slow_batch(struct traffic *traffic)
+{
+    traffic_add_status(traffic);
+    for (size_t i = 0; i < 20; i++) {
+        struct toy_node *node = &traffic->nodes[i % traffic->node_count];
+        const struct record_pairs record = {
+            {offsetof(struct record_pairs, pairs) + sizeof *record.pairs, RECORD_PAIRS,
+             traffic->now},
+            node->round++,
+            {{traffic->records, -traffic->records, 0}}};
+
+        traffic_add_upload(traffic, node, &record, record.header.size, 1);
+    }
+}
+
+static void add_traffic(struct trial *trial)
+{
+    if (!trial->slow) {
+        traffic_advance(trial->sink.traffic, 1);
+    } else if (machine_now_s() > trial->batch_at_s) {
+        add_slow_batch(trial->sink.traffic);
+        trial->batch_at_s = machine_now_s() + BATCH_S;
+    }
+}
+
 static void run_for(struct trial *trial, double duration_s)
 {
     struct fake_sink *sink = &trial->sink;
@@ -79,7 +109,7 @@ static void run_for(struct trial *trial, double duration_s)
     for (const double until_s = machine_now_s() + duration_s; machine_now_s() < until_s;
          step(trial))
         if (sink->oldest == sink->traffic->count)
-            traffic_advance(sink->traffic, 1);
+            add_traffic(trial);
 }
 
 static void limit_size(const struct trial *trial, rlim_t size)
@@ -152,7 +182,7 @@ static void add_unnamed(const struct trial *trial, const char *found, const char
 
 static void no_acknowledged_record_is_lost(void **state)
 {
-    const long faults = setting("FAULTS", 40), seed = setting("SEED", 1);
+    const long faults = setting("FAULTS", 50), seed = setting("SEED", 1);
     struct trial trial = {fake_sink_begin(1), .rng = rng_seeded((uint64_t)seed, 0),
                           .other = traffic_create(1)};
     const char *found = rescued_begin();
@@ -166,6 +196,7 @@ static void no_acknowledged_record_is_lost(void **state)
     assert_int_equal(pipe2(log_pipe, O_NONBLOCK | O_CLOEXEC), 0);
     step(&trial);
     for (long i = 0; i < faults; i++) {
+        trial.slow = i / PHASE_FAULTS % 2;
         run_for(&trial, pause_s(&trial.rng));
         strike(&trial, (enum fault_kind)(rng_next(&trial.rng) % KINDS));
     }

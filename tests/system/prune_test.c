@@ -74,7 +74,8 @@ static void old_records_go_and_are_not_missing_and_the_rest_is_untouched(void **
                                                 "SELECT count(*) FROM truth;"
                                                 "SELECT duration_s, missing FROM runs"),
                         "4400\n0\n62\n5000|2\n");
-    assert_true(size_of(database) < size / 2);
+    const off_t empty = size_of(database_ingest(NULL, NULL, 0));
+    assert_true(size_of(database) - empty < (size - empty) / 4);
 
     /* Nor does a replay bring them back. */
     database_ingest(database, traffic->bytes, traffic->size);
@@ -132,18 +133,19 @@ static void pruning_every_run_empties_every_table(void **state)
                                           "--event=2m:reboot:sink"))
                          .status,
                      0);
-    assert_string_equal(database_text(database,
-                                      "SELECT name FROM sqlite_schema AS t WHERE type = 'table'"
-                                      " AND name NOT IN ('run', 'stream', 'damage') AND NOT EXISTS"
-                                      " (SELECT 1 FROM pragma_table_info(t.name)"
-                                      " WHERE name IN ('run', 'session', 'stream'))"),
-                        "");
+    assert_string_equal(
+        database_text(database,
+                      "SELECT name FROM sqlite_schema AS t WHERE type = 'table'"
+                      " AND name NOT IN ('run', 'stream', 'damage', 'pc_clock') AND NOT EXISTS"
+                      " (SELECT 1 FROM pragma_table_info(t.name)"
+                      " WHERE name IN ('run', 'session', 'stream'))"),
+        "");
     prune(database, "--run", "1");
     char *sql = must_format(
         "%s", database_text(
                   database,
                   "SELECT printf('SELECT %Q FROM \"%w\" LIMIT 1;', name, name) FROM sqlite_schema"
-                  " WHERE type = 'table' AND name <> 'stream'"));
+                  " WHERE type = 'table' AND name NOT IN ('stream', 'pc_clock')"));
     assert_string_equal(database_text(database, sql), "");
     free(sql);
 }

@@ -41,6 +41,16 @@ int __lxstat(int version, const char *path, struct stat *status)
     return lstat(path, status);
 }
 
+#if __SIZEOF_LONG__ == 8
+/* With large files, the definition above is that of lstat64. */
+int lstat_by_its_own_name(const char *path, struct stat *status) __asm__("lstat");
+
+int lstat_by_its_own_name(const char *path, struct stat *status)
+{
+    return lstat(path, status);
+}
+#endif
+
 ssize_t readlink(const char *path, char *target, size_t size)
 {
     return readlinkat(AT_FDCWD, in_sysfs(path), target, size);

@@ -4,7 +4,7 @@
 #define START_MS 50000
 #define RESEND_MS 1000 /* the sink's */
 
-/* Plays 100 s of a sink whose nodes upload in turn after each probe. Returns the commits. */
+/* Plays nodes that upload in turn after each probe. Returns the commits from 10 s to 100 s. */
 static int play(int nodes, int slot_ms, int speed, uint64_t *longest_ms, size_t *most)
 {
     struct pacing pacing = {0};
@@ -17,7 +17,7 @@ static int play(int nodes, int slot_ms, int speed, uint64_t *longest_ms, size_t 
         const int turn_ms = sink_ms % 10000 - 1001;
         const bool upload = turn_ms >= 0 && turn_ms < nodes * slot_ms && turn_ms % slot_ms == 0;
         const struct serial_header header = {.type = upload ? SERIAL_UPLOAD : SERIAL_STATUS,
-                                             .now = {7, (uint32_t)sink_ms / 1000}};
+                                             .now = {7, 3600 + (uint32_t)sink_ms / 1000}};
 
         if (upload && !pacing.uploads)
             oldest_ms = now_ms;
@@ -30,7 +30,7 @@ static int play(int nodes, int slot_ms, int speed, uint64_t *longest_ms, size_t 
         if (pacing.uploads > *most)
             *most = pacing.uploads;
         pacing_note_commit(&pacing);
-        commits++;
+        commits += sink_ms > 10000;
     }
     return commits;
 }
@@ -41,11 +41,11 @@ static void commits_are_few_and_yet_ahead_of_the_sink_s_resending(void **state)
     size_t most;
 
     (void)state;
-    assert_in_range(play(26, 100, 1, &longest_ms, &most), 30, 41);
+    assert_in_range(play(26, 100, 1, &longest_ms, &most), 27, 36);
     assert_in_range(longest_ms, 500, RESEND_MS - 100);
     play(250, 24, 1, &longest_ms, &most);
     assert_in_range(most, 16, 24);
-    assert_in_range(play(0, 100, 1, &longest_ms, &most), 9, 12);
+    assert_in_range(play(0, 100, 1, &longest_ms, &most), 8, 10);
 }
 
 static void a_sink_that_outruns_the_clock_is_answered_at_once(void **state)
