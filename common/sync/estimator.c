@@ -62,12 +62,20 @@ static bool follows(const struct estimator XDATA *estimator, const struct point 
     return false;
 }
 
+bool estimator_is_outdated(const struct estimator XDATA *estimator)
+{
+    return estimator->config.method == METHOD_AUTO && estimator->bank.rounds &&
+           !estimator->suspect.rounds &&
+           filter_bank_is_outdated(&estimator->bank, &estimator->pairs->at);
+}
+
 /* One round that breaks with the past is a bad stamp; a second that follows it is a restart. */
 static bool check_continuity(struct estimator XDATA *estimator)
 {
     struct estimate XDATA *estimate = &estimator->estimate;
 
-    if (!estimator->started || follows(estimator, &estimator->last, estimate->flags))
+    if (!estimator->started ||
+        follows(estimator, &estimator->last, estimate->flags && !estimator_is_outdated(estimator)))
         return true;
     if (!estimator->broken || !follows(estimator, &estimator->stray, false)) {
         estimate->flags |= ESTIMATE_SKIPPED;
@@ -116,11 +124,18 @@ static void bound_skew(struct estimator XDATA *estimator)
 {
     struct estimate XDATA *estimate = &estimator->estimate;
     struct uncertainty XDATA *uncertainty = &estimator->uncertainty;
+    const bool uneven = estimator->config.method == METHOD_AUTO && estimator->bank.uneven;
 
+    /* Within a clump the skew hardly changes, which says nothing of its error. */
+    if (uneven && estimator->bank.close_rounds && uncertainty->skews)
+        return;
     if (!uncertainty->skews)
         uncertainty_begin(uncertainty, outlier_gate_noise(&estimator->gate, estimator->config.tick),
                           &estimator->last, &estimate->heard);
     estimate->skew_bound = uncertainty_track(uncertainty, &estimate->line, estimator->memory);
+    /* Clumps give the trackers a longer memory than they count. */
+    if (uneven)
+        estimate->skew_bound = narrow_times(estimate->skew_bound / 2 + 1, 3);
 }
 
 void estimator_conclude(struct estimator XDATA *estimator)

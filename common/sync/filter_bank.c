@@ -4,7 +4,11 @@
 #include "common/sync/uncertainty.h"
 
 #define GAIN_ONE 4096
-#define ROUNDS_MAX 100 /* by then every tracker runs on its own gains */
+#define ROUNDS_MAX 250   /* by then every tracker runs on its own gains */
+#define CLUMP_MAX 64     /* more close rounds than this are a new period */
+#define UNEVEN_ROUNDS 16 /* for which a clump is remembered */
+#define LONGEST 5        /* the tracker */
+#define LAG_MAX 4        /* errors of one sign that show the skew to matter between close rounds */
 #define WEIGHT_MAX 64UL
 #define USUAL_WEIGHT 8 /* rounds that the usual error remembers */
 
@@ -50,6 +54,7 @@ WORKSPACE struct {
     struct gains young; /* of a least-squares line through all rounds so far */
     struct gains gains; /* of the tracker in hand */
     int32_t error;
+    bool close; /* to the round before */
 } work;
 
 void filter_bank_start(struct filter_bank XDATA *bank, const struct line XDATA *line,
@@ -58,6 +63,9 @@ void filter_bank_start(struct filter_bank XDATA *bank, const struct line XDATA *
     bytes_clear(bank, sizeof *bank);
     point_copy(&bank->latest, &line->anchor);
     wide_diff(&bank->period, &line->anchor.x, &before->x);
+    wide_copy(&bank->baseline, &bank->period);
+    wide_copy(&bank->age, &bank->period);
+    wide_mul32(&bank->age, 256 / 2, 1);
     bank->rounds = 2;
     for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++)
         wide_copy(&bank->tracker[i].skew, &line->skew);
@@ -78,6 +86,71 @@ static uint16_t logarithm(uint32_t value)
     return (uint16_t)(whole + rest);
 }
 
+/* Whether `span` is less than a quarter of `whole`. */
+static bool is_small_part(const int64_t XDATA *span, const int64_t XDATA *whole)
+{
+    SCRATCH int64_t rest;
+
+    wide_diff(&rest, whole, span);
+    wide_sub(&rest, span);
+    wide_sub(&rest, span);
+    return wide_since(&rest, span) > 0;
+}
+
+/* Then a long span is a gap, after which the frequency is to be learnt afresh. */
+static bool wanders_evenly(const struct filter_bank XDATA *bank)
+{
+    return !bank->uneven && bank->tracker[LONGEST].penalty > PENALTY_MAX / 2;
+}
+
+uint8_t filter_bank_periods_to(const struct filter_bank XDATA *bank, const struct point XDATA *from,
+                               const struct point XDATA *to)
+{
+    SCRATCH int64_t span;
+
+    wide_diff(&span, &to->x, &from->x);
+    if (is_small_part(&span, &bank->period))
+        return 0;
+    wide_sub(&span, &bank->period);
+    if (wide_since(&span, &bank->period) < 0 || wanders_evenly(bank))
+        return 1;
+    wide_div(&span, &bank->period, 0);
+    return (uint8_t)narrow_min(narrow_abs(wide_narrow(&span)) + 1, UINT8_MAX);
+}
+
+bool filter_bank_is_outdated(const struct filter_bank XDATA *bank, const struct point XDATA *round)
+{
+    SCRATCH int64_t span;
+
+    wide_diff(&span, &round->x, &bank->latest.x);
+    return is_small_part(&bank->baseline, &span);
+}
+
+static bool is_clump_over(const struct filter_bank XDATA *bank)
+{
+    if (wanders_evenly(bank))
+        return true;
+    return bank->close_rounds == CLUMP_MAX || bank->lag == LAG_MAX || bank->lag == -LAG_MAX;
+}
+
+/* Two rounds close together say little about the skew, so a clump leaves the period as it is. */
+static void follow_period(struct filter_bank XDATA *bank)
+{
+    if (!is_small_part(&work.span, &bank->period)) {
+        wide_mul32(&bank->period, bank->close_rounds ? 7 * 256 / 8 : 256 / 2, 1);
+        bank->close_rounds = 0;
+        if (bank->uneven)
+            bank->uneven--;
+    } else if (is_clump_over(bank)) {
+        wide_mul32(&bank->period, 256 / 4, 1);
+    } else {
+        bank->close_rounds++;
+        bank->uneven = UNEVEN_ROUNDS;
+    }
+    if (wide_since(&work.span, &bank->period) > 0)
+        wide_copy(&bank->period, &work.span);
+}
+
 static void take_span(struct filter_bank XDATA *bank, const struct point XDATA *round)
 {
     wide_diff(&work.span, &round->x, &bank->latest.x);
@@ -85,22 +158,60 @@ static void take_span(struct filter_bank XDATA *bank, const struct point XDATA *
     wide_sub(&work.gained, &work.span);
     point_copy(&bank->latest, round);
 
-    /* Two rounds close together say little about the skew. */
-    wide_mul32(&bank->period, 256 / 4, 1);
-    if (wide_since(&work.span, &bank->period) > 0)
-        wide_copy(&bank->period, &work.span);
+    follow_period(bank);
+    work.close = bank->close_rounds;
     wide_set(&work.per_period, 1);
     wide_div(&work.per_period, &bank->period, 7);
 }
 
+/* `time` over the baseline in GAIN_ONEs, but no more than 2. */
+static uint16_t gain_of(const struct filter_bank XDATA *bank, const int64_t XDATA *time)
+{
+    SCRATCH int64_t ratio;
+
+    wide_copy(&ratio, time);
+    wide_div(&ratio, &bank->baseline, 2);
+    return (uint16_t)(narrow_min((uint32_t)wide_narrow(&ratio), 2 * 65536UL) / (65536 / GAIN_ONE));
+}
+
+/*
+ * Recursive least squares, for any spacing. The baseline is the rounds' sum of squares about their
+ * mean time, over the latest one's distance from that mean.
+ */
 static void count_round(struct filter_bank XDATA *bank)
 {
-    if (bank->rounds < ROUNDS_MAX)
-        bank->rounds++;
+    SCRATCH int64_t distance;
+    SCRATCH int64_t ratio;
 
-    const uint8_t n = bank->rounds;
-    work.young.skew = (uint16_t)(6U * GAIN_ONE / (uint16_t)(n * (n + 1U)));
-    work.young.offset = (uint16_t)(work.young.skew * (2U * n - 1) / 3);
+    work.young.skew = 0;
+    work.young.offset = 0;
+    if (bank->rounds == ROUNDS_MAX)
+        return;
+
+    const uint8_t n = ++bank->rounds;
+    wide_copy(&ratio, &bank->age);
+    wide_copy(&distance, &bank->age);
+    wide_add(&distance, &work.span);
+    wide_copy(&bank->age, &distance);
+    wide_mul32(&bank->age, (int32_t)(65536UL - UINT16_MAX / n), 2);
+    wide_div(&ratio, &bank->age, 2);
+    wide_mul(&bank->baseline, &ratio, 2);
+    wide_add(&bank->baseline, &distance);
+
+    work.young.skew = gain_of(bank, &bank->period);
+    work.young.offset =
+        (uint16_t)narrow_min((uint16_t)(GAIN_ONE / n + gain_of(bank, &bank->age)), GAIN_ONE);
+}
+
+/* The first tracker's error is the offset's step, less what the skew explains. */
+static void note_lag(struct filter_bank XDATA *bank)
+{
+    const int8_t sign = work.error < 0 ? -1 : 1;
+
+    if (!bank->close_rounds || !work.error || (bank->lag < 0) != (sign < 0))
+        bank->lag = 0;
+    if (bank->close_rounds && work.error && bank->lag != (int8_t)(sign * LAG_MAX))
+        bank->lag = (int8_t)(bank->lag + sign);
 }
 
 /* Until there are rounds to fill its memory, a tracker weighs all of them alike. */
@@ -148,9 +259,12 @@ static void correct(struct tracker XDATA *tracker)
     wide_add(&tracker->skew, &step);
     if (work.gains.drift) {
         scale(&slope, work.gains.drift);
+        wide_add(&tracker->skew, &slope);
+        /* The drift is for a period, and next to none of that passes in a clump. */
+        if (!work.close)
+            wide_add32(&tracker->skew, tracker->drift);
         wide_add32(&slope, tracker->drift);
         tracker->drift = wide_narrow(&slope);
-        wide_add(&tracker->skew, &slope);
     }
 }
 
@@ -161,7 +275,9 @@ static void penalise(struct tracker XDATA *tracker)
 
     if (!tracker->penalty)
         work.best_error = size;
-    tracker->penalty -= tracker->penalty / FADING;
+    /* They fade with time, of which a clump takes next to none. */
+    if (!work.close)
+        tracker->penalty -= tracker->penalty / FADING;
     tracker->penalty += logarithm(size + work.floor);
 }
 
@@ -190,6 +306,8 @@ void filter_bank_update(struct filter_bank XDATA *bank, const struct point XDATA
     for (uint8_t i = 0; i < FILTER_BANK_SIZE; i++, tracker++) {
         choose_gains(i);
         work.error = error_of(tracker);
+        if (!i)
+            note_lag(bank);
         correct(tracker);
         penalise(tracker);
     }

@@ -32,6 +32,14 @@ static void hold(void)
     self->suspect.held = self->count;
 }
 
+/* From a round to the one in hand, as filter_bank_periods_to(); `mle` takes all rounds alike. */
+static uint8_t periods_since(const struct point XDATA *round)
+{
+    if (self->config.method != METHOD_AUTO)
+        return 1;
+    return filter_bank_periods_to(&self->bank, round, &self->pairs->at);
+}
+
 static void learn(const struct burst XDATA *burst)
 {
     outlier_gate_learn(&self->gate, burst, &self->config);
@@ -183,13 +191,20 @@ static bool three_line_up(void)
 
 static void accept_both(void)
 {
-    /* So early, one of the first rounds may be what was wrong, and trackers forget slowly. */
-    if (self->config.method == METHOD_AUTO && is_young()) {
+    accept(&work.older);
+    accept(&work.newer);
+}
+
+/* Two rounds close together can give an offset, but no skew. */
+static void start_over_from_both(void)
+{
+    if (periods_since(&self->suspect.mean)) {
         start_over();
-    } else {
-        accept(&work.older);
-        accept(&work.newer);
+        return;
     }
+    if (self->estimate.flags & ESTIMATE_RESTARTED)
+        wide_add32(&self->bank.latest.y, self->suspect.error);
+    accept_both();
 }
 
 /* Reads the held round and the one in hand together. Returns whether that settled it. */
@@ -198,7 +213,11 @@ static bool resolve(void)
     compare_both(&self->suspect.mean, &work.newer.mean);
     clean_both();
     if (self->suspect.published && is_plausible()) {
-        accept_both();
+        /* So early, one of the first rounds may be what was wrong, and trackers forget slowly. */
+        if (self->config.method == METHOD_AUTO && is_young())
+            start_over_from_both();
+        else
+            accept_both();
         return true;
     }
     if (self->suspect.rounds == SUSPECT_ROUNDS_MAX - 1) {
@@ -209,7 +228,7 @@ static bool resolve(void)
     }
     if (held_distance() > self->config.slack && narrow_abs(divergence()) < held_distance() / 8)
         self->estimate.flags |= ESTIMATE_RESTARTED;
-    start_over();
+    start_over_from_both();
     return true;
 }
 
@@ -225,6 +244,8 @@ static void suspend(void)
     suspect->published = !suspect->rounds++ && is_plausible();
     if (suspect->published) {
         publish(&work.newer);
+        if (!periods_since(&self->settled.anchor))
+            wide_copy(&self->estimate.line.skew, &self->settled.skew);
     } else {
         line_copy(&self->estimate.line, &self->settled);
         self->estimate.flags |= ESTIMATE_SKIPPED;
@@ -239,8 +260,11 @@ static void set_gate(void)
     if (is_young())
         least += self->config.slack / 1024;
     work.gate = outlier_gate_limit(&self->uncertainty.innovations, least);
-    /* The settled line grows stale while rounds are held. */
-    work.gate = narrow_times(work.gate, self->suspect.rounds + 1);
+    /* The settled line grows stale while rounds are held, or none come. */
+    const uint8_t periods = periods_since(&self->settled.anchor);
+    if (periods > 1 || self->suspect.rounds)
+        work.gate = narrow_times(
+            work.gate, periods > self->suspect.rounds ? periods : self->suspect.rounds + 1);
 }
 
 static void measure_round(void)
@@ -271,6 +295,16 @@ static void review_held(void)
         outlier_gate_note_wrong(&self->gate, self->suspect.agreeing);
 }
 
+/* The line so far stands for one round, and the round in hand is the second. */
+static void start_from_settled(void)
+{
+    point_copy(&work.older.mean, &self->settled.anchor);
+    point_copy(&work.older.sum.at, &work.older.mean);
+    work.older.sum.index = 1;
+    uncertainty_forget_skews(&self->uncertainty);
+    start_over();
+}
+
 void mle_update(struct estimator XDATA *estimator)
 {
     self = estimator;
@@ -285,7 +319,9 @@ void mle_update(struct estimator XDATA *estimator)
     set_gate();
     measure_round();
     review_held();
-    if (is_ordinary() && !self->suspect.published)
+    if (estimator_is_outdated(self))
+        start_from_settled();
+    else if (is_ordinary() && !self->suspect.published)
         accept(&work.newer);
     else if (!work.older.count || !resolve())
         suspend();

@@ -4,6 +4,12 @@
 #define SETTLED 8        /* rounds before it can be relied on */
 #define DRIFT_RUN 12     /* changes of one sign, for each round of memory, that show a drift */
 
+/* A change this many times the mean, or as small a part of it, does not belong to it. */
+#define FAR 8
+#define ABOVE_WEIGHT 8 /* each such large one counts for this many others */
+#define ABOVE_MAX 20   /* the third within five rounds */
+#define BELOW_MAX 24   /* small ones in a row */
+
 void recent_add(struct recent XDATA *recent, int32_t error)
 {
     recent->size[recent->next] = narrow_abs(error);
@@ -56,6 +62,20 @@ void uncertainty_begin(struct uncertainty XDATA *uncertainty, uint32_t noise,
     uncertainty->change = narrow_abs(wide_narrow(&change));
 }
 
+static void forget_changes(struct uncertainty XDATA *uncertainty)
+{
+    uncertainty->changes = 0;
+    uncertainty->above = 0;
+    uncertainty->below = 0;
+    uncertainty->tail = 0;
+}
+
+void uncertainty_forget_skews(struct uncertainty XDATA *uncertainty)
+{
+    forget_changes(uncertainty);
+    uncertainty->skews = 0;
+}
+
 /* How much the skew has changed since the last one that shares no data with it. */
 static int32_t change_since(const struct uncertainty XDATA *uncertainty, uint32_t skew, uint8_t lag)
 {
@@ -68,12 +88,31 @@ static int32_t change_since(const struct uncertainty XDATA *uncertainty, uint32_
     return (int32_t)(skew - uncertainty->skew[then]);
 }
 
+/* Whether the changes have left the mean behind, so that it would take too long to catch up. */
+static bool is_outdated(struct uncertainty XDATA *uncertainty, uint32_t size)
+{
+    if (size / FAR > uncertainty->change)
+        uncertainty->above += ABOVE_WEIGHT;
+    else if (uncertainty->above)
+        uncertainty->above--;
+    /* A coarse clock gives the same skew many times, however wrong. */
+    if (size >= uncertainty->change / FAR)
+        uncertainty->below = 0;
+    else if (size > 1)
+        uncertainty->below++;
+    return uncertainty->above >= ABOVE_MAX || uncertainty->below >= BELOW_MAX;
+}
+
 static void learn_mean(struct uncertainty XDATA *uncertainty, uint32_t size)
 {
+    if (is_outdated(uncertainty, size))
+        forget_changes(uncertainty);
+    if (uncertainty->changes < CHANGE_WEIGHT)
+        uncertainty->changes++;
     /* Once the mean is known, a step in frequency is not taken for noise. */
-    if (uncertainty->skews >= SETTLED)
-        size = narrow_min(narrow_times(uncertainty->change + 1, 8), size);
-    running_mean(&uncertainty->change, size, uncertainty->skews);
+    if (uncertainty->changes >= SETTLED && size / FAR > uncertainty->change)
+        size = narrow_times(uncertainty->change + 1, FAR);
+    running_mean(&uncertainty->change, size, uncertainty->changes);
 }
 
 /* Steps of 19 up to 1 down settle where one change in 20 is greater. */
@@ -109,8 +148,8 @@ static uint32_t bound(const struct uncertainty XDATA *uncertainty, uint8_t memor
     uint32_t by_tail = 0;
     uint8_t eighths = 12;
 
-    if (uncertainty->skews < SETTLED)
-        eighths = uncertainty->skews < SETTLED / 2 ? 32 : 16;
+    if (uncertainty->changes < SETTLED - 1)
+        eighths = uncertainty->changes < SETTLED / 2 - 1 ? 32 : 16;
     else if (uncertainty->run >= (uint16_t)(DRIFT_RUN * memory))
         eighths = 9;
     else /* late stamps that a method lets in give it a longer tail than a Gaussian's */
@@ -127,7 +166,7 @@ uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct l
         learn_change(uncertainty, change_since(uncertainty, skew, memory));
     uncertainty->skew[uncertainty->next] = skew;
     uncertainty->next = (uint8_t)(uncertainty->next + 1) % UNCERTAINTY_LAGS;
-    if (uncertainty->skews < CHANGE_WEIGHT)
+    if (uncertainty->skews < UNCERTAINTY_LAGS)
         uncertainty->skews++;
     return bound(uncertainty, memory);
 }

@@ -27,6 +27,8 @@ struct uncertainty {
     uint32_t change;                 /* the mean change between independent skews */
     uint32_t tail;                   /* its 95th percentile */
     uint8_t skews;                   /* how many were seen, up to a limit */
+    uint8_t changes;                 /* that went into the mean, up to a limit */
+    uint8_t above, below; /* how far recent changes have shown the mean to be out of date */
     uint8_t next;
     uint8_t run;  /* changes in a row of one sign */
     bool falling; /* that sign */
@@ -35,6 +37,8 @@ struct uncertainty {
 /* Guesses the first skew's error from a stamp's noise and the two rounds that it came from. */
 void uncertainty_begin(struct uncertainty XDATA *uncertainty, uint32_t noise,
                        const struct point XDATA *older, const struct point XDATA *newer);
+
+void uncertainty_forget_skews(struct uncertainty XDATA *uncertainty);
 
 /* Takes a skew that is independent of the one `memory` rounds ago; returns its 95% bound. */
 uint32_t uncertainty_track(struct uncertainty XDATA *uncertainty, const struct line XDATA *line,
