@@ -6,6 +6,9 @@
 #define LEEWAY_NO_SKEW 0.03
 #define LEEWAY_WITH_SKEW 0.001
 #define SETTLED_STEPS 8
+#define CRYSTAL_SKEW_MAX 250e-6
+#define LONG_WRAP_S 600  /* few traces have their rows further apart */
+#define LASTING_STEPS 32 /* after which no later rows can make up for long steps */
 #define LEAST_BITS 8
 #define HINTED_WRAPS_MAX 1000 /* beyond this, a restart explains the offset better */
 #define COUNTED_WRAPS_MAX 1e6
@@ -165,12 +168,28 @@ static bool could_hide_wraps(const struct trace_rules *rules, double step)
 {
     const double wrap = wrap_of(rules), wrap_s = wrap / rules->clocks->units_per_s;
 
-    return wrap_s < 1 || step > wrap / (wrap_s < 600 ? 16 : 4);
+    return wrap_s < 1 || step > wrap / (wrap_s < LONG_WRAP_S ? 16 : 4);
+}
+
+/* One wrap more would have moved the offset by its drift, which noise may hide. */
+static bool is_doubtful_gap(const struct trace_continuity *continuity,
+                            const struct trace_rules *rules, const struct trace_step *step)
+{
+    const double sent = step->units[TRACE_SENDER], drift = continuity->skew * wrap_of(rules);
+    const double ahead = copysign(1, drift) * trace_step_residual(step, continuity->skew);
+
+    if (!could_hide_wraps(rules, sent))
+        return false;
+    if (continuity->steps < 2)
+        return true;
+    return ahead > fabs(drift) -
+                       4 * continuity->scatter * (1 + sent / ((double)continuity->at.x - sent + 1));
 }
 
 static void weigh_wraps(struct trace_continuity *continuity, const struct trace_rules *rules,
-                        const struct trace_row *row, double sent)
+                        const struct trace_row *row, const struct trace_step *step)
 {
+    const double sent = step->units[TRACE_SENDER];
     const double rounds = rounds_to(continuity, row), x = (double)continuity->at.x;
 
     if (rules->has_host) {
@@ -185,7 +204,13 @@ static void weigh_wraps(struct trace_continuity *continuity, const struct trace_
         continuity->fewest_rounds = rounds;
     if (could_hide_wraps(rules, rounds > 0 ? sent * continuity->fewest_rounds / rounds : sent))
         continuity->doubted += sent;
-    continuity->unconfirmed = !rules->no_missed_wraps && continuity->doubted > x * 3 / 4;
+    continuity->in_doubt |= continuity->steps >= LASTING_STEPS && continuity->doubted > x * 3 / 4;
+    continuity->in_doubt |= rounds <= 0 && is_doubtful_gap(continuity, rules, step);
+    /* Steps of just over whole wraps seem short, and give a skew that no crystal has. */
+    const bool aliased = fabs(continuity->offset) > CRYSTAL_SKEW_MAX * x + rules->slack &&
+                         wrap_of(rules) < LONG_WRAP_S * rules->clocks->units_per_s;
+    continuity->unconfirmed = !rules->no_missed_wraps &&
+                              (aliased || continuity->in_doubt || continuity->doubted > x * 3 / 4);
 }
 
 void trace_continuity_advance(struct trace_continuity *continuity, const struct trace_rules *rules,
@@ -205,14 +230,15 @@ void trace_continuity_advance(struct trace_continuity *continuity, const struct 
     continuity->offset =
         (double)(int64_t)((uint64_t)at[TRACE_RECEIVER] - (uint64_t)at[TRACE_SENDER]) +
         (rest[TRACE_RECEIVER] - rest[TRACE_SENDER]);
+    if (isfinite(wrap_of(rules)))
+        weigh_wraps(continuity, rules, row, step);
     if (continuity->steps++ > 0)
         continuity->scatter +=
-            (fabs(trace_step_residual(step, continuity->skew)) - continuity->scatter) / 16;
+            (fabs(trace_step_residual(step, continuity->skew)) - continuity->scatter) *
+            (continuity->steps > 16 ? 1.0 / 16 : 1 / (double)(continuity->steps - 1));
     continuity->usual_step =
         sent > continuity->usual_step ? sent : continuity->usual_step * (255.0 / 256);
     continuity->rounds += rounds < 0 ? 1 : rounds;
-    if (isfinite(wrap_of(rules)))
-        weigh_wraps(continuity, rules, row, sent);
     continuity->last = *row;
 
     /* Either end of the span may be off by the slack. */
@@ -256,6 +282,9 @@ int trace_continuity_wrap_bits(const struct trace_continuity *continuity,
         if (each == (int)side || both_fell)
             step.units[each] = (raw + ldexp(1, bits)) * clocks->counter[each].per_count;
     }
+    if (both_fell && narrowest((int64_t)continuity->last.stamp[!side].whole,
+                               (int64_t)row->stamp[!side].whole) != bits)
+        return 0;
     /* When both fall, only the length of the step tells a wrap from a second log. */
     if (both_fell && fabs(step.units[side] - continuity->usual_step) >
                          continuity->usual_step * (bits % 8 ? 0.125 : 3))

@@ -31,6 +31,7 @@ struct trace_continuity {
     double leeway;        /* how far the skew may be off */
     double usual_step;    /* the longest recent one */
     double scatter;       /* how far a step usually ends from where the skew puts it */
+    bool in_doubt;        /* for good, whatever rows follow */
     double host_lead_s;   /* the host's time at x = 0 */
     double
         doubted; /* steps that the host did not settle, or the time in those that may hide wraps */

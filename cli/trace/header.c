@@ -8,9 +8,8 @@
 
 #define TEXT_LINES_MAX 1000 /* other than comments */
 
-/* Commas come before blanks in a header, where "a, b" has both, and after them in "1,5 2,5". */
-#define HEADER_SEPARATORS "\t;,| "
-#define ROW_SEPARATORS "\t;| ,"
+/* Commas come before blanks, since "a, b" has both. A line feed leaves the line as one cell. */
+#define HEADER_SEPARATORS "\t;,| \n"
 
 struct search {
     const struct trace_setup *setup;
@@ -49,14 +48,13 @@ static bool split_header(struct trace_cells *cells, struct trace_text line, char
     return closed;
 }
 
-/* Where a header is of one name, so is the whole line. */
 static enum trace_found find_in_line(struct trace_text line, const struct trace_setup *setup,
                                      struct trace_header *header, struct fault *fault)
 {
     struct trace_cells cells = {0};
     enum trace_found found = TRACE_FOUND_NONE;
 
-    for (const char *separator = HEADER_SEPARATORS "\n"; *separator && !found; separator++)
+    for (const char *separator = HEADER_SEPARATORS; *separator && !found; separator++)
         if (split_header(&cells, line, *separator) && (cells.count > 1 || *separator == '\n'))
             found = trace_columns_find(&header->columns, &cells, setup, fault);
     header->separator = cells.separator;
@@ -99,47 +97,52 @@ static size_t count_values(const struct trace_cells *cells, const struct trace_c
     return values;
 }
 
+/* In a row blanks come first, for "1,5 2,5", unless they lie inside "12 ms" or a date. */
+static const char *row_separators(struct search *search, struct trace_text line)
+{
+    trace_cells_split(&search->cells, line, ',');
+    for (size_t i = 0; i < search->cells.count; i++) {
+        const struct trace_text cell = search->cells.cell[i];
+        struct trace_value value;
+
+        if (memchr(cell.start, ' ', cell.length) &&
+            trace_value_read(cell, &(struct trace_notation){0}, &value) && value.unit.quantity)
+            return "\t;|, \n";
+    }
+    return "\t;| ,\n";
+}
+
 /* Splits the line where it gives a value in each of the clocks' `columns`. */
 static bool split_for_columns(struct search *search, struct trace_text line,
                               const struct trace_columns *columns)
 {
-    for (const char *separator = ROW_SEPARATORS "\n"; *separator; separator++) {
+    for (const char *separator = row_separators(search, line); *separator; separator++) {
         size_t wanted;
 
         trace_cells_split(&search->cells, line, *separator);
         if (columns->width && search->cells.count > columns->width)
             trace_value_join(&search->cells);
-        /* A blank in "12 ms,3" or in a date does not separate cells. */
         if ((search->cells.count > 1 || *separator == '\n') &&
-            count_values(&search->cells, columns, &wanted) == wanted &&
-            (*separator != ' ' || !memchr(line.start, ',', line.length) ||
-             count_values(&search->cells, NULL, &wanted) * 3 > wanted * 2))
+            count_values(&search->cells, columns, &wanted) == wanted)
             return true;
     }
     return false;
 }
 
-/* Splits the line where it gives the most values; false if it does not look like a row. */
+/* Splits the line where it gives two values, or is one; false if it does not look like a row. */
 static bool split_as_row(struct search *search, struct trace_text line)
 {
-    double best_share = 0;
-    char best = '\n';
-
-    for (const char *separator = ROW_SEPARATORS; *separator; separator++) {
+    for (const char *separator = row_separators(search, line); *separator; separator++) {
         size_t cells;
 
         trace_cells_split(&search->cells, line, *separator);
         trace_value_join(&search->cells);
-        const size_t values = count_values(&search->cells, NULL, &cells);
-        /* Only blanks give way, since dates and names have them too. */
-        if (values > 1 && (best == '\n' || best == ' ') &&
-            (double)values / (double)cells > best_share) {
-            best_share = (double)values / (double)cells;
-            best = *separator;
+        if (count_values(&search->cells, NULL, &cells) > (*separator != '\n')) {
+            trace_cells_split(&search->cells, line, *separator);
+            return true;
         }
     }
-    trace_cells_split(&search->cells, line, best);
-    return best != '\n' || trace_value_is(trace_cells_at(&search->cells, 0));
+    return false;
 }
 
 /* Leaves out empty cells at the end. */

@@ -35,7 +35,8 @@ double trace_spacing_clump_period_s(const struct trace_spacing *spacing, double 
     for (int octave = 0; octave < TRACE_OCTAVES; octave++)
         *(octave < first_long ? &within : &between) +=
             ldexp((double)spacing->steps[octave], octave);
-    if (clumps < LEAST_CLUMPS || steps / clumps > CLUMP_ROWS_MAX || between < 2 * within)
+    if (!clumps || spacing->pauses <= LEAST_CLUMPS || steps / clumps > CLUMP_ROWS_MAX ||
+        between < 8 * within)
         return 0;
 
     const double period_s =

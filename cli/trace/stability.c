@@ -162,7 +162,8 @@ static void fit_block(struct trace_stability *stability, size_t end, double tick
     for (size_t i = stability->judged; i < end; i++) {
         const struct trace_occurrences here = {1, stability->line[i]};
 
-        if (fabs(bend_s[i]) > limit_s && is_after_step(bend_s, i, stability->count, limit_s))
+        if (fabs(bend_s[i]) > limit_s && is_after_step(bend_s, i, stability->count, limit_s) &&
+            !is_outlier(stability, i, limit_s) && !is_outlier(stability, i - 1, limit_s))
             trace_occurrences_add(&stability->fit.steps, here);
         /* One between two others that are as late has no bend, but a neighbour of it has. */
         if (fabs(bend_s[i]) + fabs(bend_s[i - (i > 0)]) > limit_s &&

@@ -110,17 +110,69 @@ static bool read_all(struct trace_time_order *order, struct fault *fault)
     return true;
 }
 
-/* In the file's direction, so that rows of one tick keep their order. */
-static int compare_rows(const void *first, const void *second, void *reversed)
-{
-    const struct trace_row *a = first, *b = second;
+struct sorting {
+    const struct trace_counter *sender;
+    struct trace_row base; /* of the rows in hand */
+    int sign;              /* of the file's direction */
+};
 
-    if (a->host_s != b->host_s)
-        return (a->host_s > b->host_s) != *(const bool *)reversed ? 1 : -1;
+static int compare_lines(const struct trace_row *a, const struct trace_row *b)
+{
     return (a->line > b->line) - (a->line < b->line);
 }
 
-static bool sort(struct trace_time_order *order, struct fault *fault)
+static int compare_by_host(const void *first, const void *second, void *context)
+{
+    const struct trace_row *a = first, *b = second;
+    const struct sorting *sorting = context;
+
+    if (a->host_s != b->host_s)
+        return a->host_s > b->host_s ? sorting->sign : -sorting->sign;
+    return a->link != b->link ? (a->link > b->link) - (a->link < b->link) : compare_lines(a, b);
+}
+
+/* In counts, within half a wrap either way. */
+static long double sent_after_base(const struct sorting *sorting, const struct trace_row *row)
+{
+    const uint64_t mask = sorting->sender->mask, half = mask / 2 + 1;
+    struct trace_stamp since = trace_stamp_add(
+        row->stamp[TRACE_SENDER], trace_stamp_negate(sorting->base.stamp[TRACE_SENDER]));
+
+    since.whole = ((since.whole + half) & mask) - half;
+    return trace_stamp_real(since);
+}
+
+static int compare_by_sender(const void *first, const void *second, void *context)
+{
+    const struct sorting *sorting = context;
+    const long double a = sent_after_base(sorting, first), b = sent_after_base(sorting, second);
+
+    if (a == b)
+        return compare_lines(first, second);
+    return a > b ? sorting->sign : -sorting->sign;
+}
+
+/* A link's rows within one tick of the host go by the sender's clock, unless that wraps too soon.
+ */
+static void sort_rows(struct trace_row *rows, size_t count, const struct trace_clocks *clocks,
+                      bool reversed)
+{
+    struct sorting sorting = {&clocks->counter[TRACE_SENDER], .sign = reversed ? -1 : 1};
+
+    qsort_r(rows, count, sizeof *rows, compare_by_host, &sorting);
+    if (sorting.sender->wrap < 2 * clocks->units_per_s)
+        return;
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        sorting.base = rows[first];
+        while (end < count && rows[end].host_s == sorting.base.host_s &&
+               rows[end].link == sorting.base.link)
+            end++;
+        qsort_r(rows + first, end - first, sizeof *rows, compare_by_sender, &sorting);
+    }
+}
+
+static bool sort(struct trace_time_order *order, const struct trace_clocks *clocks,
+                 struct fault *fault)
 {
     const size_t count = order->spill ? (size_t)order->spilled : order->count;
     struct trace_row *rows = order->held;
@@ -130,7 +182,7 @@ static bool sort(struct trace_time_order *order, struct fault *fault)
                     fileno(order->spill), 0);
     if (rows == MAP_FAILED)
         return cannot_spill(fault);
-    qsort_r(rows, count, sizeof *rows, compare_rows, &order->reversed);
+    sort_rows(rows, count, clocks, order->reversed);
     if (order->spill)
         munmap(rows, count * sizeof *rows);
     return true;
@@ -151,7 +203,7 @@ bool trace_time_order_open(struct trace_time_order *order, struct trace_reader *
     if (!read_all(order, fault))
         return false;
     order->sorted &= may_sort;
-    return !order->sorted || sort(order, fault);
+    return !order->sorted || sort(order, clocks, fault);
 }
 
 static bool read_back(struct trace_time_order *order, struct fault *fault)

@@ -102,6 +102,12 @@ struct PACKED record_round {
     int64_t anchor_receiver_ns;
     int64_t skew;
     uint32_t skew_bound;
+    uint8_t version; /* ESTIMATOR_VERSION; a record that ends before it has version 1 */
+    /* 0 in a record that ends before them. */
+    uint8_t sent;
+    int16_t noise_ns;
+    int32_t thermal_skew;
+    int64_t thermal_ns;
 };
 
 struct PACKED record_anomalies {

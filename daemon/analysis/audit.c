@@ -5,8 +5,8 @@ static bool is_whole(const struct stored_round *round)
     const struct record_round *record = &round->record;
 
     return round_estimator_can_use(round) && round->count == record->pairs &&
-           record->method <= METHOD_AUTO && record->window >= 2 &&
-           record->window <= NODE_WINDOW_MAX;
+           record->version == ESTIMATOR_VERSION && record->method <= METHOD_AUTO &&
+           record->window >= 2 && record->window <= NODE_WINDOW_MAX;
 }
 
 static bool follows(const struct record_round *record, const struct record_round *last)

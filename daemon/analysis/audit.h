@@ -5,7 +5,7 @@
 #include "daemon/analysis/round_estimator.h"
 
 enum verdict {
-    VERDICT_UNVERIFIED, /* something that the node used never arrived */
+    VERDICT_UNVERIFIED, /* something that the node used never arrived, or its version differs */
     VERDICT_SAME,
     VERDICT_MISMATCH,
     VERDICT_COUNT

@@ -8,6 +8,7 @@
 #define WALK_GAIN 0.1
 #define SURPRISE_MAX 9.0
 #define DEVIATIONS_95 1.96
+#define LONE_MARGIN 2.0 /* the filter remembers more rounds than the learnt bound allows for */
 
 static double between(const int64_t *from, const int64_t *to)
 {
@@ -139,6 +140,9 @@ void kalman_update(struct kalman *kalman, struct estimator *estimator, const str
         return;
     filter(kalman, estimator);
     estimator_conclude(estimator);
-    estimator->estimate.skew_bound =
-        (uint32_t)fmin(DEVIATIONS_95 * sqrt(kalman->skew_variance) * SKEW_ONE, NARROW_MAX);
+
+    /* Lone pairs tell the filter too little of the noise for its covariance to be trusted alone. */
+    const double least = count > 1 ? 0 : LONE_MARGIN * estimator->estimate.skew_bound;
+    const double own = DEVIATIONS_95 * sqrt(kalman->skew_variance) * SKEW_ONE;
+    estimator->estimate.skew_bound = (uint32_t)fmin(fmax(own, least), NARROW_MAX);
 }

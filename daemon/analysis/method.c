@@ -7,6 +7,8 @@
 #include "common/sync/timebase.h"
 #include "daemon/analysis/kalman.h"
 
+#define SETTLED_ROUNDS 8
+
 struct method_state {
     struct estimator estimator;
     struct estimator_config config;
@@ -14,6 +16,11 @@ struct method_state {
     struct recent prediction_errors;
     struct method_result result;
     double ns_per_unit;
+
+    int64_t sent[WINDOW_MAX]; /* the latest rounds' times */
+    uint64_t rounds;          /* since the last restart */
+    bool has_restarted;
+    double spacing, usual_spacing; /* of the rounds in the window, and its running mean */
 
     bool tick_known;
     struct point previous;     /* the latest pair */
@@ -70,6 +77,8 @@ void method_reset(struct method_state *state)
 {
     estimator_init(&state->estimator, &state->config, state->history);
     state->prediction_errors = (struct recent){0};
+    state->rounds = 0;
+    state->has_restarted = false;
     state->tick_known = state->config.tick > 1;
     state->grain_x = state->grain_y = 0;
 }
@@ -88,6 +97,45 @@ static void score_prediction(struct method_state *state, const struct estimate *
         result->prediction_bound_ns =
             recent_bound(errors, state->config.tick / 2) * state->ns_per_unit;
     recent_add(errors, estimate->prediction_error);
+}
+
+/*
+ * The error of a window's skew grows as its rounds draw together, and that of its prediction with
+ * the step beyond them. The bounds were learnt at the usual spacing, so they must grow as well.
+ */
+static void widen_bounds(struct method_state *state, int64_t sent)
+{
+    struct method_result *result = &state->result;
+    const uint64_t window = state->estimator.config.window;
+
+    if (result->restarted) {
+        state->rounds = 0;
+        state->has_restarted = true;
+    }
+    if (state->rounds > 1) {
+        const double step = (double)sent - (double)state->sent[(state->rounds - 1) % WINDOW_MAX];
+
+        if (step > 2 * state->spacing)
+            result->prediction_bound_ns *= step / (2 * state->spacing);
+    }
+    if (!result->skipped) {
+        const uint64_t steps = state->rounds < window ? state->rounds : window - 1;
+
+        state->sent[state->rounds % WINDOW_MAX] = sent;
+        state->spacing = (double)sent - (double)state->sent[(state->rounds - steps) % WINDOW_MAX];
+        if (steps > 1)
+            state->spacing /= (double)steps;
+        state->spacing += state->spacing < 1;
+        state->usual_spacing +=
+            (state->spacing - state->usual_spacing) * (state->rounds++ < 2 ? 1 : 1.0 / 16);
+    }
+    if (state->usual_spacing > 2 * state->spacing)
+        result->skew_bound_ppb *= state->usual_spacing / (2 * state->spacing);
+    /* A window that diverges keeps restarting, and lone pairs take some rounds to show their noise.
+     */
+    if (result->skew_bound_ppb > NARROW_MAX / SKEW_PER_PPB ||
+        (state->has_restarted && state->rounds < SETTLED_ROUNDS && state->estimator.count == 1))
+        result->skew_bound_ppb = NAN;
 }
 
 static uint64_t common_divisor(uint64_t a, uint64_t b)
@@ -159,5 +207,7 @@ const struct method_result *method_update(struct method_state *state, const stru
         .exact = estimate,
     };
     score_prediction(state, estimate);
+    if (state->config.method < METHOD_AUTO)
+        widen_bounds(state, pairs->at.x);
     return &state->result;
 }

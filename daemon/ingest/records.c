@@ -37,8 +37,9 @@ uint8_t records_type(const struct record_header *record)
         [RECORD_SETTINGS] = {.least = RECORD_SETTINGS_LEAST},
         [RECORD_SAMPLE] = {.least = sizeof(struct record_sample)},
         [RECORD_PAIRS] = {PAIRS_START, sizeof(struct record_pair), sizeof(struct record_pairs)},
-        [RECORD_ROUND] = {.least = sizeof(struct record_round)},
+        [RECORD_ROUND] = {.least = offsetof(struct record_round, version)},
         [RECORD_POWER] = {.least = sizeof(struct record_power)},
+        [RECORD_ANOMALIES] = {.least = offsetof(struct record_anomalies, report.counts)},
         [RECORD_BEACON] = {STAMPS_START, sizeof(struct beacon_stamp), sizeof(struct record_beacon)},
         [RECORD_ROUTE] = {LINKS_START, sizeof(struct link_report), sizeof(struct record_route)},
     };

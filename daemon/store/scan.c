@@ -110,7 +110,7 @@ int64_t store_next_round(struct store *store, int64_t stream, int64_t round)
     return next;
 }
 
-#define ROUND_COLUMNS 20
+#define ROUND_COLUMNS 25
 #define TRUTH_STEPS_MAX 16
 
 static void read_round(sqlite3_stmt *select, struct stored_round *round)
@@ -139,6 +139,11 @@ static void read_round(sqlite3_stmt *select, struct stored_round *round)
         .anchor_receiver_ns = row[17],
         .skew = row[18],
         .skew_bound = (uint32_t)row[19],
+        .version = (uint8_t)row[20],
+        .sent = (uint8_t)row[21],
+        .noise_ns = (int16_t)row[22],
+        .thermal_skew = (int32_t)row[23],
+        .thermal_ns = row[24],
     };
 }
 
@@ -196,7 +201,8 @@ void store_scan_rounds(struct store *store, const struct round_range *range, int
         SQL(store,
             "SELECT session, time_s, round, flood, root, parent, delay_ns, tick, method, window,"
             " burst, pairs, hops, fresh, flags, used, anchor_sender_ns, anchor_receiver_ns, skew,"
-            " skew_bound FROM round WHERE stream = ? AND round BETWEEN ? AND ? ORDER BY round",
+            " skew_bound, version, sent, noise_ns, thermal_skew, thermal_ns FROM round"
+            " WHERE stream = ? AND round BETWEEN ? AND ? ORDER BY round",
             range->stream, range->first, range->last);
     /* It is read only as far as the rounds go, which spares SQLite a comparison. */
     sqlite3_stmt *pairs = SQL(store,

@@ -108,13 +108,19 @@ void store_put_pairs(struct store *store, const struct place *place,
 }
 
 void store_put_round(struct store *store, const struct place *place,
-                     const struct record_round *record)
+                     const struct record_round *received)
 {
+    struct record_round whole = {.version = 1};
+    const struct record_round *record =
+        memcpy(&whole, received,
+               received->header.size < sizeof whole ? received->header.size : sizeof whole);
+
     BULK(store, BULK_ROUND, place->stream, record->round, place->session, place->time_s,
          record->flood, record->root, record->parent, record->delay_ns, record->tick,
          record->method, record->window, record->burst, record->pairs, record->hops, record->fresh,
          record->flags, record->used, record->anchor_sender_ns, record->anchor_receiver_ns,
-         record->skew, record->skew_bound);
+         record->skew, record->skew_bound, record->version, record->sent, record->noise_ns,
+         record->thermal_skew, record->thermal_ns);
 }
 
 void store_put_unread(struct store *store, const struct place *place,

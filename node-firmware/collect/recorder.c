@@ -141,6 +141,8 @@ void recorder_add_round(void)
     RECORD_PUT_WIDE(record, record_round, anchor_receiver_ns, &estimate->line.anchor.y);
     RECORD_PUT_WIDE(record, record_round, skew, &estimate->line.skew);
     record->skew_bound = estimate->skew_bound;
+    bytes_clear(&record->version, sizeof *record - offsetof(struct record_round, version));
+    record->version = ESTIMATOR_VERSION;
 }
 
 void recorder_answer_config(uint16_t request, bool refused)

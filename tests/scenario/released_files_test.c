@@ -22,6 +22,9 @@ static void assert_whole(const char *path)
     assert_int_equal(errors.probes, 23);
     assert_near(errors.global_us.mean, 0.2102, 0.0001);
     assert_near(comparison.methods[METHOD_DIRECT].skew_error_ppb.mean, 5.131, 0.002);
+    /* Its nodes ran the first version of the estimators. */
+    assert_int_equal(comparison.verdicts[VERDICT_MISMATCH] + comparison.verdicts[VERDICT_SAME], 0);
+    assert_true(comparison.verdicts[VERDICT_UNVERIFIED] > 0);
     store_free_run(&run);
     store_close(store);
 

@@ -36,7 +36,9 @@ static void log_round(void *log, const struct trace_round *round)
                    result->skew_ppb, result->prediction_error_ns, result->used, result->rejected);
 }
 
-const struct trace_file_result *trace_file_run(struct trace_file *file, struct trace_setup setup)
+const struct trace_file_result *trace_file_watch(struct trace_file *file, struct trace_setup setup,
+                                                 void (*on_round)(void *context,
+                                                                  const struct trace_round *round))
 {
     static struct trace_setup kept;
     static struct trace_file_result result;
@@ -54,11 +56,16 @@ const struct trace_file_result *trace_file_run(struct trace_file *file, struct t
 
     kept = setup;
     kept.methods[METHOD_MLE] = true;
-    trace = trace_run(&(struct trace_input){fd, NULL, &log}, &kept, log_round, &result.fault);
+    trace = trace_run(&(struct trace_input){fd, NULL, &log}, &kept, on_round, &result.fault);
     close(fd);
     result.trace = trace;
     result.rounds = log.text;
     return &result;
+}
+
+const struct trace_file_result *trace_file_run(struct trace_file *file, struct trace_setup setup)
+{
+    return trace_file_watch(file, setup, log_round);
 }
 
 const struct trace *trace_file_accepted(struct trace_file *file, struct trace_setup setup)

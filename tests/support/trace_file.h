@@ -22,7 +22,12 @@ struct trace_file_result {
 /* Runs `mle` besides any method that `setup` names, and empties the file. Valid until the next. */
 const struct trace_file_result *trace_file_run(struct trace_file *file, struct trace_setup setup);
 
-/* The same, requiring success, or a fault with these words. */
+/* The same, but each round goes to `on_round` in place of `rounds`. */
+const struct trace_file_result *trace_file_watch(struct trace_file *file, struct trace_setup setup,
+                                                 void (*on_round)(void *context,
+                                                                  const struct trace_round *round));
+
+/* As trace_file_run(), requiring success, or a fault with these words. */
 const struct trace *trace_file_accepted(struct trace_file *file, struct trace_setup setup);
 void trace_file_refused(struct trace_file *file, struct trace_setup setup, const char *words);
 

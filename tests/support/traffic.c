@@ -175,6 +175,7 @@ static void add_round(struct traffic *traffic, struct toy_node *node)
         .anchor_receiver_ns = estimate->line.anchor.y,
         .skew = estimate->line.skew,
         .skew_bound = estimate->skew_bound,
+        .version = ESTIMATOR_VERSION,
     };
     traffic_add_upload(traffic, node, &record, sizeof record, 1);
 }
