@@ -62,7 +62,7 @@ static bool follows(const struct estimator XDATA *estimator, const struct point 
     return false;
 }
 
-bool estimator_is_outdated(const struct estimator XDATA *estimator)
+static bool is_outdated(const struct estimator XDATA *estimator)
 {
     return estimator->config.method == METHOD_AUTO && estimator->bank.rounds &&
            !estimator->suspect.rounds &&
@@ -75,7 +75,7 @@ static bool check_continuity(struct estimator XDATA *estimator)
     struct estimate XDATA *estimate = &estimator->estimate;
 
     if (!estimator->started ||
-        follows(estimator, &estimator->last, estimate->flags && !estimator_is_outdated(estimator)))
+        follows(estimator, &estimator->last, estimate->flags && !estimator->outdated))
         return true;
     if (!estimator->broken || !follows(estimator, &estimator->stray, false)) {
         estimate->flags |= ESTIMATE_SKIPPED;
@@ -113,6 +113,7 @@ bool estimator_admit(struct estimator XDATA *estimator, const struct pair XDATA 
     estimate->innovation = 0;
     estimate->used = 0;
 
+    estimator->outdated = is_outdated(estimator);
     estimator->broken = !check_continuity(estimator);
     point_copy(&estimate->heard, &pairs->at);
     point_copy(&estimator->stray, &pairs->at);

@@ -51,10 +51,11 @@ struct estimator {
     uint8_t count;
 
     /* From here on, all zero at a start. */
-    uint8_t kept;      /* rounds in the history, oldest first */
-    uint8_t memory;    /* rounds until the skew no longer depends on today's data */
-    bool started;      /* `last` is set */
-    bool broken;       /* `stray` is set */
+    uint8_t kept;   /* rounds in the history, oldest first */
+    uint8_t memory; /* rounds until the skew no longer depends on today's data */
+    bool started;   /* `last` is set */
+    bool broken;    /* `stray` is set */
+    bool outdated;  /* `auto`'s skew is from rounds too close together to reach the one in hand */
     struct point last; /* of the latest round that followed on from the one before */
     struct point stray;
     struct uncertainty uncertainty;

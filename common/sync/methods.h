@@ -11,7 +11,4 @@ void mle_update(struct estimator XDATA *estimator); /* `mle` and `auto` */
 /* Makes room for one more round of `size` pairs in the history's window, and returns it. */
 struct pair XDATA *history_append(struct estimator XDATA *estimator, uint8_t size);
 
-/* Whether `auto`'s skew rests on rounds too close together to reach the round in hand. */
-bool estimator_is_outdated(const struct estimator XDATA *estimator);
-
 #endif

@@ -319,7 +319,7 @@ void mle_update(struct estimator XDATA *estimator)
     set_gate();
     measure_round();
     review_held();
-    if (estimator_is_outdated(self))
+    if (self->outdated)
         start_from_settled();
     else if (is_ordinary() && !self->suspect.published)
         accept(&work.newer);
