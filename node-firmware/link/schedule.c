@@ -135,6 +135,7 @@ static uint8_t floods_to_resume(void)
 uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate, uint32_t XDATA *number)
 {
     const uint8_t floods = floods_to_resume();
+    uint16_t steps = (uint16_t)(interval / JIFFIES_PER_STEP);
 
     /* Children that sleep listen only where this node's burst has always been. */
     if (floods) {
@@ -143,8 +144,11 @@ uint32_t schedule_lead(uint32_t start, uint32_t interval, int32_t rate, uint32_t
     } else {
         schedule.slot = 0;
     }
+    /* Two that took over at one instant would else collide for ever, and never hear each other. */
+    if (BOARD.id != SETTING(ROOT) && !duty_is_cycling())
+        steps += random_below(2);
     schedule.number = (uint8_t)*number;
-    begin_flood(start, (uint16_t)(interval / JIFFIES_PER_STEP), rate);
+    begin_flood(start, steps, rate);
     schedule.earliest = 0;
     return start + schedule.interval;
 }

@@ -77,6 +77,27 @@ static void the_papers_profiles_send_no_beacon_while_all_hear_the_sink(void **st
     network_end(network, 0);
 }
 
+/* Or else two that took over together would share every instant, and neither could give way. */
+static void a_root_that_stands_in_does_not_flood_like_clockwork(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 3, 1000, NULL);
+    unsigned intervals = 0;
+
+    (void)state;
+    PLAN_INCIDENTS(plan, {200, INCIDENT_KILL, 1, 0});
+    struct network *network = network_begin(&plan);
+    for (int time_s = 400; time_s < 1000; time_s += PERIOD_S) {
+        network_skip(network, time_s);
+        const struct radio_scheduled_sync *sent =
+            (const void *)&network_last_frame(network, 2, RADIO_SYNC)->bytes[1];
+
+        assert_int_equal(sent->sync.flood.root, 2);
+        intervals |= 1U << sent->timing.interval % 2;
+    }
+    assert_int_equal(intervals, 3);
+    network_end(network, 0);
+}
+
 static void one_root_remains(const uint16_t named[5], uint16_t expected, const char *settings)
 {
     const struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 5, 1500, settings);
@@ -113,6 +134,7 @@ int main(void)
         cmocka_unit_test(a_clash_that_only_its_victim_hears_is_ended),
         cmocka_unit_test(hidden_relays_end_in_slots_of_their_own),
         cmocka_unit_test(the_papers_profiles_send_no_beacon_while_all_hear_the_sink),
+        cmocka_unit_test(a_root_that_stands_in_does_not_flood_like_clockwork),
         cmocka_unit_test(nodes_that_disagree_on_the_root_end_with_one),
     };
 
