@@ -45,6 +45,10 @@ expect 1 'no bank has room for the 32769 bytes of large' banked main.asm -- larg
 expect 1 'the application passes the 26624 bytes' banked main.asm small.asm more.asm --
 expect 1 'for a flat image is .* too long' flat main.asm -- small.asm more.asm third.asm
 
+expect 0 'code 1.. bytes' compact main.asm -- large.asm
+compile caller 'void large(void); void main(void) { large(); }'
+expect 0 'code 32... bytes' compact caller.asm -- large.asm
+
 compile far 'void far(void) __banked { }'
 compile no_prototype 'void far(void); void main(void) { far(); }'
 expect 1 'remove __banked' banked no_prototype.asm -- far.asm

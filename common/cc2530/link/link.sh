@@ -38,7 +38,8 @@ if [ "$layout" = banked ] && grep -l __sdcc_banked "$@" >&2; then
         "build reaches every bank without it"
 fi
 
-awk -v application=$application -v top=$RAM_END -v calls="$work/calls" \
+if [ "$layout" = compact ]; then drop_unused=1; else drop_unused=0; fi
+awk -v application=$application -v top=$RAM_END -v calls="$work/calls" -v drop_unused=$drop_unused \
     -f "$here/read_asm.awk" -f "$here/overlay.awk" "$@" >"$work/overlay"
 tsort "$work/calls" >/dev/null || fail "the files above call each other in a circle"
 scratch=$(awk '$1 == "size" { print $2 }' "$work/overlay")
@@ -57,7 +58,8 @@ for file; do
     echo "$file" | grep -Eq "$RESIDENT" || echo "$module.asm" >>"$work/unhurried"
 done
 
-# A compact image is a flat one in which the code that is not resident trades speed for room.
+# A compact image is a flat one with no function that nothing calls, and in which the code that is
+# not resident trades speed for room.
 if [ "$layout" = compact ]; then
     xargs awk -f "$here/outline.awk" <"$work/unhurried" >"$work/outlined.asm"
 fi

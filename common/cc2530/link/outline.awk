@@ -6,7 +6,7 @@
 # What means the same anywhere: no jump, no stack, and no symbol of one module's own.
 function is_movable(line)
 {
-    gsub(/_bp/, "", line)
+    gsub(/_bp|_this_station/, "", line)
     return line ~ /^\t(mov|movx|add|addc|subb|inc|dec|clr|anl|orl|xrl|rlc|rrc|xch|mul)\t/ &&
            line !~ /[_$]|[\t,](sp|b[0-7]|bits)/
 }
@@ -38,7 +38,7 @@ function outline(span,    uses, names, at, run, i)
         uses[run_at(at, span)]++
     for (at = 1; at <= instructions; at++) {
         run = run_at(at, span)
-        if (run == "" || uses[run] * (bytes - 3) < 4 * bytes)
+        if (run == "" || uses[run] * (bytes - 3) < 3 * bytes)
             continue
         if (!(run in names)) {
             names[run] = "outlined_" ++made
@@ -61,7 +61,7 @@ END {
     for (i = 0; i < 8; i++)
         print "ar" i " = " i
     print "\t.area CSEG (CODE)"
-    for (i = split("4 5 7 11", spans); i; i--)
+    for (i = split("3 4 5 6 8 11", spans); i; i--)
         outline(spans[i])
     for (i = 1; i <= count; i++) {
         if (file[i] != file[i - 1])

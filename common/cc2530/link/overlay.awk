@@ -1,6 +1,7 @@
 # Gives the SCRATCH and WORKSPACE variables of motesync's portable code addresses just under `top`.
 # Two share a place unless the function of one can be running inside that of the other.
 # Prints "MODULE LABEL ADDRESS" for each, then "size BYTES"; and to `calls`, which file calls which.
+# With `drop_unused`, it prints "unused MODULE LABEL EXPORTED" for each function that nothing calls.
 
 FNR == 1 {
     name[module] = FILENAME
@@ -13,7 +14,10 @@ label && area == "CSEG" {
     routines[module] = routines[module] " " label
     if ((module, label) in exported)
         home[label] = module
+    if (!portable)
+        entry[module, label]
 }
+area != "CSEG" && is_call() { entry[module, $2] } # a vector
 
 label && area == "XSEG" { variable = label }
 $1 == ".ds" && area == "XSEG" && portable && variable ~ /^_work$|_[0-9]+_[0-9]+$/ {
@@ -105,6 +109,21 @@ function print_calls(    key, part, list, i)
     }
 }
 
+function print_unused(    key, part, i)
+{
+    for (key in entry) {
+        split(key, part, SUBSEP)
+        visit("image", resolve(part[1], part[2]))
+    }
+    for (i = 1; i <= pointers; i++)
+        visit("image", pointer[i])
+    for (key in defined) {
+        split(key, part, SUBSEP)
+        if (!(("image", key) in inside))
+            print "unused", part[1], part[2], key in exported
+    }
+}
+
 END {
     print_calls()
     for (key in mentioned) {
@@ -112,6 +131,8 @@ END {
         if ((key = resolve(part[1], part[2])) != "")
             pointer[++pointers] = key
     }
+    if (drop_unused)
+        print_unused()
     for (v = 1; v <= count; v++)
         for (i = users_of(v, list); i; i--)
             visit(v, module_of[v] SUBSEP list[i])

@@ -1,13 +1,22 @@
-# Gives module `number` the addresses in `table`. If it is `banked`, its code moves to an area of
-# its own, as do an application's constants. Each function that can be reached from outside leaves
-# a veneer in bank 0 under its name, so no caller and no pointer needs to know of banks.
+# Gives module `number` the addresses in `table`, and drops the functions that it calls unused. If
+# the module is `banked`, its code moves to an area of its own, as do an application's constants.
+# Each function that can be reached from outside leaves a veneer in bank 0 under its name, so no
+# caller and no pointer needs to know of banks.
 
 BEGIN {
-    while ((getline entry <table) > 0)
+    while ((getline entry <table) > 0) {
         if (split(entry, field) == 3 && field[1] == number)
             address[field[2]] = field[3]
+        if (field[1] == "unused" && field[2] == number)
+            unused[field[3]]
+        if (field[1] == "unused" && field[4])
+            unexported[field[3]]
+    }
     own_area = "\t.area BANKED" number " (CODE)"
 }
+
+$1 == ".globl" && $2 in unexported { next }
+area == "CSEG" && routine in unused && $1 != ".area" && $1 !~ /^ar[0-7]$/ { next }
 
 label in address {
     lines[++count] = label " = " address[label]
