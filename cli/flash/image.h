@@ -23,8 +23,8 @@ char *image_find_kit(struct fault *fault);
 
 /* Whether it can stamp edges and take samples. */
 bool image_has_timed_pins(const struct hex_image *image);
-#define IMAGE_LACKS_PINS                                                                         \
-    "cannot serve event_pin, analog_pin or pps_pin; that takes a chip with 128 KB or more, and " \
+#define IMAGE_LACKS_PINS                                                                 \
+    "cannot serve event_pin, analog_pin or pps_pin; that takes a chip with 256 KB, and " \
     "in firmware of your own, node-firmware/motesync.h"
 
 #endif

@@ -112,9 +112,8 @@ bool network_key_install(struct hex_image *image, const uint8_t key[KEY_SIZE], s
     struct key_block *block = network_key_block(image);
 
     if (!block)
-        return FAIL(fault,
-                    "the image cannot take a key: it is from release 0.1.0, or for a node "
-                    "with 64 KB of flash; a keyed node needs 128 KB and this release's image");
+        return FAIL(fault, "the image cannot take a key: it is from release 0.1.0, or for a node "
+                           "with less flash; a keyed node needs 256 KB and this release's image");
     block->keyed = true;
     memcpy(block->key, key, KEY_SIZE);
     return true;

@@ -201,7 +201,7 @@ static void pins_that_cannot_do_their_job_are_refused(void **state)
         "motesync.h");
     program_refuses(
         MOTESYNC("flash", "node", "--dry-run", "--set", "event_pin=P0.6", "--image", "node-f64"), 1,
-        "128 KB");
+        "256 KB");
     assert_int_equal(
         program_run(MOTESYNC("flash", "node", "--dry-run", "--set", "event_pin=P0.6")).status, 0);
 }
