@@ -11,6 +11,7 @@ local RECORD_HEADER = "u8 size, u8 type, x32 session, u32 time_s"
 local SAMPLE = [[i64 local_ns, i64 network_ns, u32 bound_ns, u32 frames_sent, x16 timeline, u16 root,
     u16 parent, i16 temperature_cc, u8 state, u8 hops, i8 signal_dbm, ]]
 local STAMP = "i64 local_ns, i64 network_ns, u32 bound_ns, u32 number, x16 timeline, u16 root, "
+local ADVERT = "x8 flags, x16 timeline, u16 root, u16 flood_slot, u32 burst_in"
 
 local RECORDS = {
     [1] = { "settings", "x64 ieee, u16 request, u8 refused", each = "u16 value" },
@@ -29,7 +30,7 @@ local RECORDS = {
     [10] = { "reading", STAMP .. "i32 value, u8 kind, u8 data_size", data = true },
     [11] = { "reading_rest", data = true },
     [12] = { "power", [[u8 sleep, u8 obstacle, x8 tx_power, u16 supply_mv, u32 span, u32 awake,
-        u32 listening, u32 sending]] },
+        u32 listening, u16 sending_ms]] },
     [14] = { "losses", "u32 edges_skipped, u32 blind_ms, u32 samples_missed, u32 readings_refused" },
 }
 
@@ -47,7 +48,8 @@ local FRAMES = {
     [5] = { "config", "u16 target, u16 request", each = "u8 key, u16 value" },
     [6] = { "beacon", [[x32 session, u32 time_s, u8 interval_s, u8 number, u32 probe_s,
         u16 next_hop, u16 cost, u8 hops, x32 epoch, u16 durable, u16 slot, u16 nearby_first,
-        u16 nearby_last, u16 clashing_node, u16 clashing_slot]] },
+        u16 nearby_last, u16 clashing_node, u16 clashing_slot]], tail = "u8 probe_age, " .. ADVERT },
+    [7] = { "advert", ADVERT },
     [15] = { "clock", "x32 boot, u32 counter" },
 }
 

@@ -9,6 +9,7 @@
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"
 
+#define UNREAD "-Y '!motesync || motesync.rest || _ws.expert || wpan.fcs_ok==0'"
 #define ON_CRYSTAL MOV(CLKCONCMD, 0x80), 0xE5, CLKCONSTA, 0xB4, 0x80, 0xFB
 #define OPEN_UART MOV(P0SEL, 0x0C), MOV(U0BAUD, 216), MOV(U0GCR, 11), MOV(U0CSR, 0xC0)
 #define AWAIT_UART 0x30, TCON + 3, 0xFD, 0xC2, TCON + 3
@@ -83,7 +84,7 @@ static void the_dissector_reads_every_byte_of_a_simulated_run(void **state)
                        "--nodes", "3", "--sink-hears", "1", "--edges-every", "7s", "--duration",
                        "3m"));
 
-    char *unread = tshark(pcap, "-Y '!motesync || motesync.rest || _ws.expert || wpan.fcs_ok==0'");
+    char *unread = tshark(pcap, UNREAD);
     char *fields =
         tshark(pcap, "-T fields -e wpan.src16 -e motesync.sync.root -e motesync.sync.hops "
                      "-e motesync.upload.node -e motesync.round.parent");
@@ -92,6 +93,24 @@ static void the_dissector_reads_every_byte_of_a_simulated_run(void **state)
     assert_contains(fields, "\t\t\t3\t2\n");
     free(unread);
     free(fields);
+}
+
+static void the_dissector_reads_a_sleeping_network_too(void **state)
+{
+    const char *pcap = scratch_path("asleep.pcap");
+
+    (void)state;
+    output_of(MOTESYNC("sim", "--capture", "/dev/null", "--pcap", pcap, "--profile", "battery",
+                       "--topology", "line", "--nodes", "3", "--sink-hears", "1", "--duration",
+                       "12m"));
+
+    char *unread = tshark(pcap, UNREAD);
+    char *seen = tshark(pcap, "");
+    assert_string_equal(unread, "");
+    assert_contains(seen, "advert");
+    assert_contains(seen, " power");
+    free(unread);
+    free(seen);
 }
 
 static void a_stop_names_the_function_and_keeps_the_output(void **state)
@@ -174,6 +193,7 @@ int main(void)
         cmocka_unit_test(an_image_echoes_bytes_and_a_pin),
         cmocka_unit_test(a_sink_and_a_node_hear_each_other),
         cmocka_unit_test(the_dissector_reads_every_byte_of_a_simulated_run),
+        cmocka_unit_test(the_dissector_reads_a_sleeping_network_too),
         cmocka_unit_test(a_stop_names_the_function_and_keeps_the_output),
         cmocka_unit_test(an_interrupted_run_keeps_its_frames),
         cmocka_unit_test(a_device_that_never_answers_is_reported),
