@@ -2,12 +2,17 @@
 
 #include "common/bytes.h"
 #include "common/hal_pins.h"
+#include "common/random.h"
 #include "common/station.h"
 #include "node-firmware/app/stamp.h"
 #include "node-firmware/sync/servo.h"
 
-/* How long an edge waits for others to share its record. Their nanoseconds must fit in 32 bits. */
-#define EVENT_WAIT JIFFIES_PER_S
+/*
+ * How long an edge waits for others to share its record; their nanoseconds must fit in 32 bits.
+ * Every node hears the same knock, and they must not all upload it at once.
+ */
+#define EVENT_WAIT_LEAST_MS 500
+#define EVENT_WAIT_SPREAD_MS 2000
 #define PPS_WAIT (7 * JIFFIES_PER_S / 2)
 
 #define PPS_LIMIT 4 /* a second: the true pulse, and some false ones */
@@ -105,10 +110,15 @@ static void skip(uint16_t count)
     stamp_count_loss(LOSS_EDGES, count);
 }
 
+static uint32_t event_wait(void)
+{
+    return (uint32_t)(EVENT_WAIT_LEAST_MS + random_below(EVENT_WAIT_SPREAD_MS)) * JIFFIES_PER_MS;
+}
+
 static void hold(uint32_t count, bool is_pps)
 {
     SCRATCH int64_t local_ns;
-    const uint32_t due = timebase_jiffy_of(count) + (is_pps ? PPS_WAIT : EVENT_WAIT);
+    const uint32_t due = timebase_jiffy_of(count) + (is_pps ? PPS_WAIT : event_wait());
     struct record_edge XDATA *edge = &edges.held[edges.count];
 
     timebase_to_ns(&local_ns, count);

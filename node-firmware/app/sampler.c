@@ -10,6 +10,7 @@
 #include "node-firmware/sync/servo.h"
 
 #define HORIZON (55 * JIFFIES_PER_MS) /* samples are planned further ahead than any job takes */
+#define STAGGER 7U                    /* samples between nodes of successive ids */
 #define COLLECT_WAIT (5 * JIFFIES_PER_MS)
 
 /* A plan keeps the chip awake, so in deep sleep a slow rate is planned late, and rounds wait for
@@ -93,13 +94,16 @@ static void record_codes(void)
 static void add_code(uint16_t code)
 {
     uint8_t XDATA *bytes = &sampler.codes[CODE_START(sampler.count)];
+    const uint8_t full = (uint8_t)narrow_min(
+        RECORD_CODES_MAX, CODES_WAITED_FOR(sampler.rate_chz, SETTING(SLEEP) != SLEEP_OFF));
 
     if (sampler.count % 2)
         code = (uint16_t)(code << 4 | *bytes);
     bytes[0] = (uint8_t)code;
     bytes[1] = (uint8_t)(code >> 8);
-    if (++sampler.count == RECORD_CODES_MAX ||
-        sampler.count >= CODES_WAITED_FOR(sampler.rate_chz, SETTING(SLEEP) != SLEEP_OFF))
+    /* Each node ends its records at other samples, so that they do not all upload at once. */
+    if (++sampler.count >= full ||
+        (uint16_t)(sampler.number + sampler.count + BOARD.id * STAGGER) % full == 0)
         record_codes();
 }
 

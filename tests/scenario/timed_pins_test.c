@@ -54,7 +54,7 @@ static double worst_pulse_ns(const char *image, uint8_t pin, double cycle_factor
     }
     sim_destroy(sim);
     assert_between(count, 9, 10);
-    assert_between(pulses.high_ps / PS_PER_US, 100, 1000);
+    assert_between(pulses.high_ps, 100 * PS_PER_US, 1000 * PS_PER_US);
     return worst_ns;
 }
 
