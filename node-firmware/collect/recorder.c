@@ -11,6 +11,7 @@
 #include "node-firmware/sync/stamp_gate.h"
 
 #define ANOMALY_INTERVAL_SHIFT 23 /* 67 s in jiffies */
+#define ANOMALY_INTERVAL_SHIFT_ASLEEP 29 /* 72 minutes, since every relay pays for each upload */
 
 static MODULE_STATE struct {
     struct probe_id probe; /* the last one heard */
@@ -45,7 +46,7 @@ static void add_settings(void)
 static void add_anomalies(void)
 {
     SCRATCH struct anomaly_report report;
-    const uint8_t interval = (uint8_t)(timebase_now() >> ANOMALY_INTERVAL_SHIFT);
+    const uint8_t interval = (uint8_t)(timebase_now() >> (SETTING(SLEEP) ? ANOMALY_INTERVAL_SHIFT_ASLEEP : ANOMALY_INTERVAL_SHIFT));
 
     if (interval == recorder.anomaly_interval)
         return;

@@ -29,6 +29,7 @@
 #define SEND_TRIES 3
 
 #define ASK_ANYWAY_EVERY 16 /* beacons; the sink may have come within range */
+#define SILENCE_TO_ASK 3 /* beacons; the next hop may have been woken for good */
 #define TRIES_AWAKE 4
 #define TRIES_ASLEEP 2
 
@@ -57,7 +58,8 @@ static MODULE_STATE struct {
     uint8_t offered; /* uploads in this exchange */
     uint8_t repeats; /* of it that are left */
     bool answered;
-    bool hop_is_awake;
+    uint8_t hop_silence; /* own beacons since the next hop's, up to a limit */
+    bool hop_is_awake;   /* it has answered */
 } meeting;
 
 static const struct advert XDATA *advert_of(const struct hal_frame XDATA *frame)
@@ -131,8 +133,9 @@ void rendezvous_take_beacon(const struct hal_frame XDATA *frame)
     const bool is_next_hop = from == route_next_hop();
 
     if (is_next_hop) {
-        meeting.hop_is_awake = !is_asleep(advert);
-        uploader_note_hop_sleeps(!meeting.hop_is_awake);
+        meeting.hop_is_awake = advert && !is_asleep(advert);
+        meeting.hop_silence = 0;
+        uploader_note_hop_sleeps(is_asleep(advert));
         if (advert && duty_is_cycling())
             beacon_take_aged_probe(&heard->beacon, heard->probe_age);
     }
@@ -212,7 +215,7 @@ static void plan(void)
 
     const uint32_t ask_at = meeting.due - schedule_interval() / 8 - random_below(40 * MS);
     if (timebase_until(ask_at) > 0 &&
-        (next_hop_is_awake() || !route_is_alive() || neighbours_knows(ADDRESS_SINK) ||
+        (next_hop_is_awake() || meeting.hop_silence == SILENCE_TO_ASK || !route_is_alive() || neighbours_knows(ADDRESS_SINK) ||
          !(schedule_flood_number() % ASK_ANYWAY_EVERY))) {
         meeting.step = STEP_ASK;
         meeting.due = ask_at;
@@ -221,7 +224,7 @@ static void plan(void)
 
 static void ask(void)
 {
-    const bool by_name = next_hop_is_awake() && route_is_alive();
+    const bool by_name = route_is_alive() && (next_hop_is_awake() || meeting.hop_silence == SILENCE_TO_ASK);
 
     meeting.answered =
         !search_send_advert(by_name ? route_next_hop() : ADDRESS_ALL,
@@ -239,8 +242,11 @@ static void upload_if_hop_is_awake(void)
 
 static void end_asking(void)
 {
-    if (!meeting.answered)
+    if (!meeting.answered) {
         neighbours_note_missed(next_hop_is_awake() ? route_next_hop() : ADDRESS_SINK);
+        meeting.hop_silence = meeting.hop_is_awake ? SILENCE_TO_ASK : meeting.hop_silence;
+        meeting.hop_is_awake = false;
+    }
     upload_if_hop_is_awake();
     if (schedule_interval())
         plan_beacon();
@@ -309,6 +315,8 @@ static uint8_t take_step(void)
         upload_if_hop_is_awake();
         if (repeat_if_busy())
             return BEACON_WORKED;
+        if (meeting.hop_silence < SILENCE_TO_ASK)
+            meeting.hop_silence++;
         search_note_route(route_is_alive());
         beacon_watch_begin_interval();
         plan();

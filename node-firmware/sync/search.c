@@ -12,12 +12,12 @@
 
 #define MS ((uint32_t)JIFFIES_PER_MS)
 
-/* Scans cost 400 uA and samples 35. A scan, and three floods to synchronise, fit in ten minutes. */
+/* Scans cost 370 uA and samples 30. A scan, and three floods to synchronise, fit in ten minutes. */
 #define ADVERT_GAP (7770 * MS) /* a little over a quarter of the usual period */
 #define SCAN_SPAN (ADVERT_GAP + 30 * MS)
-#define SCAN_GAP (510 * JIFFIES_PER_S)
+#define SCAN_GAP (520 * JIFFIES_PER_S)
 #define IDLE_SCANS 8 /* gaps between scans, for a network that lacks only its proper root */
-#define SAMPLE_GAP (3 * JIFFIES_PER_S)
+#define SAMPLE_GAP (4 * JIFFIES_PER_S)
 #define SAMPLE_SPAN (4 * MS)
 #define CALL_SPAN (SAMPLE_GAP + 20 * MS)
 #define CALL_FRAME_GAP (2 * MS)
