@@ -16,6 +16,7 @@
 #include "node-firmware/link/duty.h"
 #include "node-firmware/link/neighbours.h"
 #include "node-firmware/link/schedule.h"
+#include "node-firmware/sync/flood_windows.h"
 
 /* In intervals between probes. */
 #define MEMORY 6 /* of a child, a probe, or a node that needs the mesh */
@@ -31,8 +32,9 @@ static MODULE_STATE struct {
     uint8_t is_busy;
     uint8_t until_route_record;
 
-    uint16_t next_hop; /* at the last interval */
-    uint8_t safe;      /* the uploader's count then */
+    uint16_t next_hop;  /* at the last interval */
+    uint8_t flood_pair; /* likewise */
+    uint8_t safe;       /* the uploader's count then */
 } mesh;
 
 void mesh_start(void)
@@ -205,13 +207,24 @@ static void count_down(uint8_t XDATA *intervals)
         --*intervals;
 }
 
+/* From a node that sleeps, news of a probe may come only with every second flood. */
+static bool is_time_for_news(void)
+{
+    const uint8_t flood_pair = schedule_flood_number() >> 1;
+    const bool is_new = flood_pair != mesh.flood_pair;
+
+    mesh.flood_pair = flood_pair;
+    if (duty_is_cycling())
+        return is_new || flood_windows_missed();
+    return is_new || !uploader_hop_sleeps();
+}
+
 static void begin_interval(void)
 {
     const bool asleep = duty_is_cycling();
 
     neighbours_age(!asleep);
-    /* Asleep, news of a probe may come only with every second beacon. */
-    if (!asleep || schedule_flood_number() & 1) {
+    if (is_time_for_news()) {
         route_age(mesh.safe != uploader_counts()->safe);
         mesh.safe = uploader_counts()->safe;
     }

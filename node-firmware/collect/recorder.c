@@ -10,7 +10,7 @@
 #include "node-firmware/sync/servo.h"
 #include "node-firmware/sync/stamp_gate.h"
 
-#define ANOMALY_INTERVAL_SHIFT 23 /* 67 s in jiffies */
+#define ANOMALY_INTERVAL_SHIFT 23        /* 67 s in jiffies */
 #define ANOMALY_INTERVAL_SHIFT_ASLEEP 29 /* 72 minutes, since every relay pays for each upload */
 
 static MODULE_STATE struct {
@@ -46,7 +46,9 @@ static void add_settings(void)
 static void add_anomalies(void)
 {
     SCRATCH struct anomaly_report report;
-    const uint8_t interval = (uint8_t)(timebase_now() >> (SETTING(SLEEP) ? ANOMALY_INTERVAL_SHIFT_ASLEEP : ANOMALY_INTERVAL_SHIFT));
+    const uint8_t interval =
+        (uint8_t)(timebase_now() >>
+                  (SETTING(SLEEP) ? ANOMALY_INTERVAL_SHIFT_ASLEEP : ANOMALY_INTERVAL_SHIFT));
 
     if (interval == recorder.anomaly_interval)
         return;

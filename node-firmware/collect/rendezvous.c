@@ -29,7 +29,7 @@
 #define SEND_TRIES 3
 
 #define ASK_ANYWAY_EVERY 16 /* beacons; the sink may have come within range */
-#define SILENCE_TO_ASK 3 /* beacons; the next hop may have been woken for good */
+#define SILENCE_TO_ASK 3    /* beacons; the next hop may have been woken for good */
 #define TRIES_AWAKE 4
 #define TRIES_ASLEEP 2
 
@@ -215,8 +215,8 @@ static void plan(void)
 
     const uint32_t ask_at = meeting.due - schedule_interval() / 8 - random_below(40 * MS);
     if (timebase_until(ask_at) > 0 &&
-        (next_hop_is_awake() || meeting.hop_silence == SILENCE_TO_ASK || !route_is_alive() || neighbours_knows(ADDRESS_SINK) ||
-         !(schedule_flood_number() % ASK_ANYWAY_EVERY))) {
+        (next_hop_is_awake() || meeting.hop_silence == SILENCE_TO_ASK || !route_is_alive() ||
+         neighbours_knows(ADDRESS_SINK) || !(schedule_flood_number() % ASK_ANYWAY_EVERY))) {
         meeting.step = STEP_ASK;
         meeting.due = ask_at;
     }
@@ -224,7 +224,8 @@ static void plan(void)
 
 static void ask(void)
 {
-    const bool by_name = route_is_alive() && (next_hop_is_awake() || meeting.hop_silence == SILENCE_TO_ASK);
+    const bool by_name =
+        route_is_alive() && (next_hop_is_awake() || meeting.hop_silence == SILENCE_TO_ASK);
 
     meeting.answered =
         !search_send_advert(by_name ? route_next_hop() : ADDRESS_ALL,

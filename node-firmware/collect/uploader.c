@@ -134,6 +134,11 @@ void uploader_note_hop_sleeps(bool sleeps)
     uploader.hop_sleeps = sleeps;
 }
 
+bool uploader_hop_sleeps(void)
+{
+    return uploader.hop_sleeps;
+}
+
 void uploader_open(uint32_t at, uint8_t tries)
 {
     /* Children that cannot hear each other must not meet at every beacon. */

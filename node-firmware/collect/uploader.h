@@ -22,6 +22,7 @@ void uploader_use_turns(bool on);
 /* If it does, or this node does, uploads go only from such a time until so many tries have failed.
  */
 void uploader_note_hop_sleeps(bool sleeps);
+bool uploader_hop_sleeps(void);
 void uploader_open(uint32_t at, uint8_t tries);
 
 void uploader_take_probe(const struct hal_frame XDATA *frame);

@@ -20,6 +20,7 @@
 #define SAMPLE_GAP (4 * JIFFIES_PER_S)
 #define SAMPLE_SPAN (4 * MS)
 #define CALL_SPAN (SAMPLE_GAP + 20 * MS)
+#define CALL_CLEARANCE (3 * JIFFIES_PER_S / 2)
 #define CALL_FRAME_GAP (2 * MS)
 
 /* Boards that are switched on together meet the root's first flood within this. */
@@ -93,7 +94,7 @@ static void plan_calls(uint8_t calls, uint32_t wait)
 
 static uint32_t between_calls(void)
 {
-    return 2 * schedule_interval() - schedule_interval() / 8;
+    return 2 * station_period();
 }
 
 static bool is_in_first_scan(void)
@@ -120,7 +121,7 @@ bool search_take_advert(const struct advert XDATA *advert)
     if (!is_lost(1))
         return false;
     duty_stop(DUTY_SEARCH);
-    if (advert->flags & ADVERT_CALL && wait > 2 * CALL_SPAN + JIFFIES_PER_S)
+    if (advert->flags & ADVERT_CALL && wait > 2 * CALL_SPAN + CALL_CLEARANCE)
         plan_calls(1, CALL_SPAN);
     return is_own;
 }
@@ -138,7 +139,7 @@ static void take_new_timeline(void)
     else if (search.passed_call_on && !search.had_timeline)
         plan_calls(1, between_calls());
     else
-        plan_calls(2, JIFFIES_PER_S);
+        plan_calls(2, CALL_CLEARANCE);
     search.passed_call_on = false;
 }
 
@@ -167,13 +168,21 @@ static void take_flood(void)
 static bool call(void)
 {
     const int32_t left = timebase_until(search.call_at + CALL_SPAN);
-    const bool needless = is_lost(1) ? !duty_is_pending(DUTY_VISIT)
-                                     : duty_is_pending(DUTY_VISIT) ||
-                                           (!search.had_timeline &&
-                                            neighbours_slot_from(schedule_slot() + 1) != NO_SLOT);
+    const bool needless =
+        is_lost(1)
+            ? !duty_is_pending(DUTY_VISIT) || timebase_until(search.visit_at) <= 0
+            : duty_is_pending(DUTY_VISIT) ||
+                  (!search.had_timeline && neighbours_slot_from(schedule_slot() + 1) != NO_SLOT);
 
     if (left <= 0 || needless) {
         plan_calls(search.calls - 1, between_calls());
+        return true;
+    }
+    /* A train would jam the flood, and deafen this node to it. */
+    const int32_t burst_in = timebase_until(timetable_own_burst());
+    if (!is_lost(1) && schedule_interval() > 2 * CALL_SPAN &&
+        burst_in < left + (int32_t)CALL_CLEARANCE) {
+        plan_calls(search.calls, (uint32_t)burst_in + CALL_CLEARANCE);
         return true;
     }
     search.passed_call_on = is_lost(1);

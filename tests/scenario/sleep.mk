@@ -1,0 +1,1 @@
+run/scenario/deep_sleep run/scenario/sleeping_network: firmware
