@@ -218,7 +218,8 @@ bytes, frames and pins as they happen. See _emulator.md_.
 
 ## estimate TRACE [--format F]
 
-Estimate clock skew from timestamps of any source. See _traces.md_.
+Estimate clock skew from a table of timestamps, or a log of chrony, ntpd,
+ptp4l or ppstest, with gzip or without. See _traces.md_.
 
 *--method* _NAME_, *--window* _W_, *--period* _T_, *--burst* _N_, *--warmup* _N_
 	The estimators, the rounds that they get, and how many go unscored.
@@ -226,10 +227,25 @@ Estimate clock skew from timestamps of any source. See _traces.md_.
 *--sender* _COL_, *--receiver* _COL_, *--link* _COL_, *--round* _COL_
 	The columns.
 
-*--unit* _U_, *--hz* _F_, *--bits* _B_, *--tick* _T_, *--split-gaps*
-	The clocks, and whether to start afresh after an unknown number of wraps.
+*--offset* _COL_, *--frequency* _COL_, *--interval* _T_
+	An offset or a frequency in place of the receiver's stamps, and a fixed
+	time between rows in place of the sender's.
 
-*--order* _O_, *--decimal* point|comma, *--encoding* _NAME_
+*--frequency-unit* _U_, *--nominal* _F_
+	The frequency's unit, or what it should be if it is in Hz.
+
+*--match* _COL_, *--reference* _LINK_
+	With a row for each receiver: what names the frame, and which receiver
+	stands for the sender.
+
+*--unit* _U_, *--hz* _F_, *--bits* _B_, *--tick* _T_
+	The clocks.
+
+*--host* _COL_, *--no-missed-wraps*, *--split-gaps*
+	A coarse clock that settles wraps and order; your word that rows are less
+	than a wrap apart; or a fresh start after an unknown number of wraps.
+
+*--order* _O_, *--decimal* point|comma, *--date-order* _O_, *--hex* _COL_, *--encoding* _NAME_
 	The file's form, where it is not detected.
 
 *--detail*, *--report* _FILE_, *--figures* _DIR_, *--figure-format* _F_

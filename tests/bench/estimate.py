@@ -31,6 +31,10 @@ def bursts(rng):
     return "node,round,sender_ns,receiver_ns", [node, number, sent, received(sent, skew, rng)]
 
 
+# The last has a round in each row, so that the estimator runs five million times.
+CASES = [("bursts", bursts, BURST, []), ("dense", dense, BURST, ["30"]), ("rows", dense, 1, [])]
+
+
 def write(path, shape):
     header, columns = shape(np.random.default_rng(1))
     with open(path + ".part", "w", encoding="ascii") as out:
@@ -61,18 +65,18 @@ def main(motesync, folder):
     ok = True
     print(f"estimate --method mle on {ROWS:,} rows; CPU time, best of {RUNS}")
     print("  trace   motesync_s  numpy_s  ratio  motesync_mb  numpy_mb  all_methods_s")
-    for shape, period in (bursts, []), (dense, ["30"]):
+    for name, shape, burst, period in CASES:
         path = os.path.join(folder, shape.__name__ + ".csv")
         if not os.path.exists(path):
             write(path, shape)
         command = [motesync, "estimate", path, "--format", "json"]
-        command += ["--burst", str(BURST), "--period", *period] if period else []
-        script = [sys.executable, os.path.join(HERE, "estimate_numpy.py"), path, str(BURST), *period]
+        command += ["--burst", str(burst), "--period", *period] if period else []
+        script = [sys.executable, os.path.join(HERE, "estimate_numpy.py"), path, str(burst), *period]
         runs = [(run(command + ["--method", "mle"]), run(script)) for _ in range(RUNS)]
         ours, theirs = map(min, zip(*runs))
         misses = ["slower"] * (ours[0] >= theirs[0]) + ["memory"] * (ours[1] >= MEMORY_MB)
         misses += ["results differ"] * (not agree(ours[2], theirs[2]))
-        print(f"  {shape.__name__:6}  {ours[0]:10.2f}  {theirs[0]:7.2f}  {ours[0] / theirs[0]:5.2f}"
+        print(f"  {name:6}  {ours[0]:10.2f}  {theirs[0]:7.2f}  {ours[0] / theirs[0]:5.2f}"
               f"  {ours[1]:11.1f}  {theirs[1]:8.0f}  {run(command)[0]:13.2f}",
               *(["MISSED:", ", ".join(misses)] if misses else []))
         ok = ok and not misses

@@ -1,6 +1,6 @@
 """`mle` with W = 2 as a NumPy user would write it: estimate_numpy.py TRACE BURST [PERIOD_S]
 
-With a period the trace is dense (sender_ns,receiver_ns); without, it has whole bursts
+A dense trace (sender_ns,receiver_ns) is cut by the period, or has a round a row; any other has bursts
 (node,round,sender_ns,receiver_ns). Prints each link's last skew and mean prediction error.
 """
 import json
@@ -32,6 +32,8 @@ def main(path, burst, period_s=None):
         period = (rows[:, 0] - rows[0, 0]) // int(float(period_s) * 1e9)
         starts = np.flatnonzero(np.diff(period, prepend=-1))
         links = [rows[starts[starts + burst <= len(rows), None] + np.arange(burst)]]
+    elif rows.shape[1] == 2:
+        links = [rows.reshape(-1, 1, 2)]
     else:
         rows = rows[np.argsort(rows[:, 0], kind="stable")]
         parts = np.split(rows[:, 2:], np.flatnonzero(np.diff(rows[:, 0])) + 1)

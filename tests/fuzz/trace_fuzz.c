@@ -1,10 +1,34 @@
-/* The first byte chooses the flags and the rest is a trace. No row may go uncounted. */
+/* The first two bytes choose the flags and the rest is a trace. No row may go uncounted. */
 #include "cli/trace/summary.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
+static void choose_columns(struct trace_setup *setup, uint8_t choices)
+{
+    static const struct trace_setup LAYOUTS[] = {
+        {.column = {"1", [TRACE_OFFSET] = "2"}},
+        {.column = {[TRACE_RECEIVER] = "1", [TRACE_OFFSET] = "2"}},
+        {.column[TRACE_OFFSET] = "1", .interval_s = 0.1},
+        {.column[TRACE_FREQUENCY] = "1", .interval_s = 1e8},
+        {.column = {"1", [TRACE_FREQUENCY] = "2"}, .nominal_hz = 1e7},
+        {.column = {"1,2", "3"}},
+        {.column = {[TRACE_RECEIVER] = "3", [TRACE_LINK] = "2", [TRACE_MATCH] = "1"}},
+    };
+
+    if (choices % 8) {
+        const struct trace_setup *layout = &LAYOUTS[choices % 8 - 1];
+
+        memcpy(setup->column, layout->column, sizeof setup->column);
+        setup->interval_s = layout->interval_s;
+        setup->nominal_hz = layout->nominal_hz;
+    }
+    setup->column[TRACE_HOST] = choices & 8 ? "3" : NULL;
+    setup->column[TRACE_HEX] = choices & 16 ? "2" : NULL;
+    setup->date_order = (enum trace_date_order)(choices >> 5 & 3);
+}
 
 static struct trace_setup setup_of(uint8_t choices)
 {
@@ -25,7 +49,7 @@ static struct trace_setup setup_of(uint8_t choices)
     return setup;
 }
 
-static void check_accounts(const struct trace *trace)
+static void check_counts(const struct trace *trace)
 {
     const uint64_t *statuses = trace->counts.rows;
     uint64_t rows = 0, pairs = 0;
@@ -44,19 +68,20 @@ static void check_accounts(const struct trace *trace)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!size)
+    if (size < 2)
         return 0;
 
-    const struct trace_setup setup = setup_of(data[0]);
+    struct trace_setup setup = setup_of(data[0]);
     const int fd = memfd_create("trace", 0);
     struct fault fault;
 
-    if (pwrite(fd, data + 1, size - 1, 0) != (ssize_t)size - 1)
+    choose_columns(&setup, data[1]);
+    if (pwrite(fd, data + 2, size - 2, 0) != (ssize_t)size - 2)
         abort();
     struct trace *trace = trace_run(&(struct trace_input){.fd = fd}, &setup, NULL, &fault);
     close(fd);
     if (trace) {
-        check_accounts(trace);
+        check_counts(trace);
         cJSON_Delete(estimate_summary_document(trace));
         trace_destroy(trace);
     }
