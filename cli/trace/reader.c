@@ -167,10 +167,10 @@ static enum trace_status offer_match(struct trace_reader *reader, const struct t
     const char *wanted = reader->setup->reference, *name = reader->names.name[row->link].shown;
     struct trace_text cells[TRACE_LIST_MAX];
 
-    if (!get_cells(reader, TRACE_MATCH, cells))
-        return TRACE_SKIPPED_UNMATCHED;
     if (!reader->reference && (!wanted || strcmp(name, wanted) == 0))
         reader->reference = name;
+    if (!get_cells(reader, TRACE_MATCH, cells))
+        return TRACE_SKIPPED_UNMATCHED;
     trace_match_add(reader->match, row,
                     trace_link_names_hash(cells, reader->header.columns.role[TRACE_MATCH].count),
                     name == reader->reference);

@@ -15,6 +15,7 @@ uint32_t narrow_max(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
+#ifdef __SDCC
 uint32_t narrow_times(uint32_t value, uint8_t factor)
 {
     SCRATCH int64_t product;
@@ -24,10 +25,16 @@ uint32_t narrow_times(uint32_t value, uint8_t factor)
     return (uint32_t)wide_narrow(&product);
 }
 
-/* The 8051 has the rest in wide_mcs51.c. Nothing here needs a 128-bit type. */
-#ifndef __SDCC
+#else /* The 8051 has the rest in wide_mcs51.c. Nothing here needs a 128-bit type. */
 
 #include <string.h>
+
+uint32_t narrow_times(uint32_t value, uint8_t factor)
+{
+    const uint64_t product = (uint64_t)value * factor;
+
+    return product < NARROW_MAX ? (uint32_t)product : NARROW_MAX;
+}
 
 static uint64_t magnitude(int64_t value)
 {
@@ -100,7 +107,7 @@ static uint64_t high_product(uint64_t a, uint64_t b)
     return (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32);
 }
 
-void wide_mul(int64_t *to, const int64_t *factor, uint8_t shift)
+static void multiply_wide(int64_t *to, const int64_t *factor, uint8_t shift)
 {
     const uint64_t a = magnitude(*to);
     const uint64_t b = magnitude(*factor);
@@ -113,6 +120,17 @@ void wide_mul(int64_t *to, const int64_t *factor, uint8_t shift)
         product = (high << (64 - 8 * shift)) + (halves >> 1) + (halves & 1);
     }
     *to = with_sign(product, (*to < 0) != (*factor < 0));
+}
+
+/* Most products fit in 64 bits, and this much of the work is small enough to be inlined. */
+void wide_mul(int64_t *to, const int64_t *factor, uint8_t shift)
+{
+    int64_t product;
+
+    if (shift || __builtin_mul_overflow(*to, *factor, &product))
+        multiply_wide(to, factor, shift);
+    else
+        *to = product;
 }
 
 void wide_mul32(int64_t *to, int32_t factor, uint8_t shift)

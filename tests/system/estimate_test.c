@@ -95,6 +95,54 @@ static void a_restart_is_reported(void **state)
     assert_contains(outcome.err, "an estimator started afresh: 1;");
 }
 
+/* 10 rows a second on counters of 16 bits at 1 MHz, which wrap once or twice between rows. */
+static void hidden_wraps_get_a_warning_or_a_host(void **state)
+{
+    struct trace_file file = {0};
+
+    (void)state;
+    trace_file_add(&file, "host,sender_us,receiver_us\n");
+    for (int i = 1; i <= 60; i++)
+        trace_file_add(&file, "10:00:%06.3f,%d,%d\n", i * 0.1 + i % 3 * 0.004, i * 100000 % 65536,
+                       i * 100002 % 65536);
+
+    const char *path = save(&file);
+    cJSON *json = program_json(MOTESYNC("estimate", path, "--bits", "16", "--format", "json"));
+    assert_contains(json_at(json, "warnings.0")->valuestring, "could hide a wrap");
+    assert_true(cJSON_IsFalse(json_at(json, "links.0.segments.0.wraps_confirmed")));
+    assert_true(cJSON_IsNull(json_at(json, "links.0.methods.auto.skew_bound_ppb")));
+    cJSON_Delete(json);
+
+    json = program_json(
+        MOTESYNC("estimate", path, "--bits", "16", "--host", "host", "--format", "json"));
+    assert_int_equal(cJSON_GetArraySize(json_at(json, "warnings")), 0);
+    assert_near(json_number(json, "links.0.segments.0.skew_ppb"), 20000, 0.001);
+    cJSON_Delete(json);
+    assert_null(strstr(
+        program_run(MOTESYNC("estimate", path, "--bits", "16", "--no-missed-wraps")).err, "wrap"));
+}
+
+/* The offset moves for 25 rows and then sticks; one row is late. */
+static void a_summary_counts_the_rows_in_its_line(void **state)
+{
+    struct trace_file file = {0};
+
+    (void)state;
+    trace_file_add(&file, "seq,receiver_us\n");
+    for (int i = 0; i < 80; i++)
+        trace_file_add(&file, "%d,%d\n", i + 1,
+                       i * 3000000 + (i < 25 ? 900 - 30 * i + i * i * i % 23 : 150) +
+                           (i == 70) * 900);
+
+    cJSON *json = program_json(MOTESYNC("estimate", save(&file), "--sender", "seq", "--hz",
+                                        "0.33333,1e6", "--format", "json"));
+    assert_near(json_number(json, "links.0.segments.0.pairs"), 79, 0);
+    assert_near(json_number(json, "links.0.segments.0.outliers"), 1, 0);
+    assert_between(json_number(json, "links.0.segments.0.skew_ppb"), -2600, -2300);
+    assert_contains(json_at(json, "warnings.0")->valuestring, "line 27: the offset stands still");
+    cJSON_Delete(json);
+}
+
 static void names_stay_text(void **state)
 {
     const char *path = write_ramp("\"=A1,\x1B[2J\"\"\"", 3);
@@ -152,6 +200,10 @@ static void bad_input_gets_one_line(void **state)
     program_refuses(MOTESYNC("estimate", path, "--hz", "32,768"), EXIT_USAGE, "no commas");
     program_refuses(MOTESYNC("estimate", path, "--hz", "1", "--unit", "s"), EXIT_USAGE, "give one");
     program_refuses(MOTESYNC("estimate", path, "--detail"), EXIT_USAGE, "--format csv");
+    program_refuses(MOTESYNC("estimate", path, "--sender", "2", "--interval", "1s"), EXIT_USAGE,
+                    "give one");
+    program_refuses(MOTESYNC("estimate", path, "--sender=tx", "--warmup", "3"), 1,
+                    "trace.csv --warmup 3 --sender sender_us --receiver receiver_us");
 }
 
 int main(void)
@@ -160,6 +212,8 @@ int main(void)
         cmocka_unit_test(csv_has_a_row_for_each_round_and_method),
         cmocka_unit_test(json_scores_each_method),
         cmocka_unit_test(a_restart_is_reported),
+        cmocka_unit_test(hidden_wraps_get_a_warning_or_a_host),
+        cmocka_unit_test(a_summary_counts_the_rows_in_its_line),
         cmocka_unit_test(names_stay_text),
         cmocka_unit_test(results_come_while_the_input_is_open),
         cmocka_unit_test(bad_input_gets_one_line),

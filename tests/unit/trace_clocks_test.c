@@ -226,6 +226,43 @@ static void stale_stamps_are_rejected_even_first_or_in_twos(void **state)
     assert_contains(result->rounds, "nan 0 1\ntrace 21 ");
 }
 
+/* Up to a second, which the estimators can hold only in a larger unit. */
+static void the_limit_for_a_restart_follows_the_jitter(void **state)
+{
+    static const double JITTERS_S[] = {0.008, 0.3};
+
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(JITTERS_S); i++) {
+        struct clocks clocks = start(1e6, 0);
+
+        clocks.jitter_s = JITTERS_S[i];
+        for (int row = 0; row < 600; row++, clocks.time_s += 10) {
+            clocks.origin_s[TRACE_RECEIVER] += row == 300 ? 40 * JITTERS_S[i] : 0;
+            add_row(&clocks, 0);
+        }
+
+        const struct trace_link *link = expect_segments(setup_of(&clocks), 2);
+        assert_int_equal(link->segments[0].pairs, 300);
+        assert_int_equal(link->segments[1].pairs, 300);
+        assert_near(link->segments->fit.line.skew, SKEW, JITTERS_S[i] / 4000);
+        assert_true(link->scorer.score[METHOD_MLE].prediction_error_ns.count > 550);
+    }
+}
+
+static void late_stamps_in_a_row_are_no_restart_and_a_small_step_is_counted(void **state)
+{
+    struct clocks clocks = start(1e6, 0);
+
+    (void)state;
+    for (int row = 0; row < 100; row++, clocks.time_s += STEP_S)
+        add_row(&clocks, (row >= 30 && row < 35 ? 0.05 : 0) + (row >= 70 ? 0.001 : 0));
+
+    const struct trace_segment *segment = expect_segments(setup_of(&clocks), 1)->segments;
+    assert_int_equal(segment->pairs, 95);
+    assert_int_equal(segment->fit.steps.count, 1);
+    assert_int_equal(segment->fit.steps.first_line, 72);
+}
+
 static void periods_take_their_first_pairs(void **state)
 {
     struct clocks clocks = start(1e9, 0);
@@ -325,6 +362,8 @@ int main(void)
         cmocka_unit_test(a_row_out_of_order_adds_no_wrap),
         cmocka_unit_test(restarts_are_told_apart_and_start_afresh),
         cmocka_unit_test(stale_stamps_are_rejected_even_first_or_in_twos),
+        cmocka_unit_test(the_limit_for_a_restart_follows_the_jitter),
+        cmocka_unit_test(late_stamps_in_a_row_are_no_restart_and_a_small_step_is_counted),
         cmocka_unit_test(periods_take_their_first_pairs),
         cmocka_unit_test(the_tick_is_found),
         cmocka_unit_test(no_round_depends_on_later_rows),

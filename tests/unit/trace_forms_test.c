@@ -240,6 +240,26 @@ static void a_long_file_turns_round_whole(void **state)
     assert_near(trace->links[0]->segments->fit.line.skew, 10e-6, 1e-15);
 }
 
+/* More rows than fit in memory at once, in two halves that are each in order. */
+static void a_long_file_is_sorted_by_the_host(void **state)
+{
+    const int64_t rows = 40000;
+
+    (void)state;
+    trace_file_add(&file, "host,sender_us,receiver_us\n");
+    for (int64_t i = 0; i < rows; i++) {
+        const int64_t row = (i + rows / 2) % rows + 1;
+
+        trace_file_add(&file, "%" PRId64 ",%" PRId64 ",%" PRId64 "\n", row / 10, row * 100000,
+                       row * 100001);
+    }
+
+    const struct trace *trace = trace_file_accepted(
+        &file, (struct trace_setup){.column[TRACE_HOST] = "host", .period_s = 100});
+    assert_true(trace->sorted);
+    assert_int_equal(trace->links[0]->segments->pairs, rows);
+}
+
 static void every_row_is_accounted_for(void **state)
 {
     static const char *const lines[TRACE_STATUSES] = {
@@ -295,6 +315,7 @@ int main(void)
         cmocka_unit_test(the_unknowable_is_refused_by_line),
         cmocka_unit_test(the_limits_are_exact),
         cmocka_unit_test(a_long_file_turns_round_whole),
+        cmocka_unit_test(a_long_file_is_sorted_by_the_host),
         cmocka_unit_test(every_row_is_accounted_for),
         cmocka_unit_test(one_stamp_can_show_what_the_other_means),
         cmocka_unit_test(a_link_may_be_called_max),
