@@ -9,6 +9,7 @@
 #define USUAL_DELAY_NS 3300.0
 #define STEADY_SPAN_NS 25e9 /* over which a crystal indoors keeps to a line, within the jitter */
 #define STEADY_SIGMAS 3
+#define WILD_NS 100e3 /* off that line: no weather does it, so a stamp was of the wrong frame */
 
 static int by_node(const void *id, const void *beacon)
 {
@@ -164,7 +165,9 @@ struct exchange exchanges_smooth(const struct exchange *exchange, const struct e
                                 (1 - share) * (1 - share) * early->variance_ns2;
     const double gain = exchange->variance_ns2 / variance_ns2;
 
-    if (share > 0 && share < 1 && fabs(miss_ns) <= STEADY_SIGMAS * sqrt(variance_ns2)) {
+    if (fabs(miss_ns) > WILD_NS) {
+        smoothed.variance_ns2 = INFINITY;
+    } else if (share > 0 && share < 1 && fabs(miss_ns) <= STEADY_SIGMAS * sqrt(variance_ns2)) {
         smoothed.after_ns[1] += gain * miss_ns;
         smoothed.variance_ns2 *= 1 - gain;
     }

@@ -26,7 +26,10 @@ struct exchanges {
 void exchanges_find(struct exchanges *exchanges);
 void exchanges_free(struct exchanges *exchanges);
 
-/* The exchange with less noise, if the probes before and after show both crystals to be steady. */
+/*
+ * The exchange with less noise, if the probes before and after show both crystals to be steady.
+ * Its variance is infinite if they show one of the three to be wrong.
+ */
 struct exchange exchanges_smooth(const struct exchange *exchange, const struct exchanges *before,
                                  const struct exchanges *after);
 

@@ -141,6 +141,22 @@ static void a_crystal_that_moves_is_not_smoothed(void **state)
     assert_between(measure(&mesh)->global_us.max, 0, 2 * ROUNDING_US);
 }
 
+static void a_stamp_of_the_wrong_frame_is_not_believed(void **state)
+{
+    struct toy_mesh mesh = toy_mesh_begin(5);
+
+    (void)state;
+    mesh.nodes[4].deaf_to_child = true;
+    for (int probe = 0; probe < 9; probe++) {
+        mesh.nodes[5].late_s = probe == 4 ? 0.012 : 0;
+        toy_mesh_advance(&mesh, 1);
+    }
+
+    const struct errors *errors = measure(&mesh);
+    assert_near(errors->global_us.max, 0.4, 2 * ROUNDING_US);
+    assert_int_equal(errors->unlinked, 3);
+}
+
 static void neighbours_are_learnt_from_routes(void **state)
 {
     struct toy_mesh mesh = toy_mesh_begin(5);
@@ -240,6 +256,7 @@ int main(void)
         cmocka_unit_test(a_broken_chain_keeps_its_larger_part),
         cmocka_unit_test(the_bound_holds_whatever_the_jitter),
         cmocka_unit_test(a_crystal_that_moves_is_not_smoothed),
+        cmocka_unit_test(a_stamp_of_the_wrong_frame_is_not_believed),
         cmocka_unit_test(neighbours_are_learnt_from_routes),
         cmocka_unit_test(the_order_of_arrival_does_not_matter),
         cmocka_unit_test(counters_and_latencies_are_those_of_the_run),

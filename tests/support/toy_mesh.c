@@ -63,7 +63,8 @@ static void add_beacon(struct toy_mesh *mesh, uint16_t id)
             (side < 0 ? node->deaf_to_next_hop : node->deaf_to_child))
             continue;
         const double after_ns =
-            local_ns(mesh, id, arrival_s(mesh, time_s + side * HOP_S)) - local_ns(mesh, id, time_s);
+            local_ns(mesh, id, arrival_s(mesh, time_s + side * HOP_S + node->late_s)) -
+            local_ns(mesh, id, time_s);
 
         record.stamps[count++] =
             (struct beacon_stamp){(uint16_t)(id + side), (int32_t)lround(after_ns / 31.25)};

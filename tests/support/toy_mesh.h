@@ -17,6 +17,7 @@ struct toy_mesh {
         struct toy_node node;
         bool hears_probe, silent, unsynchronised;
         bool deaf_to_next_hop, deaf_to_child;
+        double late_s; /* its stamps of beacons */
     } nodes[TOY_MESH_NODES + 1];
 };
 
