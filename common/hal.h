@@ -49,7 +49,7 @@ void hal_radio_append(const void XDATA *bytes, uint8_t size);
 /* Waits for that frame's SFD. If its count is in doubt, this gives the frame up and is false. */
 bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps);
 
-/* The capture at the SFD of the last frame sent, once that has passed. */
+/* The capture at the SFD of the last frame sent, which it waits for. */
 uint32_t hal_radio_sent_at(void);
 
 /* Counters by enum anomaly, which stop at their largest. Taking one clears it. */

@@ -177,10 +177,15 @@ bool hal_radio_begin(const void XDATA *head, uint8_t head_size, uint8_t size, ui
     return clear;
 }
 
-bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
+static void await_own_sfd(void)
 {
     while (sent_state == CAPTURE_NONE && FSMSTAT1 & STATUS_SENDING)
         ;
+}
+
+bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
+{
+    await_own_sfd();
     *stamp = sent_at[stamps];
     if (sent_state >= (stamps == STAMPS_CAPTURE ? CAPTURE_RIGHT : CAPTURE_DOUBTFUL))
         return true;
@@ -195,6 +200,7 @@ uint32_t hal_radio_sent_at(void)
 {
     uint32_t count;
 
+    await_own_sfd();
     __critical
     {
         count = sent_at[STAMPS_CAPTURE];

@@ -163,6 +163,8 @@ static void try_to_send(uint8_t role)
     if (clear_at != timebase_now()) {
         beacon.due = clear_at + random_wait(BEACON_STAMPED);
     } else if (beacon_send(&frame, ADDRESS_ALL, sizeof frame)) {
+        if (role == BEACON_STAMPED)
+            beacon_stamps_note_own();
         beacon.due = clear_at + STAMP_WAIT;
         beacon.step = role == BEACON_STAMPED ? STEP_STAMP : STEP_IDLE;
     } else {

@@ -51,11 +51,15 @@ void beacon_stamps_add(const struct hal_frame XDATA *frame)
     stamps.count++;
 }
 
+void beacon_stamps_note_own(void)
+{
+    stamps.own_count = hal_radio_sent_at();
+}
+
 void beacon_stamps_add_own(void)
 {
     SCRATCH struct route_advert route;
 
-    stamps.own_count = hal_radio_sent_at();
     stamps.has_own = stamps.record.sample.header.probe.session && timebase_covers(stamps.own_count);
     if (!stamps.has_own)
         return;

@@ -12,7 +12,9 @@
 void beacon_stamps_begin(const struct probe_id XDATA *probe);
 /* Takes the next hop's beacon or a child's. */
 void beacon_stamps_add(const struct hal_frame XDATA *frame);
-/* Takes this node's own, which has just gone out. */
+/* Stamps this node's own as it goes out, before any other frame can. */
+void beacon_stamps_note_own(void);
+/* Samples the clock at that stamp, once it is in the past. */
 void beacon_stamps_add_own(void);
 
 #endif
