@@ -310,20 +310,15 @@ static void delete_session(struct pruning *pruning, const struct prune_cut *cut)
     sql_run(store, SQL(store, "DELETE FROM run WHERE id = ?", cut->run));
 }
 
-static bool may_go_on(struct store *store, struct fault *fault)
+/* Once the disk has been full, each step's log must make way for the next. */
+static bool may_go_on(struct store *store, bool short_of_room, struct fault *fault)
 {
+    if (short_of_room)
+        store_trim_log(store);
     if (store->interrupted)
         return FAIL(fault, "pruning was stopped part of the way; run it again to finish");
     return store_log_bytes(store) < LOG_MAX_BYTES || store_trim_log(store) ||
            FAIL(fault, "a reader is holding the log of %s; close it, and prune again", store->path);
-}
-
-/* Whether a step that failed is worth another try, at half its size. */
-static bool halve(struct store *store, int64_t *step)
-{
-    *step /= 2;
-    store_trim_log(store);
-    return *step;
 }
 
 static bool apply_cut(struct pruning *pruning, const struct prune_cut *cut, int64_t *records,
@@ -331,8 +326,9 @@ static bool apply_cut(struct pruning *pruning, const struct prune_cut *cut, int6
 {
     struct store *store = pruning->store;
     int64_t step_s = STEP_S;
+    struct fault failure; /* of one step, which a smaller may get past */
 
-    for (int64_t from_s = cut->from_s; may_go_on(store, fault);) {
+    for (int64_t from_s = cut->from_s; may_go_on(store, step_s < STEP_S, fault);) {
         int64_t next_s = cut->before_s;
 
         store_begin(store);
@@ -349,13 +345,13 @@ static bool apply_cut(struct pruning *pruning, const struct prune_cut *cut, int6
         if (last && cut->whole)
             delete_session(pruning, cut);
         const int64_t removed = had - records_in(store, cut->session);
-        if (store_commit(store, fault)) {
+        if (store_commit(store, &failure)) {
             *records += removed;
             from_s = next_s + step_s;
             if (last)
                 return true;
-        } else if (!halve(store, &step_s)) {
-            return false;
+        } else if ((step_s /= 2) == 0) {
+            return FAIL(fault, "%s", failure.text);
         }
     }
     return false;
@@ -382,6 +378,7 @@ static int64_t free_pages(struct store *store)
 bool prune_shrink(struct store *store, double least_share, struct fault *fault)
 {
     const int64_t pages = sql_value(store, SQL_PLAIN(store, "PRAGMA page_count"));
+    struct fault failure;
 
     if ((double)free_pages(store) <= least_share * (double)pages)
         return store_ok(store, fault);
@@ -394,11 +391,11 @@ bool prune_shrink(struct store *store, double least_share, struct fault *fault)
                     "could not shrink: %s",
                     fault->text);
     for (int64_t step = STEP_PAGES; free_pages(store);) {
-        if (!may_go_on(store, fault))
+        if (!may_go_on(store, step < STEP_PAGES, fault))
             return false;
         sql_run_once(store, sql_format(store, "PRAGMA incremental_vacuum(%d)", (int)step));
-        if (!store_ok(store, fault) && !halve(store, &step))
-            return false;
+        if (!store_ok(store, &failure) && (step /= 2) == 0)
+            return FAIL(fault, "%s", failure.text);
     }
     store_trim_log(store);
     if (store->collector)

@@ -32,11 +32,12 @@ struct cost {
 static const struct job {
     const char *name;
     double (*bare)(const char *database);
+    double least_rate;
 } JOBS[] = {
-    {"replay", bare_insert},
-    {"errors", bare_scan_samples},
-    {"compare", bare_scan_rounds},
-    {"export", bare_print},
+    {"replay", bare_insert, LEAST_RATE},
+    {"errors", bare_scan_samples, LEAST_RATE},
+    {"compare", bare_scan_rounds, 0}, /* six estimators, which the baseline does not run */
+    {"export", bare_print, LEAST_RATE},
 };
 
 static struct cost run(const char *const *argv)
@@ -161,7 +162,8 @@ int main(void)
 
         printf("%-8s %8.3f %8.3f %6.2f %8.2f %7.1f %8.1f %8.1f%s\n", JOBS[i].name, a.time_s,
                night.bare_s[i], rate, b.time_s, growth, a.mb, b.mb,
-               verdict(rate >= LEAST_RATE && growth <= MOST_GROWTH && fmax(a.mb, b.mb) < MOST_MB));
+               verdict(rate >= JOBS[i].least_rate && growth <= MOST_GROWTH &&
+                       fmax(a.mb, b.mb) < MOST_MB));
     }
     printf("%-8s %8.3f %15s %8.2f %7.1f %8.1f %8.1f\n", "sim", night.sim.time_s, "",
            week.sim.time_s, week.sim.time_s / night.sim.time_s, night.sim.mb, week.sim.mb);
