@@ -18,7 +18,7 @@
 #include "node-firmware/sync/servo.h"
 
 #define PAIR_BYTES 17U /* on the chip; the PC pads a pair, and must not give the queue more */
-#define POOL_PAIRS (HISTORY_PAIRS_MAX + 42U)
+#define POOL_PAIRS (HISTORY_PAIRS_MAX + 31U)
 
 /* Only `mle-paper` has a long history. Records get the bytes that the estimator does not need. */
 static MODULE_STATE struct pair pool[POOL_PAIRS];

@@ -177,7 +177,7 @@ static void add_round(void *context, const struct compared_round *round)
                         (double)stored->record.skew / SKEW_PER_PPB);
     if (node) {
         node->frames_heard += stored->record.pairs;
-        node->frames_due += stored->record.burst;
+        node->frames_due += stored->record.sent ? stored->record.sent : stored->record.burst;
     }
     progress_update(work->progress, PROBES_SHARE + (1 - PROBES_SHARE) * round->progress);
 }

@@ -23,6 +23,7 @@ NOT_ON_F64 += common/cc2530/deep/*.c common/sync/watch_clock.c \
 NOT_ON_F64 += common/security/*.c common/cc2530/aes.c
 NOT_ON_F64 += common/cc2530/pins/*.c common/wire/timer_pins.c \
               $(addprefix node-firmware/app/,edges.c reading.c sampler.c sensing.c stamp.c timed_pulse.c)
+NOT_ON_F64 += common/sync/feedforward.c $(addprefix node-firmware/sync/,assist.c compensation.c thermometer.c)
 F64_ASMS := $(filter-out $(call asms,$(NOT_ON_F64)),$(NODE_ASMS)) $(call asms,node-firmware/f64/*.c)
 
 EXAMPLES := $(basename $(notdir $(wildcard node-firmware/examples/*.c)))

@@ -14,7 +14,7 @@
 
 /* Penalties. */
 #define OCTAVE 64       /* for an error twice as large */
-#define HALVING 32U     /* halves a tracker's weight */
+#define HALVING 64U     /* halves a tracker's weight */
 #define PENALTY_MAX 512 /* lets a tracker come back soon when its time comes */
 #define FADING 64U      /* rounds that they are remembered */
 
@@ -40,6 +40,7 @@ static const struct gains GAINS[FILTER_BANK_SIZE] = {
     {4096, 4096, 3280, 1},
     {4096, 4500, 610, 1},
     {3280, 2250, 250, 2},
+    {3280, 1740, 40, 3},
     {2380, 940, 80, 4},
     {1430, 290, 12, 9},
 };

@@ -4,7 +4,7 @@
 
 #include "common/sync/line.h"
 
-#define FILTER_BANK_SIZE 12
+#define FILTER_BANK_SIZE 13
 
 struct tracker {
     int64_t skew;     /* the mean expected over the coming round */

@@ -12,9 +12,17 @@ struct PACKED flood_timing {
     uint16_t slot;     /* the sender's usual one, which a late burst misses */
 };
 
+/* What the sender made of the flood; docs/weather.md says how it is used. All 0 if nothing. */
+struct PACKED sync_hints {
+    int16_t path_noise_ns;   /* the prediction error that it shares with the nodes before it */
+    int16_t excess_delay_ns; /* of the last flood on its way here, over the usual */
+    int16_t own_error_ns;    /* the rest of its prediction error; positive if its crystal gained */
+};
+
 struct PACKED radio_scheduled_sync {
     struct radio_sync sync;
     struct flood_timing timing;
+    struct sync_hints hints;
 };
 
 /* A node's way to the sink. */

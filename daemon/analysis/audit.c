@@ -1,5 +1,9 @@
 #include "daemon/analysis/audit.h"
 
+#include <string.h>
+
+#include "common/sync/feedforward.h"
+
 static bool is_whole(const struct stored_round *round)
 {
     const struct record_round *record = &round->record;
@@ -24,6 +28,20 @@ static bool agrees(const struct record_round *record, const struct estimate *est
            record->skew == estimate->line.skew && record->skew_bound == estimate->skew_bound;
 }
 
+static struct estimate repeat(struct round_estimator *tracker, const struct stored_round *round)
+{
+    const struct record_round *record = &round->record;
+    const struct feedforward known = {record->thermal_ns, record->thermal_skew, record->noise_ns};
+    struct pair pairs[NODE_BURST_MAX];
+
+    memcpy(pairs, round->pairs, round->count * sizeof *pairs);
+    feedforward_remove(&known, pairs, round->count);
+
+    struct estimate estimate = *method_update(tracker->state, pairs, round->count)->exact;
+    feedforward_restore(&known, pairs, round->count, &estimate);
+    return estimate;
+}
+
 enum verdict audit_round(struct audit *audit, const struct stored_round *round,
                          const struct estimate *known)
 {
@@ -35,14 +53,17 @@ enum verdict audit_round(struct audit *audit, const struct stored_round *round,
     audit->last = *record;
     if (!audit->in_step)
         return VERDICT_UNVERIFIED;
-    if (!known) {
+    struct estimate repeated;
+    /* A node assists its `auto`, and a scorer does not. */
+    if (!known || record->method == METHOD_AUTO) {
         const struct method_setup setup =
             method_setup_of_node(record->method, record->window, record->burst, record->tick);
 
         if (fresh)
             round_estimator_reset(&audit->tracker);
         round_estimator_prepare(&audit->tracker, &setup);
-        known = method_update(audit->tracker.state, round->pairs, round->count)->exact;
+        repeated = repeat(&audit->tracker, round);
+        known = &repeated;
     }
     return agrees(record, known) ? VERDICT_SAME : VERDICT_MISMATCH;
 }

@@ -4,6 +4,7 @@
 #include "common/mac.h"
 #include "common/station.h"
 #include "node-firmware/collect/queue.h"
+#include "node-firmware/sync/assist.h"
 #include "node-firmware/sync/burst_sender.h"
 #include "node-firmware/sync/election.h"
 #include "node-firmware/sync/flood.h"
@@ -117,6 +118,7 @@ static void add_pairs(const struct pair XDATA *pair, uint8_t count)
 void recorder_add_round(void)
 {
     const struct estimate XDATA *estimate = servo_estimate();
+    const struct feedforward XDATA *known = assist_feedforward();
     const struct round XDATA *round = flood_round();
 
     for (uint8_t done = 0; done < round->count; done += RECORD_PAIRS_MAX) {
@@ -144,8 +146,11 @@ void recorder_add_round(void)
     RECORD_PUT_WIDE(record, record_round, anchor_receiver_ns, &estimate->line.anchor.y);
     RECORD_PUT_WIDE(record, record_round, skew, &estimate->line.skew);
     record->skew_bound = estimate->skew_bound;
-    bytes_clear(&record->version, sizeof *record - offsetof(struct record_round, version));
     record->version = ESTIMATOR_VERSION;
+    record->sent = round->burst;
+    record->noise_ns = known->noise_ns;
+    record->thermal_skew = known->skew;
+    RECORD_PUT_WIDE(record, record_round, thermal_ns, &known->offset_ns);
 }
 
 void recorder_answer_config(uint16_t request, bool refused)

@@ -5,6 +5,7 @@
 #include "common/random.h"
 #include "common/station.h"
 #include "node-firmware/link/schedule.h"
+#include "node-firmware/sync/assist.h"
 #include "node-firmware/sync/link_delay.h"
 
 /* A frame takes 2.3 ms. With no schedule gaps are random, so that two hidden senders do not collide
@@ -38,6 +39,7 @@ void burst_sender_begin(const struct flood_id XDATA *flood, const struct round X
     frame->delay_ns = round->delay_ns;
     frame->tick = timebase_tick();
     frame->rate = line_rate(clock) + timebase_rate();
+    bytes_copy(&sender.frame.hints, assist_hints(), sizeof sender.frame.hints);
 
     sender.clock = clock;
     sender.due = start;

@@ -6,6 +6,7 @@
 #include "common/station.h"
 #include "node-firmware/link/duty.h"
 #include "node-firmware/link/schedule.h"
+#include "node-firmware/sync/assist.h"
 #include "node-firmware/sync/servo.h"
 
 #define HOP_WAIT (200 * JIFFIES_PER_MS) /* lets a nearer node's flood arrive first */
@@ -162,7 +163,7 @@ static void become_root(void)
 static void number_flood(void)
 {
     SCRATCH uint32_t number;
-    uint32_t interval = station_period();
+    uint32_t interval = assist_start_flood(station_period());
 
     number = election.flood.number + 1;
     if (election.floods_led < STARTUP_FLOODS) {

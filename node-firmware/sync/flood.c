@@ -1,10 +1,12 @@
 #include "node-firmware/sync/flood.h"
 
+#include "common/bytes.h"
 #include "common/exposed.h"
 #include "common/random.h"
 #include "common/station.h"
 #include "node-firmware/link/duty.h"
 #include "node-firmware/link/schedule.h"
+#include "node-firmware/sync/assist.h"
 #include "node-firmware/sync/burst_sender.h"
 #include "node-firmware/sync/election.h"
 #include "node-firmware/sync/link_delay.h"
@@ -128,6 +130,11 @@ static bool is_scheduled(const struct hal_frame XDATA *frame)
            heard->timing.interval >= INTERVAL_STEPS_PER_S / 2;
 }
 
+static const struct sync_hints XDATA *hints_of(const struct hal_frame XDATA *frame)
+{
+    return (const void XDATA *)(frame->bytes + offsetof(struct radio_scheduled_sync, hints));
+}
+
 static void open_round(const struct hal_frame XDATA *frame)
 {
     const struct radio_sync XDATA *sync = (const void XDATA *)frame->bytes;
@@ -136,7 +143,9 @@ static void open_round(const struct hal_frame XDATA *frame)
     flood.round.parent = sync->header.from;
     flood.round.hops = sync->hops + 1;
     flood.round.flags = sync->flags & (SYNC_PROVISIONAL | SYNC_ANNOUNCEMENT);
+    bytes_clear(&flood.round.hints, sizeof flood.round.hints);
     if (is_scheduled(frame)) {
+        bytes_copy(&flood.round.hints, hints_of(frame), sizeof flood.round.hints);
         flood.round.flags |= SYNC_SCHEDULED;
         schedule_follow((const void XDATA *)sync, frame->stamp[STAMPS_CAPTURE],
                         line_rate(servo_line()));
@@ -156,6 +165,8 @@ static bool belongs_in_round(const struct hal_frame XDATA *frame, const struct p
     if (sync->parent == BOARD.id) {
         if (flood.passed_on && servo_has_rate() && !(sync->flags & SYNC_NO_RATE))
             link_delay_take_child_frame(sync, heard, &flood.sent);
+        if (election_is_root() && is_scheduled(frame))
+            assist_take_child_hints(hints_of(frame));
         return false;
     }
     if (sync->header.from == flood.round.parent)
@@ -234,7 +245,7 @@ static void start_flood(void)
     flood.round.parent = 0;
     flood.round.hops = 0;
     flood.round.flags = schedule_is_on() ? SYNC_SCHEDULED : 0;
-    flood.round.burst = (uint8_t)SETTING(BURST);
+    flood.round.burst = assist_burst();
     flood.round.delay_ns = 0;
     line_copy(&flood.sent, servo_line());
     pass_on();
@@ -275,7 +286,10 @@ uint8_t flood_serve(uint32_t busy_in)
 {
     if (burst_sender_serve())
         return FLOOD_WORKED;
-    if (!flood.open || !timebase_due(flood.close_at))
+    if (!flood.open)
+        return burst_sender_is_idle() && servo_serve_temperature(busy_in) ? FLOOD_WORKED
+                                                                          : FLOOD_IDLE;
+    if (!timebase_due(flood.close_at))
         return FLOOD_IDLE;
     if (!flood.put_off && busy_in < UPDATE_TIME) {
         flood.put_off = true;

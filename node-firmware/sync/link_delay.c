@@ -4,15 +4,17 @@
 #include "common/station.h"
 
 #define AGREEMENT_NS 1000 /* besides two ticks; a late stamp is later than this */
+#define EXCESS_MAX_NS 200 /* more than this is not jitter */
 #define MEAN_COUNT_MAX 250
-#define MEAN_SETTLED 8 /* after this many, one measurement counts as at most AGREEMENT_NS off */
+#define OUTLIERS_MAX 3
 
 #define DELAY_CHILDREN 6 /* measured in one flood; the rest wait for another */
 #define DELAY_PARENTS 6
 
 struct delay_mean {
-    uint32_t sum_ns; /* 256 times the mean */
-    uint8_t count;   /* up to a limit */
+    uint32_t sum_ns;  /* 256 times the mean */
+    uint8_t count;    /* up to a limit */
+    uint8_t outliers; /* in a row */
 };
 
 struct round_trip {
@@ -44,16 +46,33 @@ static uint16_t mean_ns(const struct delay_mean XDATA *mean)
     return (uint16_t)((mean->sum_ns + 128) >> 8);
 }
 
+static int32_t agreement_ns(void)
+{
+    return AGREEMENT_NS + (int32_t)timebase_counts_to_ns(2 * timebase_tick());
+}
+
+/* One measurement far from the mean was stamped late. After a few in a row, the first one was. */
+static bool is_outlier(struct delay_mean XDATA *mean, uint16_t delay_ns)
+{
+    const bool far = narrow_abs((int32_t)delay_ns - mean_ns(mean)) > (uint32_t)agreement_ns();
+
+    if (mean->count && far && ++mean->outliers < OUTLIERS_MAX)
+        return true;
+    if (far)
+        mean->count = 0;
+    mean->outliers = 0;
+    return false;
+}
+
 /* The nth measurement has weight n, since the first ones rest on provisional rates. */
 static void mean_add(struct delay_mean XDATA *mean, uint16_t delay_ns)
 {
-    const int32_t limit = (int32_t)AGREEMENT_NS << 8;
-    int32_t step = ((int32_t)delay_ns << 8) - (int32_t)mean->sum_ns;
-
-    if (mean->count >= MEAN_SETTLED && narrow_abs(step) > (uint32_t)limit)
-        step = step < 0 ? -limit : limit;
+    if (is_outlier(mean, delay_ns))
+        return;
     if (mean->count < MEAN_COUNT_MAX)
         mean->count++;
+
+    const int32_t step = ((int32_t)delay_ns << 8) - (int32_t)mean->sum_ns;
     mean->sum_ns += (uint32_t)(2 * step / (mean->count + 1));
 }
 
@@ -125,6 +144,17 @@ uint16_t link_delay_measured_from(uint16_t parent)
     return link ? mean_ns(&link->mean) : DELAY_MEASURED;
 }
 
+int16_t link_delay_last_excess(uint16_t parent)
+{
+    const struct link XDATA *link = find_link(parent);
+
+    if (!link || delays.reported_ns == DELAY_MEASURED)
+        return 0;
+
+    const int32_t excess_ns = (int32_t)delays.reported_ns - mean_ns(&link->mean);
+    return narrow_abs(excess_ns) <= EXCESS_MAX_NS ? (int16_t)excess_ns : 0;
+}
+
 static struct round_trip XDATA *trip_of(uint16_t child)
 {
     struct round_trip XDATA *trip = delays.trips;
@@ -144,17 +174,17 @@ void link_delay_take_child_frame(const struct radio_sync XDATA *sync,
                                  const struct point XDATA *heard, const struct line XDATA *sent)
 {
     SCRATCH int64_t own_ns;
-    const int32_t agreement_ns = AGREEMENT_NS + (int32_t)timebase_counts_to_ns(2 * timebase_tick());
+    const int32_t near_ns = agreement_ns();
 
     line_at(sent, &own_ns, &heard->y);
     const int32_t trip_ns = wide_since(&own_ns, &heard->x) + sync->delay_ns;
-    if (trip_ns < -agreement_ns || trip_ns > 2 * (int32_t)DELAY_MAX_NS)
+    if (trip_ns < -near_ns || trip_ns > 2 * (int32_t)DELAY_MAX_NS)
         return;
 
     struct round_trip XDATA *trip = trip_of(sync->header.from);
-    if (!trip || trip_ns > trip->least_ns + agreement_ns || trip->count == UINT8_MAX)
+    if (!trip || trip_ns > trip->least_ns + near_ns || trip->count == UINT8_MAX)
         return;
-    if (trip_ns < trip->least_ns - agreement_ns) {
+    if (trip_ns < trip->least_ns - near_ns) {
         trip->least_ns = trip_ns;
         trip->sum_ns = 0;
         trip->count = 0;

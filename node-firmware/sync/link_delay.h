@@ -19,6 +19,9 @@ void link_delay_take_parent_frame(const struct radio_sync XDATA *sync);
 uint16_t link_delay_from(uint16_t parent);
 /* What that parent has measured of this very link, or DELAY_MEASURED. */
 uint16_t link_delay_measured_from(uint16_t parent);
+/* After link_delay_from(): by how many ns the last flood took longer over the link than usual, or
+ * 0. */
+int16_t link_delay_last_excess(uint16_t parent);
 
 /*
  * As a parent. `heard` is the frame's network time and the local time of its arrival; `sent` is the

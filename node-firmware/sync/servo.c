@@ -3,12 +3,14 @@
 #include "common/exposed.h"
 #include "common/station.h"
 #include "common/sync/clock.h"
+#include "node-firmware/sync/assist.h"
 
 #define RATE_SPAN_MIN_NS ((int32_t)500000000)
 /* What rounds cannot show, since it is the same in each of them. */
 #define FIXED_DELAY_MARGIN_NS 500 /* a hop: TI puts the delay at 3 to 3.5 us */
 #define MEASURED_DELAY_MARGIN_NS 10
 #define ASYMMETRY_MARGIN_NS 50
+#define LATE_MARGIN_HOPS 16     /* over which late stamps add up to as much as they scatter */
 #define UNTRIED_MARGIN_PPB 1000 /* of a skew that has not yet made a prediction */
 
 _Static_assert(NODE_WINDOW_MAX + NODE_BURST_MAX <= HISTORY_PAIRS_MAX, "no room for the history");
@@ -22,9 +24,11 @@ static MODULE_STATE struct {
     bool has_rate;     /* `target` has a skew, if only a provisional one */
     uint32_t bound_ns; /* 95%, against the root, apart from any slewing */
     uint32_t usual_bound_ns;
+    uint32_t earlier_error_ns; /* what rounds showed before the estimator's restart */
     uint32_t overdue_at;
     struct line target; /* from network time to local time */
     struct clock clock;
+    struct estimate estimate; /* the estimator's, with what was fed forward put back */
     struct estimator estimator;
     struct pair XDATA *history;
 } servo;
@@ -63,12 +67,25 @@ void servo_use_history(struct pair XDATA *history)
     servo.history = history;
 }
 
+/* A new root changes neither the crystal nor the stamps, and a few rounds say little of them. */
+static uint32_t recent_error_ns(void)
+{
+    const uint32_t error_ns = servo.estimate.offset_bound;
+
+    if (error_ns == NARROW_MAX)
+        return servo.earlier_error_ns;
+    return servo.rounds < RECENT_SIZE ? narrow_max(error_ns, servo.earlier_error_ns) : error_ns;
+}
+
 void servo_restart(void)
 {
     SCRATCH struct estimator_config config;
 
+    servo.earlier_error_ns = recent_error_ns();
+    servo.estimate.offset_bound = NARROW_MAX;
     read_config(&config);
     estimator_init(&servo.estimator, &config, servo.history);
+    assist_restart();
     servo.rounds = 0;
     servo.taken = 0;
 }
@@ -81,6 +98,7 @@ static uint32_t untried_bound_ns(void)
 void servo_reconfigure(bool is_root)
 {
     servo_restart();
+    servo.earlier_error_ns = 0;
     if (is_root)
         return;
     servo.usual_bound_ns = narrow_max(servo.usual_bound_ns, untried_bound_ns());
@@ -127,10 +145,13 @@ static uint32_t bound_after_round(uint8_t hops)
 {
     const uint16_t hop_margin_ns =
         SETTING(DELAY_NS) == DELAY_MEASURED ? MEASURED_DELAY_MARGIN_NS : FIXED_DELAY_MARGIN_NS;
-    uint32_t bound_ns = servo.estimator.estimate.offset_bound;
+    uint32_t bound_ns = recent_error_ns();
 
-    if (bound_ns == NARROW_MAX)
-        bound_ns = untried_bound_ns();
+    if (servo.estimate.offset_bound == NARROW_MAX)
+        bound_ns = narrow_max(bound_ns, untried_bound_ns());
+    /* An interrupt is never early, so its delays leave a bias that no prediction shows. */
+    if (SETTING(STAMPS) == STAMPS_INTERRUPT)
+        bound_ns += narrow_times(bound_ns / LATE_MARGIN_HOPS, hops);
     return bound_ns + (uint32_t)hop_margin_ns * hops + ASYMMETRY_MARGIN_NS +
            servo.estimator.config.tick;
 }
@@ -177,11 +198,11 @@ static void steer(bool has_skew, uint8_t hops)
         trust(bound_after_round(hops));
 }
 
-static void take_clean_round(const struct round XDATA *round)
+static void take_clean_round(struct round XDATA *round)
 {
-    const struct estimate XDATA *estimate = &servo.estimator.estimate;
+    const struct estimate XDATA *estimate = &servo.estimate;
 
-    estimator_update(&servo.estimator, round->pairs, round->count);
+    assist_estimate(&servo.estimator, round, &servo.estimate);
     if (servo.taken < 2)
         servo.taken++;
     if (estimate->flags & ESTIMATE_SKIPPED)
@@ -197,11 +218,11 @@ static void take_clean_round(const struct round XDATA *round)
     steer(estimate->flags & ESTIMATE_HAS_SKEW, round->hops);
 }
 
-const struct point XDATA *servo_take_round(const struct round XDATA *round)
+const struct point XDATA *servo_take_round(struct round XDATA *round)
 {
     if (!(round->flags & SYNC_PROVISIONAL)) {
         take_clean_round(round);
-        return &servo.estimator.estimate.heard;
+        return &servo.estimate.heard;
     }
 
     /* A provisional round would only mislead the estimator, but it gives a newcomer a first rate.
@@ -233,6 +254,21 @@ bool servo_serve(bool is_root)
     return true;
 }
 
+bool servo_serve_temperature(uint32_t busy_in)
+{
+    SCRATCH int64_t now_ns;
+
+    if (servo.state == STATE_UNSYNCHRONISED)
+        return false;
+
+    const uint8_t result = assist_serve(busy_in > ASSIST_STEP_TIME, &servo.clock, &servo.target);
+    if (result == ASSIST_STEERED) {
+        station_local_now(&now_ns);
+        clock_slew(&servo.clock, &servo.target, &now_ns);
+    }
+    return result != ASSIST_IDLE;
+}
+
 uint8_t servo_state(void)
 {
     return servo.state;
@@ -255,7 +291,7 @@ uint8_t servo_step_count(void)
 
 const struct estimate XDATA *servo_estimate(void)
 {
-    return &servo.estimator.estimate;
+    return &servo.estimate;
 }
 
 bool servo_estimate_is_first(void)

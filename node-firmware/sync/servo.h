@@ -25,10 +25,12 @@ void servo_start_timeline(void);
 void servo_become_reference(void);
 
 /* Takes a closed round. Returns the one point that it comes to, valid until the next round. */
-const struct point XDATA *servo_take_round(const struct round XDATA *round);
+const struct point XDATA *servo_take_round(struct round XDATA *round);
 
 /* Goes into holdover when rounds are overdue. */
 bool servo_serve(bool is_root);
+/* Follows the temperature, unless the CPU is needed within `busy_in` jiffies. */
+bool servo_serve_temperature(uint32_t busy_in);
 
 uint8_t servo_state(void); /* enum sync_state */
 /* Whether the clock has a skew, if only a provisional one. */

@@ -219,9 +219,10 @@ static void the_example_samples_the_same_seconds_on_all_nodes(void **state)
     run_until(sim, 70);
     for (int node = 1; node <= NODES; node++) {
         char *line = strstr(bench.text[node], "\n50 ");
+        const double sensed_cc = 100 * (WORLD_ROOM_C + sim->motes[node].sensor.offset_c);
 
         assert_non_null(line);
-        assert_between(strtol(line + strlen("\n50 "), &line, 10), 2150, 2250);
+        assert_near(strtol(line + strlen("\n50 "), &line, 10), sensed_cc, 65);
         assert_between(strtol(line, &line, 10), 30, 5000);
         assert_int_equal(strtol(line, &line, 10), 60);
     }
