@@ -14,7 +14,8 @@
 #define HOLD_BACK_EVERY                                                      \
     4 /* floods; one that jammed them all would only show that jamming works \
        */
-#define FLOOD_KNOWN_BYTES 40 /* by which a frame has shown its flood's number */
+#define HOLD_BACK_OTHERS_EVERY 8 /* probes and beacons */
+#define OPEN_HEAD_BYTES 26       /* by which a frame has shown what it is */
 #define JAM_BYTES 8
 #define CHANNEL_WAIT_PS (500 * PS_PER_US)
 #define STREAM_STRANGERS UINT64_C(0x100000000)
@@ -158,14 +159,20 @@ void stranger_start(struct mote *beside, enum stranger_kind kind)
     take_turn(beside, stranger);
 }
 
-/* A flood's frames are signed but not encrypted, so anyone can tell them. */
+/* A flood's frames are signed but not encrypted, and anyone can see which others are to all. */
 static bool holds_back(const struct stranger *stranger, const struct transmission *frame)
 {
     const struct recording recording = recording_of(frame);
     struct radio_sync sync;
 
-    return stranger->kind == STRANGER_REPLAYS && frame->sender != stranger->beside->index &&
-           recording_read_sync(&recording, &sync) && sync.flood.number % HOLD_BACK_EVERY == 0;
+    if (stranger->kind != STRANGER_REPLAYS || frame->sender == stranger->beside->index)
+        return false;
+    if (recording_read_sync(&recording, &sync))
+        return sync.flood.number % HOLD_BACK_EVERY == 0;
+
+    struct rng lot = rng_seeded(0, (uint64_t)frame->start_ps);
+    return ((const struct radio_header *)recording.bytes)->to == ADDRESS_ALL &&
+           rng_next(&lot) % HOLD_BACK_OTHERS_EVERY == 0;
 }
 
 static void keep(struct stranger *stranger, const struct transmission *frame)
@@ -213,8 +220,10 @@ static void hear_head(struct mote *sender, const void *subject)
 
 void strangers_notice(struct sim *sim, const struct transmission *frame)
 {
+    const int64_t head_bytes = OPEN_HEAD_BYTES + (sim->setup->key ? SECURED_OVERHEAD : 0);
+
     if (sim->strangers)
-        sim_schedule(&sim->motes[frame->sender], frame->sfd_ps + FLOOD_KNOWN_BYTES * AIR_BYTE_PS,
+        sim_schedule(&sim->motes[frame->sender], frame->sfd_ps + head_bytes * AIR_BYTE_PS,
                      hear_head, frame);
 }
 

@@ -8,4 +8,4 @@ $(BUILD)/selftest.hex: $(FIRMWARE)/node-firmware/selftest/main.asm $(SELFTEST_AS
                        $(call asms,common/cc2530/*.c) $(LINKER)
 	$(call link,flat,$(RAM_ALL))
 
-run/scenario/selftest run/scenario/drivers: firmware
+$(addprefix run/scenario/,selftest drivers anomalies security): firmware

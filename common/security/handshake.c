@@ -6,11 +6,16 @@
 #include "common/security/secured_frame.h"
 #include "common/sync/timebase.h"
 
-#define BACKOFF_LEAST (2 * JIFFIES_PER_MS)
-#define BACKOFF_DOUBLINGS_MAX 7 /* 256 ms, so that the frame named is still recent */
-#define CALL_DOUBLINGS_MAX 6    /* 64 s between the calls of a board that nobody answers */
+#define BACKOFF_LEAST \
+    (8 * JIFFIES_PER_MS) /* neighbours that answer one call may not hear each other */
+#define CALL_GAP_LEAST ((uint32_t)62 * JIFFIES_PER_MS)
+/* Then calls are 64 s apart, and a backoff of 256 ms leaves the frame that it names recent. */
+#define EFFORT_MAX 10
+#define RETRY_SPREAD (2 * JIFFIES_PER_MS)
 #define SEND_TRIES 16
-#define ANSWER_WITHIN (12 * JIFFIES_PER_MS)
+#define ANNOUNCEMENTS 3 /* of a clock that has changed, since one may be lost */
+#define ANNOUNCEMENT_GAP (100 * JIFFIES_PER_MS)
+#define ANSWER_WITHIN (14 * JIFFIES_PER_MS)
 
 enum step {
     IDLE,
@@ -21,8 +26,9 @@ enum step {
 
 static MODULE_STATE struct {
     uint8_t step;
-    uint8_t tries;  /* left, for a clear channel */
-    uint8_t effort; /* frames sent since a neighbour last agreed, up to a limit */
+    uint8_t tries;         /* left, for a clear channel */
+    uint8_t effort;        /* frames sent since a neighbour last agreed, up to a limit */
+    uint8_t announcements; /* left */
     uint32_t due;
     uint16_t to;
     uint32_t boot;
@@ -38,7 +44,9 @@ static void plan_frame(uint16_t wait)
 
 static uint16_t backoff(void)
 {
-    return random_below((uint16_t)(BACKOFF_LEAST << handshake.effort));
+    const uint8_t doublings = handshake.effort / 2;
+
+    return random_below((uint16_t)(BACKOFF_LEAST << doublings));
 }
 
 /* Any neighbour whose clock differs will answer. */
@@ -93,6 +101,7 @@ bool handshake_take(const struct secured_header XDATA *heard, const struct radio
     if (!ours_verified || (theirs_wins && lead > LINK_CLOCK_WINDOW)) {
         link_clock_verify();
         replay_cache_restart(theirs_wins ? heard->counter : heard->counter - (uint32_t)lead);
+        handshake.announcements = ANNOUNCEMENTS;
         call_all();
     }
     if (!theirs_verified || (!theirs_wins && lead < -LINK_CLOCK_WINDOW))
@@ -110,10 +119,12 @@ static void send(void)
     frame.boot = handshake.boot;
     frame.counter = handshake.counter;
     if (!secured_frame_send(&frame.header, sizeof frame, HAL_NO_STAMP) && --handshake.tries) {
-        handshake.due = timebase_now() + random_below(BACKOFF_LEAST);
+        handshake.due = timebase_now() + random_below(RETRY_SPREAD);
         return;
     }
-    if (handshake.effort < BACKOFF_DOUBLINGS_MAX)
+    if (handshake.to == ADDRESS_ALL && handshake.announcements)
+        handshake.announcements--;
+    if (handshake.effort < EFFORT_MAX)
         handshake.effort++;
     handshake.step = LISTENING;
     handshake.due = timebase_now() + ANSWER_WITHIN;
@@ -121,11 +132,13 @@ static void send(void)
 
 static void stop_listening(void)
 {
-    const uint8_t doublings =
-        handshake.effort < CALL_DOUBLINGS_MAX ? handshake.effort : CALL_DOUBLINGS_MAX;
-
-    handshake.step = link_clock_is_verified() ? IDLE : CALLING_LATER;
-    handshake.due = timebase_now() + (JIFFIES_PER_S << doublings) - random_below(UINT16_MAX);
+    handshake.step = CALLING_LATER;
+    if (!link_clock_is_verified())
+        handshake.due = timebase_now() + (CALL_GAP_LEAST << handshake.effort);
+    else if (handshake.announcements)
+        handshake.due = timebase_now() + ANNOUNCEMENT_GAP + random_below(ANNOUNCEMENT_GAP);
+    else
+        handshake.step = IDLE;
 }
 
 bool handshake_serve(void)

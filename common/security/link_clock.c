@@ -130,6 +130,11 @@ int32_t link_clock_lead_of(const struct secured_header XDATA *header)
     return wide_since(&theirs.whole, &clock.now.whole);
 }
 
+void link_clock_catch_up(int32_t ticks)
+{
+    wide_add32(&clock.now.whole, ticks);
+}
+
 void link_clock_set(const struct secured_header XDATA *header)
 {
     read_header(&clock.now, header);

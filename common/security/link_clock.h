@@ -26,6 +26,9 @@ void link_clock_spend(void);
 /* How far a frame's reading is ahead of this clock, up to NARROW_MAX either way. */
 int32_t link_clock_lead_of(const struct secured_header XDATA *header);
 
+/* Moves the clock on by so many ticks. */
+void link_clock_catch_up(int32_t ticks);
+
 /* Takes a frame's reading. Only an unverified clock may be set back. */
 void link_clock_set(const struct secured_header XDATA *header);
 

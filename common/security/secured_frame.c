@@ -29,6 +29,11 @@ static void describe(struct ccm_message XDATA *message, const uint8_t XDATA *fra
     hal_aes_load_key(); /* each time, since deep sleep loses it */
 }
 
+uint8_t secured_phase(uint32_t count)
+{
+    return (uint8_t)(timebase_jiffy_of(count) >> 5);
+}
+
 static void write_header(struct secured_header XDATA *header, uint16_t to, uint8_t stamps)
 {
     header->control = SECURED_CONTROL;
@@ -37,7 +42,7 @@ static void write_header(struct secured_header XDATA *header, uint16_t to, uint8
     header->from = BOARD.id;
     header->level = stamps == HAL_NO_STAMP ? LEVEL_ENCRYPTED : LEVEL_SIGNED;
     link_clock_stamp(header);
-    header->sequence = (uint8_t)header->counter;
+    header->phase = secured_phase(hal_count());
 }
 
 /*

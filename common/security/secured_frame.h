@@ -5,6 +5,9 @@
 #include "common/hal.h"
 #include "common/wire/secured.h"
 
+/* The `phase` of a header, for a count of about now. */
+uint8_t secured_phase(uint32_t count);
+
 /* Sends an open frame, secured, as hal_radio_send() does. `to` and `type` must be set. */
 bool secured_frame_send(const struct radio_header XDATA *frame, uint8_t size, uint8_t stamps);
 

@@ -4,8 +4,12 @@
 #include "common/security/link_clock.h"
 #include "common/security/replay_cache.h"
 #include "common/security/secured_frame.h"
-#include "common/sync/timebase.h"
+#include "common/station.h"
 #include "common/wire/sleep.h"
+
+#define COUNTS_PER_TICK 32768U
+/* Ticks by which a neighbour's link clock may lag, and one more for each 8 s of the period. */
+#define LAG_ALLOWED 10
 
 bool security_is_keyed(void)
 {
@@ -33,10 +37,23 @@ bool security_send(const struct radio_header XDATA *frame, uint8_t size, uint8_t
     return secured_frame_send(frame, size, stamps);
 }
 
-/* The board whose clock is behind or unverified asks. So a recording is answered with silence. */
-static bool is_fresh(const struct secured_header XDATA *header, bool is_clock_frame)
+/* During a handshake a neighbour's frame may be refused that is only from before it. */
+static void count_replay(void)
 {
-    const int32_t lead = link_clock_lead_of(header);
+    if (!handshake_needs_radio())
+        hal_anomaly_note(ANOMALY_REPLAYED);
+}
+
+/*
+ * Returns an enum novelty. Of two boards whose clocks differ, the one that is behind or unverified
+ * asks; so a recording is answered with silence.
+ */
+static uint8_t judge(const struct secured_header XDATA *header, uint32_t arrival,
+                     bool is_clock_frame)
+{
+    const uint8_t waited =
+        (uint8_t)narrow_min((timebase_count() - arrival) / COUNTS_PER_TICK, UINT8_MAX);
+    const int32_t lead = link_clock_lead_of(header) + (waited == UINT8_MAX ? 0 : waited);
     const bool theirs_verified = !(header->boot & BOOT_UNVERIFIED);
     const bool ours_in_doubt =
         !link_clock_is_verified() || (theirs_verified && lead > LINK_CLOCK_WINDOW);
@@ -45,16 +62,22 @@ static bool is_fresh(const struct secured_header XDATA *header, bool is_clock_fr
         if (ours_in_doubt || is_clock_frame)
             handshake_reply(header, is_clock_frame && header->to != ADDRESS_ALL);
         else if (theirs_verified)
-            hal_anomaly_note(ANOMALY_REPLAYED);
-        return false;
+            count_replay();
+        /* A sender that has never been in step with us may be asleep, and not know that it lags. */
+        return ours_in_doubt || !theirs_verified || !replay_cache_knows(header->from)
+                   ? FRAME_UNPROVEN
+                   : FRAME_SEEN;
     }
-    if (!replay_cache_add(header->from, header->counter)) {
-        hal_anomaly_note(ANOMALY_REPLAYED);
-        return false;
-    }
-    if (lead > 0)
-        link_clock_set(header);
-    return true;
+
+    const uint8_t novelty =
+        replay_cache_add(header->from, header->counter, secured_phase(arrival) - header->phase);
+    if (novelty == FRAME_SEEN)
+        count_replay();
+    else if (lead > 0)
+        link_clock_catch_up(lead);
+    return novelty == FRAME_PROMPT && -lead > LAG_ALLOWED + (int32_t)(SETTING(PERIOD_S) / 8)
+               ? FRAME_LATE
+               : novelty;
 }
 
 /* A node that sleeps can agree on the clock only just after its beacon. */
@@ -80,9 +103,22 @@ uint8_t security_take(struct hal_frame XDATA *frame)
 
     if (!secured_frame_open(frame, &header))
         return SECURITY_BAD_TAG;
-    if (open->header.type != RADIO_CLOCK)
-        return is_fresh(&header, false) ? SECURITY_FRESH : drop(frame, &header);
-    if (frame->size >= sizeof *open && !handshake_take(&header, open))
-        is_fresh(&header, true);
-    return SECURITY_DROPPED;
+
+    const uint32_t arrival = frame->stamped ? frame->stamp[STAMPS_CAPTURE] : timebase_count();
+    if (open->header.type == RADIO_CLOCK) {
+        if (frame->size >= sizeof *open && !handshake_take(&header, open))
+            judge(&header, arrival, true);
+        return SECURITY_DROPPED;
+    }
+
+    /* A flood carries the time of its own sending, and is judged far more finely by that. */
+    const uint8_t novelty = judge(&header, arrival, false);
+    if (novelty == FRAME_LATE && header.level == LEVEL_ENCRYPTED && header.to == ADDRESS_ALL &&
+        frame->stamped) {
+        frame->stamped = false;
+        hal_anomaly_note(ANOMALY_WILD_STAMPS);
+    }
+    if (novelty == FRAME_UNPROVEN)
+        return drop(frame, &header);
+    return novelty == FRAME_SEEN ? SECURITY_DROPPED : SECURITY_FRESH;
 }

@@ -15,7 +15,7 @@
 /* The open frame follows from its `version` on, and then the tag. */
 struct PACKED secured_header {
     uint16_t control;
-    uint8_t sequence;
+    uint8_t phase; /* as the sequence number: the sender's own crystal, in steps of 256 us */
     uint16_t pan;
     uint16_t to;
     /* The source address, which the nonce holds. */

@@ -130,6 +130,10 @@ Erase a CC2530 and program it through *cc-tool*(1). See _hardware.md_.
 *--board* _NAME_, *--profile* _P_, *--set* _KEY_=_VALUE_
 	The board's pins and the settings to start with.
 
+*--key* _FILE_, *--lock*
+	The network's key, without which it is open; and the chip's debug lock. See
+	_security.md_.
+
 *--image* _PATH_
 	Your own firmware, or an example's name.
 
@@ -139,6 +143,10 @@ Erase a CC2530 and program it through *cc-tool*(1). See _hardware.md_.
 
 *--device* _BUS_:_DEV_, *--output* _FILE_, *--dry-run*
 	Pick a debugger, write a file for another flasher, or only show the result.
+
+## keygen FILE
+
+Write a new key for *flash --key*, with mode 0600. It never replaces a file.
 
 ## selftest (--port DEVICE | --emulate) [--format F]
 
@@ -177,6 +185,10 @@ Simulate a network. See _simulator.md_.
 
 *--event* _TIME_:_WHAT_:_NODE_
 	Kill or reboot a node, or cut or join a link.
+	*forge* and *replay* start a stranger beside the node.
+
+*--key* _FILE_
+	Flash every board with this key.
 
 *--pcap* _FILE_
 	Also save the radio frames, for Wireshark.

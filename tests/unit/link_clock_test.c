@@ -176,8 +176,32 @@ static void no_frame_passes_twice_and_new_ones_do(void **state)
 
         sent[i % RECENT].from = from;
         sent[i % RECENT].counter = now - from % 20;
-        assert_true(replay_cache_add(from, sent[i % RECENT].counter));
-        assert_false(replay_cache_add(sent[again].from, sent[again].counter));
+        assert_int_equal(replay_cache_add(from, sent[i % RECENT].counter, 0), FRAME_PROMPT);
+        assert_int_equal(replay_cache_add(sent[again].from, sent[again].counter, 0), FRAME_SEEN);
+    }
+}
+
+/* Probes 10 s apart from a crystal that is 100 ppm off, among many other senders. */
+static void a_probe_that_was_received_and_sent_on_is_late(void **state)
+{
+    enum {
+        TEN_S = 9766,
+        DRIFT = 4,
+        ONE_FRAME = 8
+    };
+    uint8_t transit = 200;
+
+    (void)state;
+    power_on();
+    replay_cache_restart(0);
+    for (uint32_t probe = 1; probe < 100; probe++, transit += DRIFT) {
+        const bool held_back = probe % 3 == 0;
+
+        assert_int_equal(replay_cache_add(ADDRESS_SINK, probe * TEN_S,
+                                          held_back ? transit + ONE_FRAME : transit),
+                         held_back ? FRAME_LATE : FRAME_PROMPT);
+        for (uint16_t node = 1; node < 30; node++)
+            replay_cache_add(node, probe * TEN_S + 10U * node, 0);
     }
 }
 
@@ -193,6 +217,7 @@ int main(void)
         BOARD_TEST(frames_in_one_tick_and_after_a_step_back_differ),
         BOARD_TEST(flash_lasts_ten_years),
         BOARD_TEST(no_frame_passes_twice_and_new_ones_do),
+        BOARD_TEST(a_probe_that_was_received_and_sent_on_is_late),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
