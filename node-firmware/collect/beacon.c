@@ -9,6 +9,7 @@
 #include "node-firmware/collect/recorder.h"
 #include "node-firmware/collect/relay.h"
 #include "node-firmware/collect/route.h"
+#include "node-firmware/collect/uploader.h"
 #include "node-firmware/link/duty.h"
 #include "node-firmware/link/neighbours.h"
 #include "node-firmware/link/schedule.h"
@@ -172,8 +173,22 @@ static void try_to_send(uint8_t role)
     }
 }
 
+/* A beacon is not sent again, and an upload from two hops away would destroy it. */
+static void hold_uploads(void)
+{
+    const uint32_t guard = interval() / 32;
+    uint32_t expected = beacon.overdue_at - interval() / 8;
+
+    if (timebase_until(expected) > (int32_t)guard)
+        expected -= interval();
+    if (timebase_until(expected + guard) > 0)
+        uploader_hold_until(expected + guard);
+}
+
 uint8_t beacon_serve(uint8_t role)
 {
+    if (role == BEACON_STAMPED)
+        hold_uploads();
     if (timebase_due(beacon.overdue_at)) {
         beacon.overdue_at += interval();
         if (beacon.probe.session)

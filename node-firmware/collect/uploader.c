@@ -325,6 +325,12 @@ static bool may_send(void)
     return needs_rendezvous() ? uploader.tries : has_work();
 }
 
+void uploader_hold_until(uint32_t jiffy)
+{
+    if ((int32_t)(jiffy - uploader.due) > 0)
+        uploader.due = jiffy;
+}
+
 bool uploader_serve(void)
 {
     if (!may_send()) {

@@ -61,6 +61,19 @@ static void every_edge_arrives_once_and_is_refined(void **state)
     assert_between(sensing_ask(path, "SELECT max(utc_bound_ns) FROM events"), 5e6, 20e6);
 }
 
+/* These edges are uploaded just as the probe comes down the line. */
+static void uploads_leave_the_beacons_alone(void **state)
+{
+    struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 16, 300, NULL);
+
+    (void)state;
+    PLAN_SINK_HEARS(plan, 1);
+    plan.setup.board.event_pin = 6;
+    plan.setup.signals.edges_every_s = 10;
+    assert_between(
+        sensing_ask(sensing_record(&plan), "SELECT count(*) FROM beacons WHERE node = 16"), 25, 30);
+}
+
 static void late_stamps_do_not_reach_refined_time(void **state)
 {
     struct testbed_plan plan = line_with_edges(1500, "stamps=interrupt");
@@ -246,6 +259,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_edge_arrives_once_and_is_refined),
+        cmocka_unit_test(uploads_leave_the_beacons_alone),
         cmocka_unit_test(late_stamps_do_not_reach_refined_time),
         cmocka_unit_test(a_gps_gives_utc_through_missing_and_false_pulses),
         cmocka_unit_test(false_pulses_alone_leave_utc_to_the_pc),
