@@ -129,7 +129,7 @@ static void chatter_faster_than_the_handler_costs_no_round(void **state)
 
 static void an_edge_during_an_erase_gets_no_wrong_stamp(void **state)
 {
-    struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 1, 30, QUICK " event_limit=200");
+    struct testbed_plan plan = plan_of(TOPOLOGY_STAR, 1, 50, QUICK " event_limit=200");
     uint8_t line[SERIAL_LINE_MAX];
 
     (void)state;
@@ -137,15 +137,21 @@ static void an_edge_during_an_erase_gets_no_wrong_stamp(void **state)
     plan.setup.board.event_pin = PIN(0, 6);
     plan.setup.signals.edges_every_s = 0.017;
     struct sensing_run run = sensing_begin(&plan);
-    sensing_run_until(&run, 10);
-    /* The first change of settings erases a page for them. */
-    const struct serial_frame frame = {.header = {SERIAL_VERSION, SERIAL_CONFIG},
-                                       .body.config = {1, 1, {{SETTING_EVENT_LIMIT, 199}}}};
-    testbed_hear(run.testbed, line,
-                 serial_encode(line, &frame, CONFIG_HEADER_SIZE + sizeof(struct config_change)));
+    /* More changes of settings than a page holds. */
+    for (uint16_t change = 1; change <= 36; change++) {
+        const struct serial_frame frame = {
+            .header = {SERIAL_VERSION, SERIAL_CONFIG},
+            .body.config = {1, change, {{SETTING_EVENT_LIMIT, (uint16_t)(200 - change)}}}};
+
+        sensing_run_until(&run, 6 + change);
+        testbed_hear(
+            run.testbed, line,
+            serial_encode(line, &frame, CONFIG_HEADER_SIZE + sizeof(struct config_change)));
+    }
 
     const char *path = sensing_end(&run);
-    assert_int_equal(database_integer(path, "SELECT min(event_limit) FROM settings"), 199);
+    assert_int_equal(database_integer(path, "SELECT min(event_limit) FROM settings"), 164);
+    assert_between(sensing_ask(path, "SELECT edges_skipped FROM losses"), 1, 200);
     assert_between(sensing_ask(path, "SELECT max(abs((step + 8500000) %% 17000000 - 8500000)) FROM"
                                      " (SELECT local_ns - lag(local_ns) OVER (ORDER BY number) AS"
                                      " step FROM events WHERE time_s > 5)"),
