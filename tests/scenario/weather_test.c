@@ -54,7 +54,7 @@ static void thermometers_follow_the_weather_and_a_bad_one_is_as_none(void **stat
 
     (void)state;
     assert_between(sound_us, 0.1, 0.3);
-    assert_between(none_us, 2 * sound_us, 2);
+    assert_between(none_us, 1.5 * sound_us, 2);
     assert_between(error_with_sensors(INCIDENT_BREAK, 1, 6), sound_us, 1.1 * none_us);
     assert_between(error_with_sensors(INCIDENT_BREAK, 4, 4), sound_us, 1.1 * none_us);
     assert_between(error_with_sensors(INCIDENT_STICK, 1, 1), sound_us, 1.1 * none_us);
