@@ -183,8 +183,13 @@ Simulate a network. See _simulator.md_.
 *--profile* _P_, *--world* _W_, *--set* _KEY_=_VALUE_, *--seed* _S_
 	The nodes' settings and their surroundings. A seed gives the same data again.
 
+*--temperature* _FILE_
+	Recorded weather in place of the world's sine: a column time_s, and columns of °C that
+	are dealt to the nodes in turn. A run past its end is refused.
+
 *--event* _TIME_:_WHAT_:_NODE_
-	Kill or reboot a node, or cut or join a link.
+	Kill or reboot a node, or cut or join a link. Stick or break the temperature sensor of a
+	node, or of all.
 	*forge* and *replay* start a stranger beside the node.
 
 *--key* _FILE_
