@@ -3,6 +3,7 @@
 #include "cli/output/utc_text.h"
 #include "cli/results/query_rows.h"
 #include "common/host/nanoseconds.h"
+#include "common/host/text.h"
 #include "daemon/control/client.h"
 
 #include <math.h>
@@ -30,6 +31,7 @@ struct follower {
     struct rows *rows; /* NULL before the first step */
     char **keys;
     size_t key_count;
+    bool told_simulated;
 };
 
 struct follower *follower_create(const char *path, const struct stamp_filter *filter,
@@ -87,11 +89,15 @@ static double scaled(struct cell_value cell, double unit)
     return cell.kind == CELL_INTEGER ? (double)cell.integer / unit : NAN;
 }
 
-static void add_table_row(const struct follower *follower, struct query *query)
+static void add_table_row(struct follower *follower, struct query *query)
 {
     const struct cell_value utc = cell_named(query, "utc_ns");
     char text[UTC_TEXT_SIZE];
 
+    if (!follower->told_simulated && cell_named(query, "simulated").integer) {
+        text_complain("these rows are from a simulated run");
+        follower->told_simulated = true;
+    }
     query_rows_add_cell(follower->rows, cell_named(query, "node"));
     query_rows_add_cell(follower->rows, cell_named(query, "number"));
     rows_real(follower->rows, scaled(cell_named(query, "network_ns"), (double)NS_PER_S), 9);
