@@ -21,8 +21,8 @@
 #define SPEED_MOST 1e6
 
 struct flags {
-    const char *topology, *links, *sink_hears, *temperature, *speed, *firmware, *sink_firmware,
-        *sink_board, *key;
+    const char *topology, *links, *sink_hears, *no_watch_crystal, *temperature, *speed, *firmware,
+        *sink_firmware, *sink_board, *key;
     int64_t nodes, seed;
     double cycle_factor;
     bool nodes_given, cycle_factor_given;
@@ -52,6 +52,8 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
          .text = &flags->links},
         {"--sink-hears", "LIST", "the nodes in the sink's range, as in 1,2 (default all)",
          .text = &flags->sink_hears},
+        {"--no-watch-crystal", "LIST", "the nodes that cannot sleep deeply, as in 3,7",
+         .text = &flags->no_watch_crystal},
         {"--nodes", "N", "counting the root, node 1, but not the sink (default 26)",
          .integer = &flags->nodes, .min = 1, .max = NODES_MAX, .given = &flags->nodes_given},
         {"--duration", "T", "simulated time (default 1h)", .time_s = &plan->duration_s, .min = 1,
@@ -261,23 +263,43 @@ static bool read_topology(struct topology *topology, const struct flags *flags, 
     return true;
 }
 
-static void read_sink_range(struct topology *topology, const char *list)
+/* Ends the program on a list that is empty or names no node. The caller frees the result. */
+static uint16_t *read_nodes(const char *flag, const char *list, uint16_t most, size_t *count)
 {
     char *copy = must_format("%s", list);
     uint16_t *nodes = must_allocate(strlen(list) + 1, sizeof *nodes);
-    size_t count = 0;
     struct fault fault;
     int64_t node;
     bool ok = true;
 
+    *count = 0;
     for (char *rest = copy, *word; ok && (word = strtok_r(rest, ", ", &rest));)
-        if ((ok = parse_integer(word, 1, topology->nodes, &node, &fault)))
-            nodes[count++] = (uint16_t)node;
+        if ((ok = parse_integer(word, 1, most, &node, &fault)))
+            nodes[(*count)++] = (uint16_t)node;
+    free(copy);
+    if (ok && *count)
+        return nodes;
+    free(nodes);
+    options_refuse("%s: %s", flag, ok ? "name a node or more, as in 1,2" : fault.text);
+}
+
+static void read_sink_range(struct topology *topology, const char *list)
+{
+    size_t count;
+    uint16_t *nodes = read_nodes("--sink-hears", list, topology->nodes, &count);
+
     topology_limit_sink(topology, nodes, count);
     free(nodes);
-    free(copy);
-    if (!ok || !count)
-        options_refuse("--sink-hears: %s", ok ? "name a node or more, as in 1,2" : fault.text);
+}
+
+static void remove_watch_crystals(struct sim_setup *setup, const char *list)
+{
+    size_t count;
+    uint16_t *nodes = read_nodes("--no-watch-crystal", list, setup->topology.nodes, &count);
+
+    for (size_t i = 0; i < count; i++)
+        setup->no_watch_crystal[nodes[i]] = true;
+    free(nodes);
 }
 
 static bool place_sink(struct topology *topology, const struct flags *flags, struct fault *fault)
@@ -468,6 +490,8 @@ bool sim_options_read(struct sim_options *request, int argc, char **argv, struct
         return false;
     if (flags.key && !read_key(setup, flags.key, fault))
         return false;
+    if (flags.no_watch_crystal)
+        remove_watch_crystals(setup, flags.no_watch_crystal);
     read_incidents(request, &flags.events);
     wire_signals(setup);
     return true;

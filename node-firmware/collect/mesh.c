@@ -251,5 +251,5 @@ bool mesh_serve(void)
 
     if (result == BEACON_NEW_INTERVAL)
         begin_interval();
-    return result || relay_serve() || config_relay_serve();
+    return result || relay_serve() || rendezvous_reply() || config_relay_serve();
 }

@@ -26,6 +26,7 @@
 #define FOLLOW_UP (8 * MS)   /* after an upload: the receipt, and the next upload's start */
 #define ANSWER_TIME (8 * MS) /* after asking */
 #define BEACON_TIME (5 * MS / 2)
+#define CLEAR_WAIT 30 /* the channel counts as busy for 128 us after a frame */
 #define SEND_TRIES 3
 
 #define ASK_ANYWAY_EVERY 16 /* beacons; the sink may have come within range */
@@ -48,15 +49,17 @@ enum step {
 };
 
 static MODULE_STATE struct {
-    uint32_t due;      /* of the step */
-    uint32_t reply_at; /* of the advert that is owed to... */
-    uint16_t reply_to; /* ...this neighbour, or 0 */
-    uint16_t slot;     /* that the step was planned for */
+    uint32_t due;         /* of the step */
+    uint32_t exchange_at; /* when children last could begin to upload */
+    uint32_t reply_at;    /* of the advert, or if awake the beacon, that is owed to... */
+    uint16_t reply_to;    /* ...this neighbour, or 0 */
+    uint16_t slot;        /* that the step was planned for */
     uint8_t step;
     uint8_t revision;
     uint8_t tries;
-    uint8_t offered; /* uploads in this exchange */
-    uint8_t repeats; /* of it that are left */
+    uint8_t offered;  /* uploads in this exchange */
+    uint8_t repeats;  /* of it that are left */
+    bool has_uploads; /* since the window was last seen closed */
     bool answered;
     uint8_t hop_silence; /* own beacons since the next hop's, up to a limit */
     bool hop_is_awake;   /* it has answered */
@@ -175,9 +178,9 @@ void rendezvous_take_advert(const struct hal_frame XDATA *frame)
         if (is_for_this_node)
             flood_windows_expect_child();
     } else if (flags & ADVERT_ASKS && route_is_alive() &&
-               (is_for_this_node || (flags & ADVERT_STRANDED && hal_random() & 0x100)) &&
-               send_beacon(heard->header.from, ADVERT_AWAKE)) {
-        config_relay_send_at(timebase_now() + BEACON_TIME);
+               (is_for_this_node || (flags & ADVERT_STRANDED && hal_random() & 0x100))) {
+        meeting.reply_to = heard->header.from;
+        meeting.reply_at = timebase_now() + CLEAR_WAIT;
     }
 }
 
@@ -186,6 +189,7 @@ void rendezvous_extend(bool taken)
     if (!duty_is_cycling())
         return;
     duty_listen(DUTY_EXCHANGE, timebase_now(), FOLLOW_UP);
+    meeting.has_uploads = true;
     meeting.offered =
         taken && meeting.offered < RENDEZVOUS_BUSY ? meeting.offered + 1 : RENDEZVOUS_BUSY;
 }
@@ -200,7 +204,6 @@ static void plan_beacon(void)
 {
     meeting.step = STEP_BEACON;
     meeting.tries = SEND_TRIES;
-    meeting.repeats = 0;
     meeting.due = timetable_beacon(BOARD.id, schedule_slot());
 }
 
@@ -258,21 +261,21 @@ static void end_asking(void)
 static void await_uploads(uint16_t margin)
 {
     meeting.offered = 0;
-    duty_listen(DUTY_EXCHANGE, meeting.due - margin, REPLY_SPREAD + REPLY_LATE + 2U * margin);
+    duty_listen(DUTY_EXCHANGE, meeting.exchange_at - margin,
+                REPLY_SPREAD + REPLY_LATE + 2U * margin);
 }
 
 /* The exchange must be over before the next beacon, which may be close when the slots turn round.
  */
-static bool repeat_if_busy(void)
+static void repeat_if_busy(void)
 {
-    meeting.due += RENDEZVOUS_AGAIN_S * JIFFIES_PER_S;
+    meeting.exchange_at += RENDEZVOUS_AGAIN_S * JIFFIES_PER_S;
     if (meeting.offered < RENDEZVOUS_BUSY || !meeting.repeats || !schedule_interval() ||
         timebase_until(timetable_beacon(BOARD.id, meeting.slot)) <
             (int32_t)((RENDEZVOUS_AGAIN_S + 1) * JIFFIES_PER_S))
-        return false;
+        return;
     meeting.repeats--;
     await_uploads(MS);
-    return true;
 }
 
 /* The beacon's SFD is still to come, by about as long as a child's reply takes to begin. */
@@ -289,18 +292,33 @@ static void try_beacon(void)
     timebase_advance(hal_count());
     if (with_config)
         config_relay_send_at(timebase_now() + BEACON_TIME);
-    meeting.due = timebase_now() + REPLY_AFTER + REPLY_LEAST + (with_config ? CONFIG_TIME : 0);
+    meeting.exchange_at =
+        timebase_now() + REPLY_AFTER + REPLY_LEAST + (with_config ? CONFIG_TIME : 0);
     meeting.repeats = RENDEZVOUS_REPEATS;
     await_uploads(0);
     meeting.step = STEP_EXCHANGE;
 }
 
-static bool reply(void)
+bool rendezvous_reply(void)
 {
     if (!meeting.reply_to || !timebase_due(meeting.reply_at))
         return false;
-    search_send_advert(meeting.reply_to, 0);
+    if (duty_is_cycling())
+        search_send_advert(meeting.reply_to, 0);
+    else if (send_beacon(meeting.reply_to, ADVERT_AWAKE))
+        config_relay_send_at(timebase_now() + BEACON_TIME);
     meeting.reply_to = 0;
+    return true;
+}
+
+/* Apart from the steps: an upload can still be arriving when the exchange's own step ends. */
+static bool end_uploads(void)
+{
+    if (!meeting.has_uploads || duty_is_pending(DUTY_EXCHANGE))
+        return false;
+    meeting.has_uploads = false;
+    upload_if_hop_is_awake();
+    repeat_if_busy();
     return true;
 }
 
@@ -314,8 +332,6 @@ static uint8_t take_step(void)
             return BEACON_WORKED;
         }
         upload_if_hop_is_awake();
-        if (repeat_if_busy())
-            return BEACON_WORKED;
         if (meeting.hop_silence < SILENCE_TO_ASK)
             meeting.hop_silence++;
         search_note_route(route_is_alive());
@@ -336,5 +352,9 @@ static uint8_t take_step(void)
 
 uint8_t rendezvous_serve(void)
 {
-    return reply() || beacon_watch_serve(meeting.hop_is_awake) ? BEACON_WORKED : take_step();
+    const uint8_t result = take_step();
+
+    if (result)
+        return result;
+    return end_uploads() || beacon_watch_serve(meeting.hop_is_awake) ? BEACON_WORKED : 0;
 }

@@ -20,5 +20,7 @@ void rendezvous_extend(bool taken);
 
 /* Returns as beacon_serve() does, with a new interval after each beacon. */
 uint8_t rendezvous_serve(void);
+/* Sends what a neighbour is owed, whether this node sleeps or not. */
+bool rendezvous_reply(void);
 
 #endif
