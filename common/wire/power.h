@@ -5,7 +5,11 @@
 #include "common/wire/record.h"
 
 #define RECORD_POWER 12
-#define HEALTH_EVERY_S 480
+
+/* Relays carry so much in a period, however long that is. Deadlines reach 4.7 h ahead at most. */
+#define HEALTH_PERIODS 17U
+#define HEALTH_EVERY_S(period_s) \
+    (HEALTH_PERIODS * ((period_s) < 31 ? 31U : ((period_s) > 600 ? 600U : (period_s))))
 
 /* Why a node that is set to `deep` only turns its radio off. */
 enum sleep_obstacle {

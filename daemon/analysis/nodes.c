@@ -127,7 +127,9 @@ struct node_summary *nodes_summarise(struct store *store, const struct run *run,
         if (summaries[i].sampled)
             find_route(store, latest[i].session, &summaries[i]);
         summaries[i].silent_after_s =
-            (sleeps ? (int64_t)SILENT_REPORTS * HEALTH_EVERY_S : NODES_SILENT_PROBES * probe_s) +
+            (sleeps
+                 ? (int64_t)SILENT_REPORTS * HEALTH_EVERY_S(run->settings.value[SETTING_PERIOD_S])
+                 : NODES_SILENT_PROBES * probe_s) +
             nodes_relaying_s(&run->settings, summaries[i].route.sink_hops);
     }
     for (struct node_summary *node = summaries; node < summaries + *count; node++) {

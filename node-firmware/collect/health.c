@@ -12,14 +12,13 @@
 #include "node-firmware/link/schedule.h"
 #include "node-firmware/sync/servo.h"
 
-#define EVERY (HEALTH_EVERY_S * JIFFIES_PER_S)
-#define POWER_EVERY_ASLEEP 4 /* reports; a supply changes slowly, and bytes cost every relay */
+/* Asleep, not with each report: a supply changes slowly, and bytes cost every relay. */
+#define POWER_EVERY_ASLEEP (1800 * JIFFIES_PER_S)
 #define FIRST_AFTER (100 * JIFFIES_PER_S)
 
 static MODULE_STATE struct {
     uint32_t since;
     uint32_t due;
-    uint8_t reports;
     bool started;
 } health;
 
@@ -64,9 +63,12 @@ void health_record_if_due(void)
         return;
     if (duty_is_cycling())
         record_clock();
-    if (schedule_is_on() && (!duty_is_cycling() || health.reports++ % POWER_EVERY_ASLEEP == 0))
+    if (schedule_is_on() && (!duty_is_cycling() || !health.started ||
+                             timebase_now() - health.since >= POWER_EVERY_ASLEEP))
         record_power();
+
+    const uint32_t every = HEALTH_EVERY_S(SETTING(PERIOD_S)) * JIFFIES_PER_S;
     health.due = timebase_now() +
-                 (health.started ? EVERY : EVERY / 2 + (EVERY >> 8) * (uint8_t)hal_random());
+                 (health.started ? every : every / 2 + (every >> 8) * (uint8_t)hal_random());
     health.started = true;
 }

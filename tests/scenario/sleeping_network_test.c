@@ -56,14 +56,14 @@ static void a_line_of_25_starts_at_once_and_keeps_time_on_60_ua(void **state)
     assert_int_equal(following(network, 1), 25);
     network_skip(network, HOUR_S);
     assert_between(current_until_ua(network, 13, 4 * HOUR_S), 35, 57);
-    assert_between(last_report_s(network, 25), 4 * HOUR_S - HEALTH_EVERY_S - 4 * PERIOD_S,
+    assert_between(last_report_s(network, 25), 4 * HOUR_S - HEALTH_EVERY_S(31) - 4 * PERIOD_S,
                    4 * HOUR_S);
     assert_null(network_last_arrival(network, 2, RECORD_PAIRS));
 
     const struct score score = network_end(network, 10 * MINUTE_S);
     assert_between(score.truth.global_us.mean, 0.2, 0.9);
     assert_int_equal(score.totals.missing, 0);
-    assert_in_range(score.totals.records, 25 * 29, 25 * 50);
+    assert_in_range(score.totals.records, 25 * 27, 25 * 50);
 }
 
 static void images_draw_what_native_nodes_do(void **state)
