@@ -127,7 +127,10 @@ void recorder_add_round(void)
         add_pairs(&round->pairs[done], left < RECORD_PAIRS_MAX ? left : RECORD_PAIRS_MAX);
     }
 
-    struct record_round XDATA *record = recorder_begin(RECORD_ROUND, sizeof *record);
+    /* Only `auto` has use for the rest, and the others may be short of room. */
+    const bool is_whole = SETTING(METHOD) == METHOD_AUTO;
+    struct record_round XDATA *record = recorder_begin(
+        RECORD_ROUND, is_whole ? sizeof *record : offsetof(struct record_round, sent));
     record->round = recorder.rounds++;
     record->flood = election_flood()->number;
     record->root = election_flood()->root;
@@ -147,6 +150,8 @@ void recorder_add_round(void)
     RECORD_PUT_WIDE(record, record_round, skew, &estimate->line.skew);
     record->skew_bound = estimate->skew_bound;
     record->version = ESTIMATOR_VERSION;
+    if (!is_whole)
+        return;
     record->sent = round->burst;
     record->noise_ns = known->noise_ns;
     record->thermal_skew = known->skew;

@@ -5,7 +5,8 @@
 #include "common/station.h"
 #include "node-firmware/link/duty.h"
 
-#define RECALLED 4 /* a power of two */
+#define RECALLED 4      /* a power of two */
+#define SPARE_LEAST 800 /* with less, the longest round needs it all */
 #define RETRY_WAIT (JIFFIES_PER_MS / 4)
 #define RECEIPT_TRIES 8 /* the sender waits only so long */
 
@@ -47,6 +48,8 @@ static void begin_epoch(void)
 
 uint16_t relay_storage_size(uint16_t spare)
 {
+    if (spare < SPARE_LEAST)
+        return 0;
     /* Asleep, it must hold all that comes until the next hop's beacon. */
     return duty_is_cycling() ? spare / 5 * 2 : spare / 4;
 }

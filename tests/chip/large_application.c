@@ -23,6 +23,7 @@ static uint16_t count_steps(void) __naked
             "inc dptr\n"
             ".endm\n"
             "ret");
+    return 0; /* not reached */
 }
 
 void timer3_isr(void) __interrupt(T3_VECTOR)

@@ -56,6 +56,18 @@ static void a_sink_that_reboots_with_uploads_in_hand_loses_none(void **state)
     assert_int_equal(score.totals.runs, 1);
 }
 
+/* The history then leaves the queue least room, and each round needs most of it. */
+static void the_longest_history_leaves_room_for_its_rounds(void **state)
+{
+    struct testbed_plan plan =
+        plan_of(TOPOLOGY_LINE, 3, 900, "profile=mle-pulsesync burst=20 window=4");
+
+    (void)state;
+    const struct score score = network_score(&plan, 0);
+    assert_between(score.totals.missing, 0, 2);
+    assert_true(score.totals.records > 400);
+}
+
 static void a_lossy_radio_costs_retries_and_no_records(void **state)
 {
     struct testbed_plan plan = plan_of(TOPOLOGY_LINE, 10, 1200, NULL);
@@ -280,6 +292,7 @@ int main(void)
         cmocka_unit_test(the_buffers_cover_an_outage_of_90_s_for_26_nodes),
         cmocka_unit_test(what_a_longer_outage_costs_is_counted),
         cmocka_unit_test(a_sink_that_reboots_with_uploads_in_hand_loses_none),
+        cmocka_unit_test(the_longest_history_leaves_room_for_its_rounds),
         cmocka_unit_test(a_lossy_radio_costs_retries_and_no_records),
         cmocka_unit_test(slots_do_not_collide),
         cmocka_unit_test(a_nodes_turn_moves_from_probe_to_probe),
