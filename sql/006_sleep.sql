@@ -69,7 +69,7 @@ CREATE TABLE power_report (
 CREATE VIEW power AS
 SELECT run, start_s + time_s AS time_s, node, boot,
     CASE sleep WHEN 0 THEN 'off' WHEN 1 THEN 'radio' WHEN 2 THEN 'deep' END AS sleep,
-    CASE obstacle WHEN 1 THEN 'no watch crystal' WHEN 2 THEN 'not in this image' END AS obstacle,
+    CASE obstacle WHEN 1 THEN 'no watch crystal' END AS obstacle,
     supply_mv / 1000.0 AS supply_v, span / 125000.0 AS span_s, awake / 125000.0 AS awake_s,
     listening / 125000.0 AS listening_s, sending / 125000.0 AS sending_s
 FROM power_report JOIN session ON session.id = session JOIN stream ON stream.id = stream;

@@ -41,7 +41,7 @@ static double sum_of(const double cause_ua[CHARGE_CAUSES])
 
 static const char *obstacle_name(uint8_t obstacle)
 {
-    static const char *const NAMES[] = {NULL, "no watch crystal", "not in this image"};
+    static const char *const NAMES[] = {NULL, "no watch crystal"};
 
     return obstacle < COUNT_OF(NAMES) ? NAMES[obstacle] : "unknown";
 }

@@ -14,8 +14,7 @@
 /* Why a node that is set to `deep` only turns its radio off. */
 enum sleep_obstacle {
     OBSTACLE_NONE,
-    OBSTACLE_NO_WATCH_CRYSTAL,
-    OBSTACLE_IMAGE /* it was built without deep sleep */
+    OBSTACLE_NO_WATCH_CRYSTAL
 };
 
 /* Every few minutes. The times are in jiffies of 8 us, and count since the record before. */

@@ -8,7 +8,7 @@
 
 #define VIEWS                                                                                 \
     "runs, notes, settings, nodes, samples, pairs, rounds, errors, estimates, gaps, events, " \
-    "readings and losses"
+    "readings, losses, currents and power"
 
 struct query {
     struct store *store;
