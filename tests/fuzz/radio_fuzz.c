@@ -8,6 +8,7 @@
 #include <nettle/ccm.h>
 #include <string.h>
 
+#include "common/hal_pins.h"
 #include "common/hal_sleep.h"
 #include "common/mac.h"
 #include "common/wire/mesh.h"
@@ -254,6 +255,56 @@ void hal_pin_set(uint8_t pin, bool high)
 {
     (void)high;
     assert(pin == PIN_NONE || pin == BOARD.pulse_pin);
+}
+
+/* These boards have no timed pins. */
+bool hal_pins_open(const struct board *board)
+{
+    (void)board;
+    return false;
+}
+
+void hal_pins_align(void)
+{
+}
+
+bool hal_edge_take(struct hal_edge *edge)
+{
+    (void)edge;
+    return false;
+}
+
+uint16_t hal_edges_take_skipped(void)
+{
+    return 0;
+}
+
+bool hal_edges_blind(void)
+{
+    return false;
+}
+
+void hal_edges_allow(void)
+{
+}
+
+void hal_sample_plan(uint32_t count)
+{
+    (void)count;
+}
+
+int16_t hal_sample_take(void)
+{
+    return HAL_SAMPLE_MISSED;
+}
+
+void hal_samples_cancel(void)
+{
+}
+
+void hal_pulse_plan(uint32_t count)
+{
+    (void)count;
 }
 
 uint16_t hal_random(void)

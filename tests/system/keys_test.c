@@ -140,7 +140,7 @@ static void what_cannot_be_keyed_or_locked_is_refused(void **state)
 
     (void)state;
     program_refuses(MOTESYNC("flash", "node", "--image", "node-f64", "--key", key, "--dry-run"), 1,
-                    "128 KB");
+                    "cannot take a key");
     program_refuses(MOTESYNC("flash", "selftest", "--key", key, "--dry-run"), 2, "--key");
     program_refuses(MOTESYNC("flash", "node", "--lock", "--output", scratch_path("a.hex")), 2,
                     "--lock");
