@@ -5,6 +5,7 @@
 #include <math.h>
 
 #define LEAST_STEPS 8
+#define MOST_LEASTS 250 /* just over a second, so that stamps in whole seconds pass */
 #define SKEW_MAX 0.03
 #define WANDER_MAX 0.001
 /* Nine deviations of a step if the jitter is Gaussian; delays in a host have a longer tail. */
@@ -45,6 +46,9 @@ double trace_jitter_limit(const struct trace_jitter *jitter, double least, doubl
     const double limit = LIMIT_MEDIANS * trace_median(residuals, count);
     if (limit <= least + WANDER_MAX * usual_step)
         return least;
+    /* Seconds of it, and more than the time between rows, are links that were mixed. */
+    if (limit / LIMIT_MEDIANS > fmax(usual_step, MOST_LEASTS * least))
+        return known;
 
     /* Jitter does not add up; the error of a wrong unit does. */
     for (size_t i = 0; i < count; i++) {
@@ -53,8 +57,7 @@ double trace_jitter_limit(const struct trace_jitter *jitter, double least, doubl
             gained += jitter->step[i].gained;
         }
     }
-    /* Nor is it jitter if it hides the passing of time, as when links are mixed. */
-    return fabs(gained) <= SKEW_MAX * sent + limit / 3 && limit < 4 * sent ? limit : known;
+    return fabs(gained) <= SKEW_MAX * sent + limit / 3 ? limit : known;
 }
 
 double trace_jitter_round_period(const struct trace_jitter *jitter)

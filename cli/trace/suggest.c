@@ -229,6 +229,9 @@ static double likely_hz(struct guess *guess, const struct trace_column_profile *
         if (column->first > 1.2e9 * pow(10, decade) && column->first < 2e9 * pow(10, decade) &&
             (decade || column->has_decimals || fabs(column->step) < 1e4))
             return pow(10, decade);
+    if (column->is_clock && column->first > 45000 && column->first < 70000 &&
+        fabs(column->step) < 0.01)
+        return 1.0 / TRACE_DAY_S; /* a modified Julian day */
     return column->has_decimals || column->is_counter ? 1 : 1e6;
 }
 
@@ -307,6 +310,10 @@ static void print_rates(FILE *out, const double hz[TRACE_SIDES])
 {
     static const char *const UNITS[] = {"s", "ms", "us", "ns"};
 
+    if (hz[0] == 1.0 / TRACE_DAY_S) {
+        fprintf(out, " --hz 1/%d,%.10g", TRACE_DAY_S, hz[1]);
+        return;
+    }
     if (hz[0] != hz[1]) {
         /* The point keeps 1,100 from passing for one rate. */
         fprintf(out, " --hz %.10g,%.10g%s", hz[0], hz[1],

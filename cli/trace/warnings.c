@@ -90,10 +90,10 @@ static void warn_of(const struct trace *trace, const struct totals *totals,
     warn_of_wraps(trace, totals, listener);
     if (totals->slack_s > fmax(ESTIMATOR_SLACK_NS * 1e-9, 3 * trace->setup->tick_s) * 1.001)
         warn(listener,
-             "the offset jitters by much, so only a jump of over %.3g ms counted as a restart; "
+             "the offset jitters by much, so only a jump of over %.3g s counted as a restart; "
              "the line through a segment gives the best skew, and if the file mixes links give "
              "--link",
-             totals->slack_s * 1e3);
+             totals->slack_s);
     if (totals->frozen.count)
         warn(listener,
              "line %" PRIu64 ": the offset stands still in %" PRIu64

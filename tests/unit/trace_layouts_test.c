@@ -370,6 +370,7 @@ static void the_likely_command_is_suggested(void **state)
         {"", "x %2$d %3$d000 %1$d\n", "--sender 2 --receiver 3 --hz 1000000,1000000000"},
         {"time_s,offset_ns\n", "%d,%d\n", "FILE --sender time_s --offset offset_ns"},
         {"", "%de-9\n", "FILE --offset 1 --unit s --interval 1s"},
+        {"", "60738.%1$04d %1$de-9\n", "--sender 1 --offset 2 --hz 1/86400,1"},
         {"seq,gw,t_ms\n", "%1$d,a,%2$d\n%1$d,b,%3$d\n", "--receiver t_ms --link gw --match seq"},
     };
 
