@@ -86,7 +86,7 @@ static bool is_near(double value, double wanted)
 static double usual_rate(double hz)
 {
     static const double CRYSTALS_HZ[] = {1024, 32768, 1048576, 8e6, 16e6, 32e6, 63.8976e9};
-    const double decade = pow(10, round(log10(hz)));
+    const double decade = hz > 0 ? pow(10, round(log10(hz))) : 1;
     double best = is_near(hz, decade) ? decade : 0;
 
     for (size_t i = 0; i < COUNT_OF(CRYSTALS_HZ); i++)
@@ -108,7 +108,8 @@ static int pair_score(const struct guess *guess, const struct trace_column_profi
         score += is_near(ratio, receiver->hz / sender->hz) ? 6 : -6;
     else if (ratio > 0 && is_near(ratio, 1))
         score += 5 - 2 * sender->is_counter;
-    else if (ratio > 0 && usual_rate(ratio * fmax(sender->hz, 1)) > 0)
+    else if (fabs(receiver->step) >= 1 && fabs(sender->step) >= 0.001 &&
+             usual_rate(ratio * fmax(sender->hz, 1)) >= 1)
         score += 4 - (sender->is_counter && !trace_name_has(&sender->name, "second sec s pps"));
     return score;
 }
