@@ -327,7 +327,7 @@ static bool may_send(void)
 
 void uploader_hold_until(uint32_t jiffy)
 {
-    if ((int32_t)(jiffy - uploader.due) > 0)
+    if (!uploader.hop_sleeps && (int32_t)(jiffy - uploader.due) > 0)
         uploader.due = jiffy;
 }
 

@@ -27,7 +27,7 @@ void uploader_open(uint32_t at, uint8_t tries);
 
 void uploader_take_probe(const struct hal_frame XDATA *frame);
 void uploader_take_receipt(const struct hal_frame XDATA *frame);
-/* No upload begins before this jiffy. */
+/* No upload begins before this jiffy, unless the next hop sleeps and would not hear it then. */
 void uploader_hold_until(uint32_t jiffy);
 
 bool uploader_serve(void);
