@@ -1,5 +1,4 @@
-# The figures of keyed networks in docs/figures.md. They take a quarter of an hour, so `bench` leaves
-# them out.
+# The figures of keyed networks in docs/figures.md. Without --native, the script runs the images.
 .PHONY: bench-security
 bench-security: all
-	@$(PYTHON) tests/bench/security.py $(BUILD)/motesync
+	@$(PYTHON) tests/bench/security.py $(BUILD)/motesync --native

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import statistics
 import subprocess
 import tempfile
@@ -21,11 +22,11 @@ def measure(flags, keyed, seed):
             return json.loads(motesync(command, "--db", f"{folder}/run.db", "--format", "json", *words))
 
         motesync("keygen", f"{folder}/key")
-        motesync("sim", "--db", f"{folder}/run.db", "--seed", str(seed), "--duration", ARGS.duration, *LINE,
-                 *flags, *(["--key", f"{folder}/key"] if keyed else []), *([] if ARGS.native else ["--firmware"]))
+        motesync("sim", "--db", f"{folder}/run.db", "--seed", str(seed), *LINE, *flags,
+                 *(["--key", f"{folder}/key"] if keyed else []), *([] if ARGS.native else ["--firmware"]))
         errors, nodes = ask("errors", "--from", "20m"), ask("nodes")
         return {"mean": errors["true_global_us"]["mean"], "worst": errors["true_global_us"]["max"],
-                "measured": errors["global_us"]["max"], "missing": ask("status")["missing"],
+                "measured": errors["global_us"]["max"] or math.nan, "missing": ask("status")["missing"],
                 "ua": statistics.median(node["current_ua"] for node in nodes), **ask("query", FORGED)[0],
                 **{key: sum(node[key] for node in nodes) for key in ("bad_mic", "replayed", "wild_stamps")}}
 
@@ -39,16 +40,17 @@ def row(name, flags, keyed):
     print(f"{name:10}{'keyed' if keyed else 'open':6}{means}{worst}{sums}", flush=True)
 
 
-CASES = {"precise": [], "battery": ["--profile", "battery"], "strangers": STRANGERS}
+# An open network that a stranger has upset is slow to simulate.
+CASES = {"precise": ["--duration", "2h"], "battery": ["--duration", "2h", "--profile", "battery"],
+         "strangers": ["--duration", "30m", *STRANGERS]}
 PARSER = argparse.ArgumentParser(description=__doc__)
 PARSER.add_argument("motesync")
 PARSER.add_argument("--case", action="append", choices=CASES)
-PARSER.add_argument("--duration", default="2h")
-PARSER.add_argument("--seeds", type=int, default=2)
+PARSER.add_argument("--seeds", type=int, default=1)
 PARSER.add_argument("--native", action="store_true", help="in place of the images")
 ARGS = PARSER.parse_args()
 
-print(f"Simulated; {'native' if ARGS.native else 'images'}; {ARGS.duration}, from 20 min; seeds 1 to {ARGS.seeds}")
+print(f"Simulated; {'native' if ARGS.native else 'images'}; from 20 min; seeds 1 to {ARGS.seeds}")
 print(f"{'':16}{'true_us':>12}{'median_ua':>12}{'worst_true_us':>16}{'worst_meas_us':>16}"
       + "".join(f"{key:>10}" for key in ("forged", "set_wrong", "missing", "bad_mic", "replayed", "wild")))
 for case in ARGS.case or CASES:
