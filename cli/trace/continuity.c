@@ -182,8 +182,10 @@ static bool is_doubtful_gap(const struct trace_continuity *continuity,
         return false;
     if (continuity->steps < 2)
         return true;
-    return ahead > fabs(drift) -
-                       4 * continuity->scatter * (1 + sent / ((double)continuity->at.x - sent + 1));
+
+    /* The skew so far is itself off by the scatter over its span. */
+    const double reach = (sent + wrap_of(rules)) / ((double)continuity->at.x - sent + 1);
+    return ahead > fabs(drift) - 4 * continuity->scatter * (1 + reach);
 }
 
 static void weigh_wraps(struct trace_continuity *continuity, const struct trace_rules *rules,
