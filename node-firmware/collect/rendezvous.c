@@ -110,7 +110,8 @@ static void plan_probe_stamp(const struct radio_sleep_beacon XDATA *answer)
     const uint16_t past_s =
         (uint16_t)((answer->beacon.probe.time_s + interval_s - 1) % STAMP_EVERY_S);
     const uint16_t probes =
-        past_s < interval_s ? 0 : (uint16_t)(STAMP_EVERY_S - past_s + interval_s - 1) / interval_s;
+        (uint16_t)(past_s < interval_s ? 0
+                                       : (STAMP_EVERY_S - past_s + interval_s - 1) / interval_s);
     const uint32_t wait = answer->advert.burst_in + (uint32_t)probes * interval_s * JIFFIES_PER_S;
     const uint32_t margin = PROBE_MARGIN + (wait >> DRIFT_SHIFT);
 

@@ -54,7 +54,8 @@ static void review_windows(void)
     int32_t nearest = INT32_MAX;
 
     duty.wanted = false;
-    for (uint8_t bit = 1; entry != duty.windows + DUTY_WINDOWS; bit <<= 1, entry++) {
+    for (uint8_t bit = 1; entry != duty.windows + DUTY_WINDOWS;
+         bit = (uint8_t)(bit << 1), entry++) {
         if (!(duty.pending & bit))
             continue;
 
