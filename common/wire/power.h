@@ -7,7 +7,7 @@
 #define RECORD_POWER 12
 
 /* Relays carry so much in a period, however long that is. Deadlines reach 4.7 h ahead at most. */
-#define HEALTH_PERIODS 17U
+#define HEALTH_PERIODS 20U
 #define HEALTH_EVERY_S(period_s) \
     (HEALTH_PERIODS * ((period_s) < 31 ? 31U : ((period_s) > 600 ? 600U : (period_s))))
 
