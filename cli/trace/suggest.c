@@ -200,11 +200,12 @@ static bool choose_columns(struct guess *guess)
         chosen[TRACE_SENDER] = NULL;
         return true;
     }
-    if (score >= GOOD_SCORE && !(offset && chosen[TRACE_SENDER]->is_counter))
+    if (chosen[TRACE_SENDER] && score >= GOOD_SCORE &&
+        !(offset && chosen[TRACE_SENDER]->is_counter))
         return true;
     if (!offset && !frequency) {
         offset = find_last_varying(guess);
-        if (chosen[TRACE_SENDER] && offset->is_clock && fabs(offset->step) >= 1)
+        if (chosen[TRACE_SENDER] && offset && offset->is_clock && fabs(offset->step) >= 1)
             return true;
         /* A frequency counter's readings stay near a round number. */
         if (offset && !offset->is_clock && offset->first > 1e3 && usual_rate(offset->first) > 0 &&
