@@ -103,7 +103,7 @@ void store_put_sample(struct store *store, const struct place *place,
 void store_put_pairs(struct store *store, const struct place *place,
                      const struct record_pairs *record, size_t count);
 void store_put_round(struct store *store, const struct place *place,
-                     const struct record_round *record);
+                     const struct record_round *received);
 void store_put_unread(struct store *store, const struct place *place,
                       const struct record_header *record);
 
