@@ -226,9 +226,9 @@ static void the_pulse_is_exact_and_amplifiers_and_leds_are_off(void **state)
             assert_near(remainder((double)reading.network_ns, 1e9), 0, 300);
     }
     sim_destroy(sim);
-    assert_between(pins.high_ps[board->pulse_pin] / PS_PER_US, 161 * 100, 162 * 1000);
-    assert_between(pins.high_ps[board->lna_pin] / PS_PER_MS, 40, 2500);
-    assert_between(pins.high_ps[PIN(1, 1)] / PS_PER_MS, 40, 200);
+    assert_between((double)pins.high_ps[board->pulse_pin] / PS_PER_US, 161 * 100, 162 * 1000);
+    assert_between((double)pins.high_ps[board->lna_pin] / PS_PER_MS, 40, 2500);
+    assert_between((double)pins.high_ps[PIN(1, 1)] / PS_PER_MS, 40, 200);
 }
 
 int main(void)

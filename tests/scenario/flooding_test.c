@@ -100,7 +100,7 @@ static void precise_beats_both_baselines(enum topology_shape shape, uint16_t nod
         plan.setup.world = WORLDS[world];
         errors[i] = network_score(&plan, duration_s / 2).errors;
     }
-    assert_int_equal(errors[0].left_out, 0);
+    assert_int_equal(errors[0].left_out, errors[0].unlinked); /* none for want of the time */
     assert_int_equal(errors[0].nodes, nodes);
     assert_between(errors[0].global_us.mean, 0.2, errors[1].global_us.mean / 3);
     assert_between(errors[0].global_us.mean, 0.2, errors[2].global_us.mean / 3);

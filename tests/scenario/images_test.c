@@ -127,12 +127,13 @@ static void the_work_fits_its_budgets(void **state)
 
 /*
  * Stalls of up to 12 ms overwrite captures and overflow the FIFO. A stamp that went to the wrong
- * frame would be milliseconds off.
+ * frame would be milliseconds off. A node so stalled needs frequent turns to upload its rounds.
  */
 static void a_stamp_is_dropped_and_not_given_to_another_frame(void **state)
 {
     struct testbed_plan plan =
-        plan_of(TOPOLOGY_STAR, 2, 200, "profile=mle period=2s tick=31.25ns stamps=capture");
+        plan_of(TOPOLOGY_STAR, 2, 200,
+                "profile=mle period=2s tick=31.25ns stamps=capture probe_interval=2s");
     struct rng rng = rng_seeded(1, 0);
 
     (void)state;

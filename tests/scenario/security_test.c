@@ -142,7 +142,7 @@ static void record(const struct network *network, struct tape *tape)
 {
     const struct air *air = &network_mote(network, 0)->sim->air;
 
-    assert_between(air->next, 10, COUNT_OF(tape->frames));
+    assert_in_range(air->next, 10, COUNT_OF(tape->frames));
     for (tape->count = 0; tape->count < air->next; tape->count++)
         tape->frames[tape->count] = recording_of(&air->kept[tape->count]);
 }
