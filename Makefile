@@ -3,7 +3,7 @@
 # make test     every test; installs missing packages
 # make lint     formatting, static analysis and warnings as errors
 # make bench    speed and memory
-VERSION := 0.1.0
+VERSION := 0.2.0
 BUILD := build
 
 ifeq ($(MAKELEVEL),0)

@@ -27,7 +27,7 @@ check_completion() {
     completes 'table csv json' motesync errors --format ''
     completes 'star line grid' motesync sim --topology ''
     completes 'e18 e18-pa' motesync flash node --board e
-    completes 'node sink' motesync flash ''
+    completes 'node sink selftest' motesync flash ''
     completes 'period= probe_interval=' motesync sim --set p
     completes 'late= loss=' motesync sim --set l
     completes 'neighbours=' motesync config n
@@ -58,6 +58,8 @@ use() {
     motesync flash sink --output "$work/sink.hex" >/dev/null
     motesync flash node --id 2 --output "$work/node.hex" >/dev/null
     motesync flash node --id 2 --image thermometer --output "$work/example.hex" >/dev/null
+    motesync new "$work/project" && make -s -C "$work/project"
+    motesync flash node --id 2 --image "$work/project/app.hex" --dry-run >/dev/null
     [ "$(cat "$work"/*.hex | grep -c '^:00000001FF')" = 3 ]
 
     ls "$1"/share/man/man1/motesync.1* "$1"/share/man/man8/motesyncd.8* \
