@@ -26,7 +26,8 @@
 #define FOLLOW_UP (8 * MS)   /* after an upload: the receipt, and the next upload's start */
 #define ANSWER_TIME (8 * MS) /* after asking */
 #define BEACON_TIME (5 * MS / 2)
-#define CLEAR_WAIT 30 /* the channel counts as busy for 128 us after a frame */
+#define FOLLOW_UP_KEYED (15 * MS) /* both must be sealed and opened too */
+#define CLEAR_WAIT 30             /* the channel counts as busy for 128 us after a frame */
 #define SEND_TRIES 3
 
 #define ASK_ANYWAY_EVERY 16 /* beacons; the sink may have come within range */
@@ -189,7 +190,7 @@ void rendezvous_extend(bool taken)
 {
     if (!duty_is_cycling())
         return;
-    duty_listen(DUTY_EXCHANGE, timebase_now(), FOLLOW_UP);
+    duty_listen(DUTY_EXCHANGE, timebase_now(), mac_is_keyed() ? FOLLOW_UP_KEYED : FOLLOW_UP);
     meeting.has_uploads = true;
     meeting.offered =
         taken && meeting.offered < RENDEZVOUS_BUSY ? meeting.offered + 1 : RENDEZVOUS_BUSY;

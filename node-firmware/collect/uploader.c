@@ -306,7 +306,8 @@ static void send_upload(void)
 
     const uint16_t exchange = (uint16_t)(uploader.size * JIFFIES_PER_BYTE + RECEIPT_WAIT);
     uploader.due += exchange;
-    duty_listen(DUTY_RECEIPT, timebase_now(), exchange + RETRY_SPREAD);
+    duty_listen(DUTY_RECEIPT, timebase_now(),
+                exchange + (mac_is_keyed() ? RENDEZVOUS_RETRY : RETRY_SPREAD));
 }
 
 static bool has_work(void)
