@@ -41,7 +41,7 @@ static int16_t limited(int32_t value, int16_t most)
 {
     if (value > most)
         return most;
-    return value < -most ? (int16_t)-most : (int16_t)value;
+    return (int16_t)(value < -most ? -most : value);
 }
 
 void assist_restart(void)

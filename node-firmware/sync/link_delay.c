@@ -152,7 +152,7 @@ int16_t link_delay_last_excess(uint16_t parent)
         return 0;
 
     const int32_t excess_ns = (int32_t)delays.reported_ns - mean_ns(&link->mean);
-    return narrow_abs(excess_ns) <= EXCESS_MAX_NS ? (int16_t)excess_ns : 0;
+    return (int16_t)(narrow_abs(excess_ns) <= EXCESS_MAX_NS ? excess_ns : 0);
 }
 
 static struct round_trip XDATA *trip_of(uint16_t child)
