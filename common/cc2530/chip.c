@@ -62,7 +62,7 @@ void chip_start(struct station XDATA *station, const struct image_block __code *
  * one after it must not start on a multiple of four; of two that lie five bytes apart, one does
  * not.
  */
-static void idle(void) __naked
+void chip_idle(void) __naked
 {
     __asm__("mov a,#00001$\n"
             "anl a,#3\n"
@@ -91,6 +91,6 @@ void chip_sleep(uint32_t count)
     const uint32_t latest = hal_count() + SLEEP_MAX_COUNTS;
     if (timer_set_alarm((int32_t)(count - latest) < 0 ? count : latest))
         while (chip_may_idle)
-            idle();
+            chip_idle();
     chip_may_idle = 1;
 }

@@ -25,6 +25,8 @@ void chip_sleep_by(chip_sleeper function); /* takes NULL */
 
 /* Zero once a handler has left work for the main loop. An application's handlers may clear it. */
 extern volatile __data uint8_t chip_may_idle;
+/* Idles until any interrupt, unless that is zero. */
+void chip_idle(void) __naked;
 
 void radio_isr(void) __interrupt(RF_VECTOR);
 void radio_error_isr(void) __interrupt(RFERR_VECTOR);

@@ -40,6 +40,7 @@ static __data uint8_t sfd_state;
 /* The SFD of the frame that we are sending, or sent last. */
 static volatile XDATA uint32_t sent_at[2]; /* by enum stamps */
 static volatile __data uint8_t sent_state;
+static volatile __data bool idling_for_sfd;
 
 static XDATA bool captures_slip; /* this chip has shown it */
 static XDATA uint8_t rssi_offset_db;
@@ -183,8 +184,21 @@ static void await_own_sfd(void)
         ;
 }
 
+/* A handler starts after a fixed time only if no instruction is under way. */
+static void idle_until_own_sfd(void)
+{
+    idling_for_sfd = true;
+    chip_may_idle = 1;
+    if (sent_state == CAPTURE_NONE && FSMSTAT1 & STATUS_SENDING)
+        chip_idle();
+    chip_may_idle = 0;
+    idling_for_sfd = false;
+}
+
 bool hal_radio_await_stamp(uint32_t XDATA *stamp, uint8_t stamps)
 {
+    if (stamps == STAMPS_INTERRUPT)
+        idle_until_own_sfd();
     await_own_sfd();
     *stamp = sent_at[stamps];
     if (sent_state >= (stamps == STAMPS_CAPTURE ? CAPTURE_RIGHT : CAPTURE_DOUBTFUL))
@@ -352,6 +366,8 @@ void radio_isr(void) __interrupt(RF_VECTOR)
     sent_at[STAMPS_INTERRUPT] = now.whole;
     sent_at[STAMPS_CAPTURE] = capture.whole;
     sent_state = state;
+    if (idling_for_sfd)
+        chip_may_idle = 0;
 }
 
 void radio_error_isr(void) __interrupt(RFERR_VECTOR)
