@@ -100,7 +100,7 @@ static void parse_flags(struct sim_options *request, struct flags *flags, int ar
         "motesync sim",
         "Simulate a network of nodes and its sink.\n\n"
         "Settings: method, period, burst, window, tick, stamps, delay, relay, root,\n"
-        "  probe_interval, neighbours, sample_rate, event_holdoff,\n"
+        "  probe_interval, neighbours, sleep, sample_rate, event_holdoff,\n"
         "  event_limit; 'motesync config --help' describes them.\n"
         "Pins: event_pin, event_edge, analog_pin, pps_pin, pulse_pin.\n"
         "World: crystal_ppm, wander_ppb, swing_c, delay_us, delay_spread_us, jitter_us,\n"

@@ -202,6 +202,9 @@ Simulate a network. See _simulator.md_.
 	Give every node's event_pin an edge at one instant, or each node's later than
 	that of the node before.
 
+*--no-watch-crystal* _LIST_
+	The nodes that have none, and so cannot sleep deeply.
+
 *--gps* _NODE_, *--gps-missing* _P_, *--gps-false* _P_
 	Wire a GPS receiver to that node, with these chances of a fault each second.
 

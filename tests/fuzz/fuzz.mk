@@ -8,6 +8,9 @@ FUZZ_CC := clang -g $(SANITIZE)
 
 $(eval $(call host_rules,$(BUILD)/fuzz,$(FUZZ_CC) -fsanitize=fuzzer-no-link))
 
+# No fuzzer runs the emulator, whose instruction loop takes minutes to compile with sanitizers.
+$(BUILD)/fuzz/obj/sim/cc2530/cpu.o: WARNINGS += -O0 -fno-sanitize=all
+
 $(BUILD)/fuzz/%_fuzz: $(BUILD)/fuzz/obj/tests/fuzz/%_fuzz.o $(BUILD)/fuzz/libmotesync.a
 	$(call say,LINK,$@)
 	@$(FUZZ_CC) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(LDLIBS)

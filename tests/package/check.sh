@@ -28,7 +28,7 @@ check_completion() {
     completes 'star line grid' motesync sim --topology ''
     completes 'e18 e18-pa' motesync flash node --board e
     completes 'node sink selftest' motesync flash ''
-    completes 'period= probe_interval=' motesync sim --set p
+    completes 'period= probe_interval= pps_pin= pulse_pin=' motesync sim --set p
     completes 'late= loss=' motesync sim --set l
     completes 'neighbours=' motesync config n
     completes 'late line' motesync experiment l

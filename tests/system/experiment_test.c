@@ -44,7 +44,8 @@ static int free_results(void **state)
 static void interrupts_make_stamps_late_unless_outranked_or_captured(void **state)
 {
     assert_float_equal(QUIET("delay", "alone_mean_us"), 3.3, 0.08);
-    assert_float_equal(QUIET("delay", "alone_std_us"), 0.07, 0.02);
+    /* The jitter is 0.07 us. In so short a run, the fit of the clocks adds up to as much again. */
+    assert_between(QUIET("delay", "alone_std_us"), 0.06, 0.12);
     assert_float_equal(QUIET("delay", "equal_late_percent"), 10, 7);
     assert_float_equal(QUIET("delay", "lowest_late_percent"), 10, 7);
     assert_in_range(QUIET("delay", "equal_max_us"), 100, 1000);

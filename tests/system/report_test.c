@@ -69,8 +69,8 @@ static void a_sound_run_has_the_figures_of_errors_and_no_warning(void **state)
     assert_contains(page, "Simulated data");
     assert_contains(page, "Nothing looks wrong");
     assert_int_equal(count_of(page, "class=\"warning\""), 0);
-    assert_int_equal(count_of(page, "<svg"), 12 + 3);
-    assert_int_equal(count_of(page, "(simulated)</figcaption>"), 12 + 3);
+    assert_int_equal(count_of(page, "<svg"), 13 + 3);
+    assert_int_equal(count_of(page, "(simulated)</figcaption>"), 13 + 3);
     free(headline);
     cJSON_Delete(errors);
     (void)state;

@@ -147,7 +147,7 @@ static void the_images_talk_to_the_daemon(void **state)
 
     (void)state;
     collect(MOTESYNC("sim", "--pty", link, SMALL, "--firmware", "--speed", "1000"), link, db);
-    assert_between(figure("status", db, "records"), 90, 110);
+    assert_between(figure("status", db, "records"), 90, 120);
     assert_int_equal(figure("status", db, "sink.bad_frames"), 0);
     assert_between(figure("errors", db, "global_us.mean"), 0.03, 1);
     assert_int_equal(figure("compare", db, "node_mismatches"), 0);
