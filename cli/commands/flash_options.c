@@ -20,7 +20,7 @@ static void write_summary(char text[SUMMARY_SIZE])
     FILE *out = fmemopen(text, SUMMARY_SIZE, "w");
 
     fputs("Put an id, a board and settings into a firmware image, and program a CC2530 or\n"
-          "CC2531 through cc-tool. This erases the chip, and any settings made over the air.\n"
+          "CC2531 through cc-tool. This erases the chip, with settings made over the air.\n"
           "\nBoards:\n",
           out);
     for (size_t i = 0; i < FLASH_PRESET_COUNT; i++)
