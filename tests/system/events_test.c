@@ -37,7 +37,7 @@ static size_t count_lines(const char *text)
 static void differences_give_the_lag_of_each_node(void **state)
 {
     cJSON *rows = program_json(
-        MOTESYNC("differences", "--db", knock, "--from", "190s", "--to", "195s", "--format=json"));
+        MOTESYNC("differences", "--db", knock, "--from", "185s", "--to", "205s", "--format=json"));
     cJSON *summary =
         program_json(MOTESYNC("differences", "--db", knock, "--summary", "--format=json"));
 
