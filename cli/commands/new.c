@@ -16,9 +16,7 @@ int command_new(int argc, char **argv)
         "motesync new",
         "Start a firmware of your own. Its main.c sends a reading every 10 s, and `make`\n"
         "in the folder builds app.hex, for which it needs SDCC.",
-        "motesync new logger && make -C logger\n"
-        "motesync sim --db try.db --nodes 3 --duration 5m --firmware logger/app.hex",
-        entries, COUNT_OF(entries)};
+        "motesync new logger && make -C logger", entries, COUNT_OF(entries)};
     struct fault fault;
 
     options_parse(&options, argc, argv);

@@ -14,12 +14,12 @@
 
 static const struct image_block image = IMAGE_BLOCK(IMAGE_NODE);
 
-/* A step is 320 cycles: 2 to load, 105 turns of 3, and 3 to go round. */
+/* A step is 200 cycles by TI's table, which take a chip 320: 2 to load, 65 turns of 3, and 3. */
 static void work(uint8_t steps) __naked
 {
     (void)steps;
     __asm__("mov r6,dpl\n"
-            "00001$: mov r7,#105\n"
+            "00001$: mov r7,#65\n"
             "00002$: djnz r7,00002$\n"
             "djnz r6,00001$\n"
             "ret");
