@@ -6,8 +6,9 @@
 VERSION := 0.2.0
 BUILD := build
 
+# Two jobs more than cores, since many tests spend their time waiting.
 ifeq ($(MAKELEVEL),0)
-MAKEFLAGS += -j$(shell nproc)
+MAKEFLAGS += -j$(shell expr $$(nproc) + 2)
 endif
 MAKEFLAGS += --no-print-directory --no-builtin-rules
 .DELETE_ON_ERROR:
